@@ -1,0 +1,41 @@
+"""Between the instance's numbers and dates."""
+
+from __future__ import annotations
+
+from datetime import datetime, timedelta
+
+from flowspan._errors import InputError
+from flowspan._exact import as_text, plain
+from flowspan._fields import UNIT_SECONDS
+from flowspan._instance import Instance
+
+
+def moment(instance: Instance, time: float) -> datetime | float:
+    """A date if the instance has a plan start, and otherwise the number itself."""
+    if instance.plan_start is None or instance.time_unit is None:
+        return plain(time)
+    seconds = time * UNIT_SECONDS[instance.time_unit]
+    # A millionth of a day is 0.09 s, so a rounded time can miss the second that it stands for.
+    if abs(seconds - round(seconds)) < UNIT_SECONDS[instance.time_unit] * 4.9e-7:
+        seconds = round(seconds)
+    try:
+        return instance.plan_start + timedelta(seconds=seconds)
+    except OverflowError:
+        raise InputError(
+            f"{as_text(time)} {instance.time_unit} after the plan start is past the year 9999; "
+            "check the time unit"
+        ) from None
+
+
+def date_text(value: datetime) -> str:
+    is_on_the_minute = not (value.second or value.microsecond)
+    return value.isoformat(" ", "minutes" if is_on_the_minute else "auto")
+
+
+def moment_text(instance: Instance, time: float) -> str:
+    value = moment(instance, time)
+    return date_text(value) if isinstance(value, datetime) else as_text(value)
+
+
+def in_units(length: timedelta, unit: str) -> float:
+    return round(length / timedelta(seconds=UNIT_SECONDS[unit]), 6)

@@ -1,0 +1,123 @@
+//! Decoding and evaluating keys and job orders.
+
+use crate::host::Host;
+use crate::shop::{Columns, Objective, Shop, Vector, columns};
+use crate::{InputError, refused};
+use flowspan_core::decode::{self as decoders, Decoder};
+use flowspan_core::vector::Level;
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArrayDyn};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
+
+/// Fewer genes than this take less time than getting the GIL back can.
+const LONG_WORK: usize = 2_000;
+const LEVELS: [(&str, Level); 3] =
+    [("off", Level::Scalar), ("avx2", Level::Avx2), ("avx512", Level::Avx512)];
+
+pub fn decoder_named(name: &str) -> PyResult<Decoder> {
+    match name {
+        "assign_first" => Ok(Decoder::AssignFirst),
+        "sequence_first" => Ok(Decoder::SequenceFirst),
+        _ => Err(InputError::new_err(format!(
+            "decoder is {name:?}; use \"assign_first\" or \"sequence_first\""
+        ))),
+    }
+}
+
+/// The widest level that the CPU and `FLOWSPAN_SIMD` allow. The GIL guards the environment.
+pub fn level(_: Python) -> PyResult<Level> {
+    let cap = std::env::var("FLOWSPAN_SIMD").unwrap_or_default();
+    match LEVELS.iter().find(|(name, _)| cap.trim().eq_ignore_ascii_case(name)) {
+        Some(&(_, cap)) => Ok(cap.min(Level::detect())),
+        None if cap.is_empty() => Ok(Level::detect()),
+        None => Err(InputError::new_err(format!(
+            "FLOWSPAN_SIMD is {cap:?}; set it to off, avx2 or avx512, or unset it"
+        ))),
+    }
+}
+
+/// The name of the vector path in use.
+#[pyfunction]
+pub fn vector_level(py: Python) -> PyResult<&'static str> {
+    level(py).map(|level| LEVELS[level as usize].0)
+}
+
+fn without_gil_if<T: Send>(py: Python, is_long: bool, work: impl FnOnce() -> T + Send) -> T {
+    if is_long { py.detach(work) } else { work() }
+}
+
+/// One value for each chromosome.
+#[pyfunction]
+pub fn evaluate<'py>(
+    py: Python<'py>,
+    shop: &Shop,
+    objective: &Objective,
+    keys: PyReadonlyArrayDyn<f64>,
+    decoder: PyBackedStr,
+    threads: Option<usize>,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let task = (&shop.inner, &objective.on(shop)?, decoder_named(&decoder)?);
+    let (keys, genes, level) = (keys.as_slice()?, shop.inner.operations(), level(py)?);
+    let (mut values, mut host) = (vec![0.0; keys.len() / genes], Host::new(shop, (None, None)));
+    let is_done = without_gil_if(py, keys.len() > LONG_WORK, || {
+        let row = |index: usize| &keys[index * genes..][..genes];
+        let value = |cost| objective.value(cost);
+        shop.evaluator.run(task, (level, threads), &mut host, row, value, &mut values)
+    });
+    host.raise()?;
+    if !is_done {
+        decoders::check_keys(keys, genes).map_err(refused)?;
+        return Err(InputError::new_err("keys changed while they were being read; pass a copy"));
+    }
+    Ok(values.into_pyarray(py))
+}
+
+/// The schedule of one chromosome.
+#[pyfunction]
+pub fn decode<'py>(
+    py: Python<'py>,
+    shop: &Shop,
+    keys: Vector<f64>,
+    decoder: PyBackedStr,
+) -> PyResult<Columns<'py>> {
+    let (keys, decoder) = (keys.as_slice()?, decoder_named(&decoder)?);
+    let table = without_gil_if(py, keys.len() > LONG_WORK, || {
+        decoders::decode(&shop.inner, decoder, keys).map(|plan| plan.timetable(&shop.inner))
+    });
+    Ok(columns(py, table.map_err(refused)?))
+}
+
+/// One value for each job order.
+#[pyfunction]
+pub fn evaluate_orders<'py>(
+    py: Python<'py>,
+    shop: &Shop,
+    objective: &Objective,
+    orders: PyReadonlyArrayDyn<i64>,
+    threads: Option<usize>,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let (task, orders) = ((&shop.inner, &objective.on(shop)?), orders.as_slice()?);
+    let mut values = vec![0.0; orders.len() / shop.inner.jobs];
+    let mut host = Host::new(shop, (None, None));
+    let outcome = without_gil_if(py, values.len() * shop.inner.operations() > LONG_WORK, || {
+        let value = |cost| objective.value(cost);
+        decoders::evaluate_orders(task, threads, &mut host, orders, value, &mut values)
+    });
+    host.raise()?;
+    outcome.map_err(refused)?;
+    Ok(values.into_pyarray(py))
+}
+
+/// The schedule of one job order.
+#[pyfunction]
+pub fn decode_order<'py>(
+    py: Python<'py>,
+    shop: &Shop,
+    order: Vector<i64>,
+) -> PyResult<Columns<'py>> {
+    let order = order.as_slice()?;
+    let table = without_gil_if(py, shop.inner.operations() > LONG_WORK, || {
+        decoders::decode_order(&shop.inner, order).map(|plan| plan.timetable(&shop.inner))
+    });
+    Ok(columns(py, table.map_err(refused)?))
+}

@@ -1,0 +1,46 @@
+//! `flowspan._core`: converts arrays, releases the GIL, decides nothing.
+
+#![forbid(unsafe_code)]
+
+mod evaluate;
+mod ga;
+mod host;
+mod shop;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+pyo3::create_exception!(
+    flowspan,
+    InputError,
+    PyValueError,
+    "Input that flowspan refuses. The message names the place, the value and the remedy."
+);
+
+fn refused(error: flowspan_core::InputError) -> PyErr {
+    InputError::new_err(error.0)
+}
+
+/// The cores that this process may use.
+#[pyfunction]
+fn available_threads() -> usize {
+    flowspan_core::threads::available()
+}
+
+#[pymodule]
+fn _core(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("InputError", module.py().get_type::<InputError>())?;
+    module.add_class::<shop::Shop>()?;
+    module.add_class::<shop::Objective>()?;
+    module.add_class::<ga::Evolution>()?;
+    module.add_function(wrap_pyfunction!(available_threads, module)?)?;
+    module.add_function(wrap_pyfunction!(shop::timetable, module)?)?;
+    module.add_function(wrap_pyfunction!(host::lower_bound, module)?)?;
+    module.add_function(wrap_pyfunction!(evaluate::vector_level, module)?)?;
+    module.add_function(wrap_pyfunction!(evaluate::evaluate, module)?)?;
+    module.add_function(wrap_pyfunction!(evaluate::decode, module)?)?;
+    module.add_function(wrap_pyfunction!(evaluate::evaluate_orders, module)?)?;
+    module.add_function(wrap_pyfunction!(evaluate::decode_order, module)?)?;
+    Ok(())
+}

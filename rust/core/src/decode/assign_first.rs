@@ -1,0 +1,161 @@
+//! ASSIGN_FIRST, one chromosome at a time.
+
+use super::Scratch;
+use crate::model::{NONE, Stage, Time};
+use crate::plan::Recorder;
+use crate::sort;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::hint::select_unpredictable;
+
+/// Up to this many jobs on a machine, scanning them all beats keeping a heap.
+const SHORT_QUEUE: usize = 16;
+
+/// Working memory for the first stage.
+#[derive(Default)]
+pub(super) struct FirstStage {
+    /// Each machine's jobs, in index order.
+    queues: Vec<Vec<usize>>,
+    /// The least `(arrival + time, job)` from each place in arrival order onwards.
+    soonest_from: Vec<(Time, usize)>,
+    arrived: BinaryHeap<Reverse<(Time, usize)>>,
+}
+
+/// The machine that a gene picks among those the job may use; [`NONE`] if it skips the stage.
+#[inline(always)]
+fn picked_machine(stage: &Stage, job: usize, gene: f64) -> usize {
+    let choices = stage.choices[job];
+    let choice = ((gene * f64::from(choices)) as u16).min(choices.saturating_sub(1)).into();
+    if usize::from(choices) == stage.machines {
+        return choice;
+    }
+    stage.options(job).nth(choice).map_or(NONE, |(machine, _)| machine)
+}
+
+impl Scratch {
+    pub(super) fn assign_first<const RULES: bool>(
+        &mut self,
+        index: usize,
+        stage: &Stage,
+        genes: &[f64],
+        recorder: &mut impl Recorder,
+    ) {
+        self.floor.reset::<RULES>(stage);
+        if index == 0 {
+            return self.soonest_end_first::<RULES>(stage, genes, recorder);
+        }
+        self.queue.clear();
+        self.queue.extend(0..genes.len());
+        sort::by_time(&mut self.queue, &self.ends);
+        for &job in &self.queue {
+            let machine = picked_machine(stage, job, genes[job]);
+            if machine != NONE {
+                self.ends[job] = self.floor.place::<RULES>(stage, job, machine, self.ends[job]).end;
+                recorder.record(index, job, machine);
+            }
+        }
+    }
+
+    fn soonest_end_first<const RULES: bool>(
+        &mut self,
+        stage: &Stage,
+        genes: &[f64],
+        recorder: &mut impl Recorder,
+    ) {
+        let mut queues = std::mem::take(&mut self.first_stage.queues);
+        queues.resize_with(stage.machines, Vec::new);
+        for (job, &gene) in genes.iter().enumerate() {
+            if let Some(queue) = queues.get_mut(picked_machine(stage, job, gene)) {
+                queue.push(job);
+            }
+        }
+        if RULES && !stage.crews.is_empty() {
+            // Crews tie the machines together, so the soonest end in the whole stage goes first.
+            while let Some(((_, at), machine)) = (0..stage.machines)
+                .filter(|&machine| !queues[machine].is_empty())
+                .map(|machine| (self.soonest::<RULES>(stage, machine, &queues[machine]), machine))
+                .min_by_key(|&((end, at), machine)| (end, queues[machine][at]))
+            {
+                self.take::<RULES>(stage, queues[machine].swap_remove(at), machine, recorder);
+            }
+        }
+        for (machine, queue) in queues.iter_mut().enumerate() {
+            if !RULES && queue.len() > SHORT_QUEUE {
+                self.drain_by_heap(stage, machine, queue, recorder);
+            }
+            while !queue.is_empty() {
+                let (_, at) = self.soonest::<RULES>(stage, machine, queue);
+                self.take::<RULES>(stage, queue.swap_remove(at), machine, recorder);
+            }
+        }
+        self.first_stage.queues = queues;
+    }
+
+    /// The soonest end among a machine's waiting jobs, and that job's place in the queue.
+    #[inline(always)]
+    fn soonest<const RULES: bool>(
+        &self,
+        stage: &Stage,
+        machine: usize,
+        queue: &[usize],
+    ) -> (Time, usize) {
+        let (mut least, mut place) = (u128::MAX, 0);
+        for (at, &job) in queue.iter().enumerate() {
+            let end = self.floor.slot::<RULES>(stage, job, machine, self.ends[job]).end;
+            let rank = (end as u128) << 64 | job as u128;
+            (least, place) = select_unpredictable(rank < least, (rank, at), (least, place));
+        }
+        ((least >> 64) as Time, place)
+    }
+
+    #[inline(always)]
+    fn take<const RULES: bool>(
+        &mut self,
+        stage: &Stage,
+        job: usize,
+        machine: usize,
+        recorder: &mut impl Recorder,
+    ) {
+        self.ends[job] = self.floor.place::<RULES>(stage, job, machine, self.ends[job]).end;
+        recorder.record(0, job, machine);
+    }
+
+    /// The same picks in n log n: the shortest job that has arrived, or the soonest to come.
+    fn drain_by_heap(
+        &mut self,
+        stage: &Stage,
+        machine: usize,
+        queue: &mut Vec<usize>,
+        recorder: &mut impl Recorder,
+    ) {
+        const NO_JOB: (Time, usize) = (Time::MAX, NONE);
+        sort::by_time(queue, &self.ends);
+        let soonest_from = &mut self.first_stage.soonest_from;
+        soonest_from.clear();
+        soonest_from.resize(queue.len() + 1, NO_JOB);
+        for (at, &job) in queue.iter().enumerate().rev() {
+            soonest_from[at] =
+                soonest_from[at + 1].min((self.ends[job] + stage.time(job, machine), job));
+        }
+        let (mut next, mut taken_early) = (0, NONE);
+        for _ in 0..queue.len() {
+            let free = self.floor.free[machine];
+            let FirstStage { arrived, soonest_from, .. } = &mut self.first_stage;
+            while let Some(&job) = queue.get(next).filter(|&&job| self.ends[job] <= free) {
+                if job != taken_early {
+                    arrived.push(Reverse((stage.time(job, machine), job)));
+                }
+                next += 1;
+            }
+            let waiting = arrived.peek().map_or(NO_JOB, |&Reverse((time, job))| (free + time, job));
+            let (_, job) = waiting.min(soonest_from[next]);
+            if job == waiting.1 {
+                arrived.pop();
+            } else {
+                taken_early = job;
+            }
+            self.take::<false>(stage, job, machine, recorder);
+        }
+        queue.clear();
+    }
+}

@@ -1,0 +1,107 @@
+//! Evaluates many chromosomes, on the widest vector path and as many threads as repay their cost.
+
+use super::{Decoder, Scratch, are_keys};
+use crate::control::Observer;
+use crate::vector::{self, Kernel, Level};
+use crate::{Cost, Objective, Shop, threads};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
+
+/// Work handed to a thread at a time, in nanoseconds.
+const CHUNK_NANOS: usize = 40_000;
+/// Waking a thread is not repaid by less work than this, in nanoseconds.
+const THREAD_NANOS: usize = 250_000;
+/// A vector costs about as much as this many scalar chromosomes, however few lanes are filled.
+const FEWEST_FOR_VECTORS: usize = 3;
+
+/// Evaluates the chromosomes of one shop. It holds the tables that the vector kernels need.
+#[derive(Default)]
+pub struct Evaluator {
+    tables: OnceLock<Option<vector::Tables>>,
+}
+
+/// Fills `out` in chunks, with `work(state, first index, chunk)`, where an item takes about
+/// `nanos`. Returns `false` if `work` or the observer called a halt.
+pub(super) fn in_chunks<T: Send, S>(
+    out: &mut [T],
+    (nanos, multiple): (usize, usize),
+    threads: Option<usize>,
+    observer: &mut dyn Observer,
+    new_state: impl Fn() -> S + Sync,
+    work: impl Fn(&mut S, usize, &mut [T]) -> bool + Sync,
+) -> bool {
+    let size = (CHUNK_NANOS / nanos).max(1).next_multiple_of(multiple);
+    let repaid = (out.len().saturating_mul(nanos) / THREAD_NANOS).min(out.len().div_ceil(size));
+    let threads =
+        if repaid < 2 { 1 } else { threads.unwrap_or_else(threads::available).min(repaid) };
+    let chunks = Mutex::new(out.chunks_mut(size).enumerate());
+    let halted = AtomicBool::new(false);
+    let drain = |observer: &mut dyn Observer| {
+        let mut state = new_state();
+        while let Some((index, chunk)) = chunks.lock().ok().and_then(|mut chunks| chunks.next()) {
+            let goes_on = !halted.load(Relaxed) && (index == 0 || observer.go_on());
+            if !(goes_on && work(&mut state, index * size, chunk)) {
+                return halted.store(true, Relaxed);
+            }
+        }
+    };
+    threads::run(threads, || drain(observer), |_| drain(&mut ()));
+    !halted.into_inner()
+}
+
+impl Evaluator {
+    /// Sets `out[i]` to `convert` of the cost of chromosome `row(i)`, using vectors up to `level`.
+    /// Returns `false`, with `out` unfinished, if a key is out of range or the observer objects.
+    pub fn run<'k, T: Send>(
+        &self,
+        (shop, objective, decoder): (&Shop, &Objective, Decoder),
+        (level, threads): (Level, Option<usize>),
+        observer: &mut dyn Observer,
+        row: impl Fn(usize) -> &'k [f64] + Sync,
+        convert: impl Fn(Cost) -> T + Sync,
+        out: &mut [T],
+    ) -> bool {
+        let tables = (out.len() >= FEWEST_FOR_VECTORS && level != Level::Scalar)
+            .then(|| self.tables.get_or_init(|| vector::Tables::new(shop)).as_ref())
+            .flatten();
+        let pace = match tables {
+            Some(_) => (2 * shop.operations(), vector::MAX_LANES),
+            None => (15 * shop.operations(), 1),
+        };
+        let new_state =
+            || (Scratch::default(), tables.and_then(|t| Kernel::new(level, shop, t, decoder)));
+        in_chunks(out, pace, threads, observer, new_state, |(scratch, kernel), first, chunk| {
+            let mut one = |keys: &[f64]| {
+                scratch.decode(shop, decoder, keys, &mut ());
+                objective.cost(shop, &scratch.ends, scratch.total_setup)
+            };
+            let lanes = kernel.as_ref().map_or(1, Kernel::lanes);
+            for (block, out) in chunk.chunks_mut(lanes).enumerate() {
+                let (first, last) = (first + block * lanes, out.len() - 1);
+                match kernel {
+                    Some(kernel) if out.len() >= FEWEST_FOR_VECTORS => {
+                        let rows = std::array::from_fn(|lane| row(first + lane.min(last)));
+                        let mut costs = [0; vector::MAX_LANES];
+                        let Some(unsure) = kernel.run(&rows, objective, &mut costs) else {
+                            return false;
+                        };
+                        for (lane, value) in out.iter_mut().enumerate() {
+                            let is_sure = unsure >> lane & 1 == 0;
+                            *value = convert(if is_sure { costs[lane] } else { one(rows[lane]) });
+                        }
+                    }
+                    _ => {
+                        for (lane, value) in out.iter_mut().enumerate() {
+                            let keys = row(first + lane);
+                            if !are_keys(keys) {
+                                return false;
+                            }
+                            *value = convert(one(keys));
+                        }
+                    }
+                }
+            }
+            true
+        })
+    }
+}

@@ -1,0 +1,83 @@
+//! The paper's two decoders, and job orders, one at a time or in batches.
+
+mod assign_first;
+mod batch;
+mod orders;
+mod sequence_first;
+
+pub use batch::Evaluator;
+pub use orders::{decode_order, evaluate_orders};
+
+use crate::error::{InputError, require};
+use crate::model::{Shop, Time};
+use crate::plan::{Plan, Recorder};
+use crate::timing::Floor;
+
+/// How a chromosome becomes a schedule.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Decoder {
+    /// Genes pick machines.
+    AssignFirst,
+    /// Genes order jobs.
+    SequenceFirst,
+}
+
+/// Working memory of the scalar decoders.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    floor: Floor,
+    /// Each job's end in the stages placed so far.
+    pub ends: Vec<Time>,
+    pub total_setup: Time,
+    queue: Vec<usize>,
+    first_stage: assign_first::FirstStage,
+}
+
+impl Scratch {
+    pub fn decode(&mut self, shop: &Shop, decoder: Decoder, keys: &[f64], to: &mut impl Recorder) {
+        self.ends.clone_from(&shop.release);
+        self.total_setup = 0;
+        for (index, genes) in keys.chunks_exact(shop.jobs).enumerate() {
+            let stage = &shop.stages[index];
+            match (decoder, stage.has_rules()) {
+                (Decoder::AssignFirst, false) => {
+                    self.assign_first::<false>(index, stage, genes, to)
+                }
+                (Decoder::AssignFirst, true) => self.assign_first::<true>(index, stage, genes, to),
+                (_, false) => self.sequence_first::<false>(index, stage, genes, to),
+                (_, true) => self.sequence_first::<true>(index, stage, genes, to),
+            }
+            self.total_setup += self.floor.total_setup;
+        }
+    }
+}
+
+pub(crate) fn are_keys(keys: &[f64]) -> bool {
+    keys.iter().fold(true, |all, &key| all & (0.0..=1.0).contains(&key))
+}
+
+/// Checks whole chromosomes laid end to end, and names the first bad key.
+pub fn check_keys(keys: &[f64], genes: usize) -> Result<(), InputError> {
+    require!(
+        keys.len().is_multiple_of(genes),
+        "keys: a chromosome has {genes} genes, one for each stage and job"
+    );
+    match keys.iter().position(|key| !(0.0..=1.0).contains(key)) {
+        None => Ok(()),
+        Some(at) => Err(InputError(format!(
+            "keys[{}][{}] is {}; every key must lie between 0 and 1",
+            at / genes,
+            at % genes,
+            keys[at]
+        ))),
+    }
+}
+
+/// The plan that one chromosome stands for.
+pub fn decode(shop: &Shop, decoder: Decoder, keys: &[f64]) -> Result<Plan, InputError> {
+    require!(keys.len() == shop.operations(), "keys: expected {} genes", shop.operations());
+    check_keys(keys, keys.len())?;
+    let mut plan = Plan::empty(shop);
+    Scratch::default().decode(shop, decoder, keys, &mut plan);
+    Ok(plan)
+}

@@ -1,0 +1,30 @@
+//! The flowspan engine: hybrid flow shops with unrelated parallel machines.
+//!
+//! A [`Shop`] is validated once. Every method yields a [`Plan`], which the timing rule in
+//! [`timing`] turns into a [`Timetable`].
+
+#![deny(missing_docs, unsafe_code)]
+#![deny(clippy::undocumented_unsafe_blocks)]
+// Jobs, stages and machines index several parallel tables at once.
+#![allow(clippy::needless_range_loop)]
+
+pub mod bounds;
+pub mod control;
+pub mod decode;
+mod dispatch;
+mod error;
+pub mod ga;
+pub mod model;
+mod objective;
+mod plan;
+mod random;
+mod sort;
+pub mod threads;
+pub mod timing;
+#[allow(unsafe_code)]
+pub mod vector;
+
+pub use error::InputError;
+pub use model::{Shop, Stage, Time};
+pub use objective::{Cost, Objective, Weights, as_float};
+pub use plan::{Plan, StagePlan, Timetable};

@@ -1,0 +1,126 @@
+//! What a schedule costs.
+
+use crate::error::{InputError, require};
+use crate::model::{Shop, Time};
+
+/// An objective value. It is a whole number, so that "meets the bound" is exact.
+pub type Cost = i128;
+
+/// The whole-number coefficient of each measure.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Weights {
+    /// The last end.
+    pub makespan: Cost,
+    /// Weighted time past due.
+    pub total_tardiness: Cost,
+    /// The longest time past due.
+    pub max_tardiness: Cost,
+    /// The weight of the late jobs.
+    pub tardy_jobs: Cost,
+    /// Weighted time from release to end.
+    pub total_flow_time: Cost,
+    /// Changeover time.
+    pub total_setup: Cost,
+}
+
+/// A weighted sum of measures that cannot overflow on the shop it was made for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Objective {
+    /// The coefficients.
+    pub weights: Weights,
+    is_makespan: bool,
+}
+
+impl Objective {
+    /// The plain makespan, in ticks.
+    pub const MAKESPAN: Self = Self {
+        weights: Weights {
+            makespan: 1,
+            total_tardiness: 0,
+            max_tardiness: 0,
+            tardy_jobs: 0,
+            total_flow_time: 0,
+            total_setup: 0,
+        },
+        is_makespan: true,
+    };
+
+    /// Checks the coefficients against the shop.
+    pub fn new(shop: &Shop, weights: Weights) -> Result<Self, InputError> {
+        if weights == Self::MAKESPAN.weights {
+            return Ok(Self::MAKESPAN);
+        }
+        let w = weights;
+        let all = [
+            w.makespan,
+            w.total_tardiness,
+            w.max_tardiness,
+            w.tardy_jobs,
+            w.total_flow_time,
+            w.total_setup,
+        ];
+        require!(all.iter().all(|&weight| weight >= 0), "objective: a weight is negative");
+        let job_weights: f64 = shop.weight.iter().map(|&weight| weight as f64).sum();
+        let coefficients: f64 = all.iter().map(|&weight| weight as f64).sum();
+        require!(
+            coefficients * (job_weights + 1.0) * (shop.horizon as f64 + 1.0) < 1e36,
+            "objective: its value could overflow; use smaller weights or fewer decimal places"
+        );
+        Ok(Self { weights, is_makespan: false })
+    }
+
+    /// Whether the cost is the makespan in ticks, and nothing else.
+    #[inline]
+    pub fn is_makespan(&self) -> bool {
+        self.is_makespan
+    }
+
+    /// Whether due times count.
+    pub fn uses_due(&self) -> bool {
+        let w = &self.weights;
+        w.total_tardiness > 0 || w.max_tardiness > 0 || w.tardy_jobs > 0
+    }
+
+    /// The cost of a schedule whose jobs end at `ends`.
+    #[inline]
+    pub fn cost(&self, shop: &Shop, ends: &[Time], total_setup: Time) -> Cost {
+        if self.is_makespan {
+            return ends.iter().copied().fold(0, Time::max).into();
+        }
+        let w = &self.weights;
+        let mut cost = w.total_setup * Cost::from(total_setup);
+        let weighted = |from: &[Time], measure: fn(Time) -> Time| -> Cost {
+            let jobs = ends.iter().zip(from).zip(&shop.weight);
+            jobs.map(|((end, from), &weight)| Cost::from(measure(end - from)) * Cost::from(weight))
+                .sum()
+        };
+        if w.makespan > 0 {
+            cost += w.makespan * Cost::from(ends.iter().copied().fold(0, Time::max));
+        }
+        if w.total_tardiness > 0 {
+            cost += w.total_tardiness * weighted(&shop.due, |late| late.max(0));
+        }
+        if w.max_tardiness > 0 {
+            let lateness = ends.iter().zip(&shop.due).map(|(end, due)| end - due);
+            cost += w.max_tardiness * Cost::from(lateness.fold(0, Time::max));
+        }
+        if w.tardy_jobs > 0 {
+            cost += w.tardy_jobs * weighted(&shop.due, |late| Time::from(late > 0));
+        }
+        if w.total_flow_time > 0 {
+            cost += w.total_flow_time * weighted(&shop.release, |flow| flow);
+        }
+        cost
+    }
+}
+
+/// The nearest float. Converting 128 bits is a library call, which small costs are spared.
+#[inline]
+pub fn as_float(cost: Cost) -> f64 {
+    #[cold]
+    #[inline(never)]
+    fn wide(cost: Cost) -> f64 {
+        cost as f64
+    }
+    i64::try_from(cost).map_or_else(|_| wide(cost), |narrow| narrow as f64)
+}

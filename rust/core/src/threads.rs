@@ -1,0 +1,59 @@
+//! Worker threads.
+//!
+//! Each calling thread keeps its own rayon pool, so that callers never queue behind each other
+//! and no lock can be held across a `fork`.
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::cell::Cell;
+
+struct Helpers {
+    process: u32,
+    pool: Option<ThreadPool>,
+}
+
+impl Drop for Helpers {
+    fn drop(&mut self) {
+        if self.process != std::process::id() {
+            // The pool's threads did not survive the fork; waking them could hang.
+            std::mem::forget(self.pool.take());
+        }
+    }
+}
+
+thread_local! {
+    static HELPERS: Cell<Option<Helpers>> = const { Cell::new(None) };
+}
+
+/// The cores that this process may use, given CPU affinity and container quotas.
+pub fn available() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Runs `lead` on the calling thread and `help(1..threads)` beside it, and waits for all.
+pub(crate) fn run(threads: usize, lead: impl FnOnce(), help: impl Fn(usize) + Sync) {
+    if threads <= 1 {
+        return lead();
+    }
+    let process = std::process::id();
+    let is_usable = |kept: &Helpers| {
+        kept.process == process
+            && kept.pool.as_ref().is_some_and(|pool| pool.current_num_threads() >= threads - 1)
+    };
+    // Taken out while in use: a callback under `lead` may start a solve of its own.
+    let helpers = HELPERS.take().filter(is_usable).unwrap_or_else(|| Helpers {
+        process,
+        pool: ThreadPoolBuilder::new().num_threads(threads - 1).build().ok(),
+    });
+    match &helpers.pool {
+        Some(pool) => pool.in_place_scope(|scope| {
+            let help = &help;
+            (1..threads).for_each(|index| scope.spawn(move |_| help(index)));
+            lead();
+        }),
+        None => {
+            lead();
+            (1..threads).for_each(help);
+        }
+    }
+    HELPERS.set(Some(helpers));
+}

@@ -1,0 +1,50 @@
+//! The vector operations that the kernels are written in.
+
+use super::{MAX_LANES, Rows};
+
+/// A vector of 32-bit integers.
+///
+/// Implementations use their instruction set unchecked. They are private to the vector module,
+/// and their methods are reached only through `Kernel::run`, after the CPU has been checked.
+pub(super) trait Lanes: Copy {
+    const WIDTH: usize;
+    const ZERO: Self;
+    type Mask: Copy;
+
+    fn splat(value: i32) -> Self;
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn and(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    fn shl(self, bits: Self) -> Self;
+    fn shr(self, bits: Self) -> Self;
+    fn eq(self, other: Self) -> Self::Mask;
+    fn lt(self, other: Self) -> Self::Mask;
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    /// One bit for each lane.
+    fn bits(mask: Self::Mask) -> u32;
+    fn to_array(self) -> [i32; MAX_LANES];
+    /// `table[index]` in each lane. Indices are clamped to the table.
+    fn look_up(table: &[i32], index: Self) -> Self;
+    /// Each lane's own entry of `table[row]`. Rows are clamped to the table.
+    fn gather(table: &[Self], row: Self) -> Self;
+    /// Sets each lane's own entry of `table[row]`. Rows are clamped to the table.
+    fn scatter(table: &mut [Self], row: Self, value: Self);
+    /// Sets lane `l` of `out[g]` to `floor(rows[l][g] * factors[g])`.
+    /// Returns whether all those keys lie in [0, 1].
+    fn read_keys(rows: &Rows, factors: &[f64], out: &mut [Self]) -> bool;
+}
+
+/// Implements `Lanes` methods that are one intrinsic on two vectors.
+macro_rules! binary_lane_methods {
+    ($($name:ident => $intrinsic:ident),+ $(,)?) => {$(
+        #[inline(always)]
+        fn $name(self, other: Self) -> Self {
+            // SAFETY: the CPU has this instruction set; see `Lanes`.
+            Self(unsafe { $intrinsic(self.0, other.0) })
+        }
+    )+};
+}
+pub(super) use binary_lane_methods;

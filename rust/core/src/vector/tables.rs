@@ -1,0 +1,125 @@
+//! A shop's data in the form that the kernels read. Times are shifted left by `low_bits`.
+
+use crate::model::{BARRED, Shop, Stage, Time};
+
+/// Past these sizes the sorting network and the loops over machines lose to the scalar path.
+const MOST_JOBS: usize = 512;
+const MOST_MACHINES: usize = 63;
+
+/// A job that a first-stage machine may get.
+pub(super) struct Candidate {
+    pub job: usize,
+    /// The job's state while it waits for this machine: `!choice`, which is negative.
+    pub waiting: i32,
+    /// Shifted time, with the job in the low bits.
+    pub time: i32,
+    pub release: i32,
+}
+
+pub(super) struct StageTables {
+    pub ready: Vec<i32>,
+    /// Shifted times by `[job << machine_bits | machine]`; 0 where barred.
+    pub times: Vec<i32>,
+    pub machine_bits: i32,
+    /// For each job, `shifted time | machine` of its allowed machines.
+    pub options: Vec<Vec<i32>>,
+    /// By `[machine][job]`, `i32::MAX` where barred and otherwise 0; empty if none is barred.
+    pub barred: Vec<Vec<i32>>,
+}
+
+pub(crate) struct Tables {
+    /// Low bits that hold a job, or a machine.
+    pub(super) low_bits: i32,
+    pub(super) release: Vec<i32>,
+    pub(super) stages: Vec<StageTables>,
+    /// Each first-stage machine's candidates, shortest first.
+    pub(super) candidates: Vec<Vec<Candidate>>,
+    /// Each gene's number of allowed machines.
+    pub(super) choices: Vec<f64>,
+    /// What turns a gene into a whole number that leaves room for the low bits.
+    pub(super) resolution: Vec<f64>,
+    /// Comparators that sort one entry for each job.
+    pub(super) network: Vec<(u16, u16)>,
+}
+
+fn bits_for(largest: usize) -> i32 {
+    (usize::BITS - largest.leading_zeros()) as i32
+}
+
+impl Tables {
+    /// `None` if the shop needs the scalar path.
+    pub fn new(shop: &Shop) -> Option<Self> {
+        let widest = shop.stages.iter().map(|stage| stage.machines).max()?;
+        // The pattern of all ones is never a machine: it stands for a skipped stage.
+        let low_bits = bits_for((shop.jobs - 1).max(widest));
+        let fits = shop.horizon < Time::from(i32::MAX >> low_bits);
+        if !fits || shop.has_rules() || shop.jobs > MOST_JOBS || widest > MOST_MACHINES {
+            return None;
+        }
+        let shifted = |time: Time| (time as i32) << low_bits;
+        let first = &shop.stages[0];
+        let mut candidates: Vec<Vec<Candidate>> = (0..first.machines).map(|_| vec![]).collect();
+        for job in 0..shop.jobs {
+            for (choice, (machine, time)) in first.options(job).enumerate() {
+                candidates[machine].push(Candidate {
+                    job,
+                    waiting: !(choice as i32),
+                    time: shifted(time) | job as i32,
+                    release: shifted(shop.release[job]),
+                });
+            }
+        }
+        candidates.iter_mut().for_each(|list| list.sort_unstable_by_key(|entry| entry.time));
+        let choices = shop.stages.iter().flat_map(|stage| &stage.choices);
+        Some(Self {
+            low_bits,
+            release: shop.release.iter().map(|&time| shifted(time)).collect(),
+            stages: shop.stages.iter().map(|stage| StageTables::new(stage, low_bits)).collect(),
+            candidates,
+            choices: choices.map(|&count| count.into()).collect(),
+            resolution: vec![(i32::MAX >> low_bits).into(); shop.operations()],
+            network: sorting_network(shop.jobs),
+        })
+    }
+}
+
+impl StageTables {
+    fn new(stage: &Stage, low_bits: i32) -> Self {
+        let shifted = |time: Time| (time as i32) << low_bits;
+        let (jobs, machine_bits) = (stage.choices.len(), bits_for(stage.machines - 1));
+        let mut times = vec![0; jobs << machine_bits];
+        let mut options = vec![Vec::new(); jobs];
+        for job in 0..jobs {
+            for (machine, time) in stage.options(job) {
+                times[job << machine_bits | machine] = shifted(time);
+                options[job].push(shifted(time) | machine as i32);
+            }
+        }
+        let column = |machine| {
+            (0..jobs).map(|job| i32::MAX * i32::from(stage.time(job, machine) == BARRED)).collect()
+        };
+        let machines_with_column = if stage.times.contains(&BARRED) { stage.machines } else { 0 };
+        Self {
+            ready: stage.ready.iter().map(|&time| shifted(time)).collect(),
+            times,
+            machine_bits,
+            options,
+            barred: (0..machines_with_column).map(column).collect(),
+        }
+    }
+}
+
+/// Batcher's odd-even merge sort for the next power of two, less the comparators past the end.
+fn sorting_network(size: usize) -> Vec<(u16, u16)> {
+    let mut network = Vec::new();
+    for merged in (0..).map(|power| 1 << power).take_while(|&merged| merged < size) {
+        for gap in std::iter::successors(Some(merged), |&gap| (gap > 1).then_some(gap / 2)) {
+            for start in (gap % merged..size - gap).step_by(2 * gap) {
+                let lows = start..(start + gap).min(size - gap);
+                let within = lows.filter(|low| low / (2 * merged) == (low + gap) / (2 * merged));
+                network.extend(within.map(|low| (low as u16, (low + gap) as u16)));
+            }
+        }
+    }
+    network
+}
