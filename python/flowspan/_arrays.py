@@ -47,9 +47,7 @@ def entries(place: str, value: Any, count: int | None, what: str) -> Any:
     if not is_nested(value):
         raise InputError(f"{place} is {shown(value)}; give a list with one entry for each {what}")
     if count is not None and len(value) != count:
-        raise InputError(
-            f"{place} has {len(value)} entries; give {count}, one for each {what}"
-        )
+        raise InputError(f"{place} has {len(value)} entries; give {count}, one for each {what}")
     return value.to_numpy() if _is_frame(value) else value
 
 

@@ -11,13 +11,10 @@ from flowspan._instance import Instance
 
 
 def moment(instance: Instance, time: float) -> datetime | float:
-    """A date if the instance has a plan start, and otherwise the number itself."""
+    """A date, to the second, if the instance has a plan start, and otherwise the number itself."""
     if instance.plan_start is None or instance.time_unit is None:
         return plain(time)
-    seconds = time * UNIT_SECONDS[instance.time_unit]
-    # A millionth of a day is 0.09 s, so a rounded time can miss the second that it stands for.
-    if abs(seconds - round(seconds)) < UNIT_SECONDS[instance.time_unit] * 4.9e-7:
-        seconds = round(seconds)
+    seconds = round(time * UNIT_SECONDS[instance.time_unit])
     try:
         return instance.plan_start + timedelta(seconds=seconds)
     except OverflowError:
@@ -38,4 +35,4 @@ def moment_text(instance: Instance, time: float) -> str:
 
 
 def in_units(length: timedelta, unit: str) -> float:
-    return round(length / timedelta(seconds=UNIT_SECONDS[unit]), 6)
+    return length / timedelta(seconds=UNIT_SECONDS[unit])

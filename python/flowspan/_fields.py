@@ -111,7 +111,9 @@ class Normaliser:
         if "family" in self.given:
             sides = [shape[-1] for shape in shapes if shape and shape[-1]]
             if "family_names" in self.given:
-                sides.append(len(entries("family_names", self.given["family_names"], None, "family")))
+                sides.append(
+                    len(entries("family_names", self.given["family_names"], None, "family"))
+                )
             last = min(sides[0], MAX_JOBS) - 1 if sides else MAX_JOBS - 1
             family = int_table("family", self.given["family"], [(self.jobs, "job")], 0, last)
             fields["family"] = frozen(family)

@@ -209,7 +209,7 @@ class Instance:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        return self is other or all(_same(getattr(self, k), getattr(other, k)) for k in KEYS)
+        return self is other or all(are_equal(getattr(self, k), getattr(other, k)) for k in KEYS)
 
     def __hash__(self) -> int:
         return hash((self.jobs, self.machines, float(self.release.sum())))
@@ -240,9 +240,9 @@ def _to_six_places(table: Floats) -> Floats:
     return frozen(np.where(table < 1e9, np.rint(table * 1e6) / 1e6, table))
 
 
-def _same(one: Any, other: Any) -> bool:
+def are_equal(one: Any, other: Any) -> bool:
     if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
         return bool(np.array_equal(one, other))
     if isinstance(one, tuple) and isinstance(other, tuple):
-        return len(one) == len(other) and all(map(_same, one, other))
+        return len(one) == len(other) and all(map(are_equal, one, other))
     return bool(one == other)

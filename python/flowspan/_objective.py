@@ -60,9 +60,11 @@ class Goal:
                     f"objective {name} needs due dates, and no job has one; "
                     "give due, or choose another objective"
                 )
-        self.stated: Objective = objective if isinstance(objective, str) else {
-            name: float(weight) for name, weight in self.weights.items()
-        }
+        self.stated: Objective = (
+            objective
+            if isinstance(objective, str)
+            else {name: float(weight) for name, weight in self.weights.items()}
+        )
         time, weight = instance._engine.time_scale, instance._engine.weight_scale
         scales = (time, time * weight, time, weight, time * weight, time)
         rates = [Fraction(self.weights.get(name, 0), n) for name, n in zip(MEASURES, scales)]

@@ -65,7 +65,9 @@ class Schedule:
         goal, lists = goal_of(instance, "makespan"), []
         for stage, lines in enumerate(entries("sequences", sequences, instance.stages, "stage")):
             place, pairs = f"sequences[{stage}]", []
-            for machine, line in enumerate(entries(place, lines, instance.machines[stage], "machine")):
+            for machine, line in enumerate(
+                entries(place, lines, instance.machines[stage], "machine")
+            ):
                 at = f"{place}[{machine}]"
                 axis = (len(entries(at, line, None, "job on the machine")), "job")
                 jobs = int_table(at, line, [axis], 0, instance.jobs - 1)

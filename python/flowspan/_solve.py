@@ -66,7 +66,9 @@ def new_request(
     initial: Schedule | None = None,
 ) -> Request:
     started = time.perf_counter()
-    request = Request(instance, goal_of(instance, objective), started, threads=thread_count(threads))
+    request = Request(
+        instance, goal_of(instance, objective), started, threads=thread_count(threads)
+    )
     if time_limit is not None:
         request.time_limit = min(real_number("time_limit", time_limit), 1e9)
     if max_iterations is not None:

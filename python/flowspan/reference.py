@@ -8,15 +8,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from flowspan._arguments import of_type, one_of
 from flowspan._arrays import require_all
-from flowspan._exact import MILLION
 from flowspan._instance import Instance
 from flowspan._keys import DECODERS, key_table
+from flowspan._operations import Operation
+from flowspan._retime import schedule_of
 from flowspan._rules import rules_of
-from flowspan._schedule import Schedule, assemble
+from flowspan._schedule import Schedule
 
 __all__ = ["decode"]
 
@@ -25,7 +24,8 @@ def decode(instance: Instance, keys: Any, decoder: str = "assign_first") -> Sche
     """The same schedule as `flowspan.decode`, hundreds of times more slowly."""
     table = key_table(of_type("instance", instance, Instance), keys, False)
     require_all("keys", table, (table >= 0) & (table <= 1), "every key must lie between 0 and 1")
-    return _schedule(instance, _decode(instance, table.tolist(), one_of("decoder", decoder, DECODERS)))
+    stages = _decode(instance, table.tolist(), one_of("decoder", decoder, DECODERS))
+    return schedule_of(instance, (Operation(*row) for stage in stages for row in stage.placed))
 
 
 class _Stage:
@@ -42,29 +42,29 @@ class _Stage:
             calendar.breaks for calendar in self.rules.calendars[index]
         )
         self.leaves = list(arrival)
-        self.placed: list[tuple[int, int, int, int, int]] = []
+        self.placed: list[tuple[int, ...]] = []
 
-    def times(self, job: int, machine: int) -> tuple[int, int | None, int, int]:
-        """Setup start, setup end, start and end, if the job went on the machine next."""
+    def times(self, job: int, machine: int) -> tuple[int, int, int, int, int]:
+        """The setup's length, start and end, then the job's start and end, if it went next."""
         free, work = self.free[machine], self.options[job][machine]
         if self.is_plain:
             start = max(self.arrival[job], free)
-            return start, None, start, start + work
+            return 0, start, start, start, start + work
         calendar = self.rules.calendars[self.index][machine]
         setup = self.rules.setup(self.index, machine, self.last[machine], job)
         if setup == 0:
             start, end = calendar.run(max(self.arrival[job], free), work)
-            return start, None, start, end
+            return 0, start, start, start, end
         setup_start, setup_end = calendar.run(max(free, min(self.crews, default=0)), setup)
-        return setup_start, setup_end, *calendar.run(max(self.arrival[job], setup_end), work)
+        return setup, setup_start, setup_end, *calendar.run(max(self.arrival[job], setup_end), work)
 
     def place(self, job: int, machine: int) -> None:
-        setup_start, setup_end, start, end = self.times(job, machine)
-        if setup_end is not None and self.crews:
+        setup, _, setup_end, _, end = times = self.times(job, machine)
+        if setup and self.crews:
             self.crews[self.crews.index(min(self.crews))] = setup_end
         self.free[machine] = self.leaves[job] = end
         self.last[machine] = job
-        self.placed.append((job, machine, setup_start, start, end))
+        self.placed.append((job, self.index, machine, *times))
 
 
 def _assign_first(stage: _Stage, genes: Sequence[float]) -> None:
@@ -87,7 +87,7 @@ def _assign_first(stage: _Stage, genes: Sequence[float]) -> None:
         lists.setdefault(0 if stage.crews else machine_of[job], []).append(job)
     for waiting in lists.values():
         while waiting:
-            job = min(waiting, key=lambda job: stage.times(job, machine_of[job])[3])
+            job = min(waiting, key=lambda job: stage.times(job, machine_of[job])[-1])
             stage.place(job, machine_of[job])
             waiting.remove(job)
 
@@ -108,14 +108,3 @@ def _decode(instance: Instance, keys: Sequence[float], decoder: str) -> list[_St
         fill(stages[-1], keys[index * instance.jobs : (index + 1) * instance.jobs])
         arrival = stages[-1].leaves
     return stages
-
-
-def _schedule(instance: Instance, stages: list[_Stage]) -> Schedule:
-    rows = [[(-1, time, time, time, 0) for time in stage.arrival] for stage in stages]
-    for stage in stages:
-        for rank, (job, *placement) in enumerate(stage.placed):
-            rows[stage.index][job] = (*placement, rank)  # type: ignore[assignment]
-    table = np.array(rows, dtype=object).T
-    is_whole = instance._engine.time_scale == 1
-    times = (table[1:4] // MILLION).astype(np.int64) if is_whole else (table[1:4] / MILLION).astype(float)
-    return assemble(instance, [table[0].astype(np.int64), *times, table[4].astype(np.int64)], "makespan")

@@ -5,6 +5,7 @@
 mod evaluate;
 mod ga;
 mod host;
+mod search;
 mod shop;
 
 use pyo3::exceptions::PyValueError;
@@ -42,5 +43,6 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(evaluate::decode, module)?)?;
     module.add_function(wrap_pyfunction!(evaluate::evaluate_orders, module)?)?;
     module.add_function(wrap_pyfunction!(evaluate::decode_order, module)?)?;
+    module.add_function(wrap_pyfunction!(search::search, module)?)?;
     Ok(())
 }

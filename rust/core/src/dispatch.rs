@@ -5,10 +5,22 @@ use crate::model::{BARRED, NONE, Shop, Stage, Time};
 use crate::plan::Recorder;
 use crate::sort;
 use crate::timing::{Floor, Slot};
+use std::hint::select_unpredictable;
 
-/// Scores a machine for an operation. The least score wins, ties to the lower machine.
+/// Scores a machine, given as `(stage, machine)`, for an operation.
+/// The least score wins, ties to the lower machine.
 pub(crate) trait Taste {
-    fn score(&self, stage: usize, machine: usize, work: Time, slot: Slot) -> Time;
+    fn score(&self, at: (usize, usize), floor: &Floor, work: Time, slot: Slot) -> f64;
+}
+
+/// The machine that has been free the longest.
+pub(crate) struct SoonestFree;
+
+impl Taste for SoonestFree {
+    #[inline(always)]
+    fn score(&self, (_, machine): (usize, usize), floor: &Floor, _: Time, _: Slot) -> f64 {
+        floor.free[machine] as f64
+    }
 }
 
 /// The machine that finishes the operation soonest.
@@ -16,9 +28,32 @@ pub(crate) struct SoonestEnd;
 
 impl Taste for SoonestEnd {
     #[inline(always)]
-    fn score(&self, _: usize, _: usize, _: Time, slot: Slot) -> Time {
-        slot.end
+    fn score(&self, _: (usize, usize), _: &Floor, _: Time, slot: Slot) -> f64 {
+        slot.end as f64
     }
+}
+
+/// The machine that scores least for the job; [`NONE`] if it skips the stage.
+#[inline(always)]
+pub(crate) fn best_machine<const RULES: bool>(
+    floor: &Floor,
+    (index, stage): (usize, &Stage),
+    job: usize,
+    arrival: Time,
+    taste: &impl Taste,
+) -> usize {
+    let (mut least, mut chosen) = (u64::MAX, NONE);
+    for (machine, &work) in stage.row(job).iter().enumerate() {
+        if RULES && work == BARRED {
+            continue;
+        }
+        let slot = floor.slot::<RULES>(stage, job, machine, arrival);
+        // Scores are not negative, so their bits keep their order; a barred machine gets all ones.
+        let score =
+            taste.score((index, machine), floor, work, slot).to_bits() | (work >> 63) as u64;
+        (least, chosen) = select_unpredictable(score < least, (score, machine), (least, chosen));
+    }
+    chosen
 }
 
 /// Reusable working memory for dispatching.
@@ -77,17 +112,7 @@ impl Dispatcher {
                 continue;
             }
             let arrival = self.ends[job];
-            let (mut least, mut chosen) = (Time::MAX, NONE);
-            for (machine, &work) in stage.row(job).iter().enumerate() {
-                if RULES && work == BARRED {
-                    continue;
-                }
-                let slot = self.floor.slot::<RULES>(stage, job, machine, arrival);
-                let score = taste.score(index, machine, work, slot);
-                let is_better = (work != BARRED) & (score < least);
-                (least, chosen) =
-                    std::hint::select_unpredictable(is_better, (score, machine), (least, chosen));
-            }
+            let chosen = best_machine::<RULES>(&self.floor, (index, stage), job, arrival, taste);
             if chosen != NONE {
                 self.ends[job] = self.floor.place::<RULES>(stage, job, chosen, arrival).end;
                 recorder.record(index, job, chosen);

@@ -81,6 +81,16 @@ impl Objective {
         w.total_tardiness > 0 || w.max_tardiness > 0 || w.tardy_jobs > 0
     }
 
+    /// What one job adds to the measures that are sums, with `setup` before its operations.
+    #[inline]
+    pub fn job_cost(&self, shop: &Shop, job: usize, end: Time, setup: Time) -> Cost {
+        let (w, late) = (&self.weights, (end - shop.due[job]).max(0));
+        let unweighted = w.total_tardiness * Cost::from(late)
+            + w.tardy_jobs * Cost::from(late > 0)
+            + w.total_flow_time * Cost::from(end - shop.release[job]);
+        unweighted * Cost::from(shop.weight[job]) + w.total_setup * Cost::from(setup)
+    }
+
     /// The cost of a schedule whose jobs end at `ends`.
     #[inline]
     pub fn cost(&self, shop: &Shop, ends: &[Time], total_setup: Time) -> Cost {

@@ -25,6 +25,24 @@ impl Random {
         ((u128::from(self.bits()) * count as u128) >> 64) as usize
     }
 
+    /// A distance from 1 to `limit`, with each power of two about as likely as the next.
+    pub fn reach(&mut self, limit: usize) -> usize {
+        let power = 1 + self.below(limit.ilog2() as usize + 1);
+        1 + self.below(limit.min(1 << power))
+    }
+
+    /// Two places in a list, more often near than far, and different if the list allows.
+    pub fn pair(&mut self, length: usize) -> (usize, usize) {
+        self.pair_within(length, length)
+    }
+
+    /// A [`Self::pair`] that is at most `farthest` apart.
+    pub fn pair_within(&mut self, length: usize, farthest: usize) -> (usize, usize) {
+        let distance = if length > 1 { self.reach(farthest.min(length - 1)) } else { 0 };
+        let low = self.below(length - distance);
+        if self.bits() & 1 == 0 { (low, low + distance) } else { (low + distance, low) }
+    }
+
     /// Uniform on [0, 1).
     #[inline(always)]
     pub fn unit(&mut self) -> f64 {

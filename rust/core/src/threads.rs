@@ -5,6 +5,7 @@
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 struct Helpers {
     process: u32,
@@ -20,6 +21,15 @@ impl Drop for Helpers {
     }
 }
 
+/// Counts a helper out however it ends, so that the lead never waits for ever.
+struct Leaving<'a>(&'a AtomicUsize);
+
+impl Drop for Leaving<'_> {
+    fn drop(&mut self) {
+        self.0.fetch_sub(1, Relaxed);
+    }
+}
+
 thread_local! {
     static HELPERS: Cell<Option<Helpers>> = const { Cell::new(None) };
 }
@@ -30,9 +40,11 @@ pub fn available() -> usize {
 }
 
 /// Runs `lead` on the calling thread and `help(1..threads)` beside it, and waits for all.
-pub(crate) fn run(threads: usize, lead: impl FnOnce(), help: impl Fn(usize) + Sync) {
+/// `lead` is given the number of helpers still at work beside it.
+pub(crate) fn run(threads: usize, lead: impl FnOnce(&AtomicUsize), help: impl Fn(usize) + Sync) {
+    let busy = &AtomicUsize::new(0);
     if threads <= 1 {
-        return lead();
+        return lead(busy);
     }
     let process = std::process::id();
     let is_usable = |kept: &Helpers| {
@@ -47,11 +59,17 @@ pub(crate) fn run(threads: usize, lead: impl FnOnce(), help: impl Fn(usize) + Sy
     match &helpers.pool {
         Some(pool) => pool.in_place_scope(|scope| {
             let help = &help;
-            (1..threads).for_each(|index| scope.spawn(move |_| help(index)));
-            lead();
+            busy.store(threads - 1, Relaxed);
+            for index in 1..threads {
+                scope.spawn(move |_| {
+                    let _done = Leaving(busy);
+                    help(index);
+                });
+            }
+            lead(busy);
         }),
         None => {
-            lead();
+            lead(busy);
             (1..threads).for_each(help);
         }
     }

@@ -54,12 +54,22 @@ impl Floor {
         }
     }
 
-    /// Becomes a copy of `other` without allocating.
-    pub fn copy_from(&mut self, other: &Self) {
+    /// Becomes a copy of `other`, a floor of the same stage.
+    #[inline]
+    pub fn copy_from<const RULES: bool>(&mut self, other: &Self) {
         self.free.clone_from(&other.free);
-        self.last.clone_from(&other.last);
-        self.crews.clone_from(&other.crews);
-        self.total_setup = other.total_setup;
+        if RULES {
+            self.last.clone_from(&other.last);
+            self.crews.clone_from(&other.crews);
+            self.total_setup = other.total_setup;
+        }
+    }
+
+    /// Whether every further operation would get the same times on both floors.
+    #[inline]
+    pub fn is_like<const RULES: bool>(&self, other: &Self) -> bool {
+        self.free == other.free
+            && (!RULES || (self.last == other.last && self.crews == other.crews))
     }
 
     /// The times that `job`, there from `arrival`, would get as the machine's next operation.

@@ -22,7 +22,6 @@ pub(crate) struct Analysis<'a> {
     pub stages: Vec<StageView<'a>>,
     /// Each stage's own bound on the makespan.
     pub stage_bounds: Vec<Time>,
-    pub makespan: Time,
     pub bound: Cost,
 }
 
@@ -33,7 +32,7 @@ impl<'a> Analysis<'a> {
             let ends: Vec<Time> =
                 (0..shop.jobs).map(|job| shop.release[job] + through(job)).collect();
             let bound = objective.cost(shop, &ends, 0);
-            return Self { stages: Vec::new(), stage_bounds: Vec::new(), makespan: 0, bound };
+            return Self { stages: Vec::new(), stage_bounds: Vec::new(), bound };
         };
         let longest_job = soonest_ends.iter().copied().fold(0, Time::max);
         let mut stage_bounds = vec![0; stages.len()];
@@ -45,7 +44,7 @@ impl<'a> Analysis<'a> {
         }
         let makespan = stage_bounds.iter().copied().fold(longest_job, Time::max);
         let bound = sums::bound(shop, objective, &stages, &soonest_ends, makespan, go_on);
-        Self { stages, stage_bounds, makespan, bound }
+        Self { stages, stage_bounds, bound }
     }
 }
 

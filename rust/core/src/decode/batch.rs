@@ -45,7 +45,7 @@ pub(super) fn in_chunks<T: Send, S>(
             }
         }
     };
-    threads::run(threads, || drain(observer), |_| drain(&mut ()));
+    threads::run(threads, |_| drain(observer), |_| drain(&mut ()));
     !halted.into_inner()
 }
 

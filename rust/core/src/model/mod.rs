@@ -87,6 +87,16 @@ impl Stage {
         self.reserved.iter().any(|&(holder, held)| held == machine && holder != job)
     }
 
+    /// Bars every machine but the one given for each job.
+    pub(crate) fn confine(&mut self, machines: &[usize]) {
+        for (job, &machine) in machines.iter().enumerate().filter(|&(_, &machine)| machine != NONE)
+        {
+            (self.fastest[job], self.choices[job]) = (self.time(job, machine), 1);
+            self.times[job * self.machines..][..self.machines].fill(BARRED);
+            self.times[job * self.machines + machine] = self.fastest[job];
+        }
+    }
+
     /// Whether timing here needs more than arrival, machine and duration.
     pub fn has_rules(&self) -> bool {
         self.setups.is_some() || !self.calendars.is_empty() || !self.reserved.is_empty()

@@ -3,6 +3,7 @@
 use super::block::Block;
 use super::lanes::{Lanes, binary_lane_methods};
 use super::{MAX_LANES, Rows, transpose};
+use crate::decode::are_keys;
 use crate::{Cost, Objective};
 use std::arch::x86_64::*;
 use std::mem::transmute;
@@ -114,7 +115,8 @@ impl Lanes for Avx512 {
 
     #[inline(always)]
     fn read_keys(rows: &Rows, factors: &[f64], out: &mut [Self]) -> bool {
-        let mut in_range = u8::MAX;
+        // As unsigned bits, every key in range is at most 1.0, and so is nothing else.
+        let mut highest = Self::ZERO.0;
         transpose::in_tiles(
             rows,
             factors,
@@ -124,13 +126,14 @@ impl Lanes for Avx512 {
                 // SAFETY: the CPU has AVX-512F, and each load covers one array of eight.
                 unsafe {
                     let keys = _mm512_loadu_pd(keys.as_ptr());
-                    let low = _mm512_cmp_pd_mask::<_CMP_GE_OQ>(keys, _mm512_setzero_pd());
-                    in_range &=
-                        _mm512_mask_cmp_pd_mask::<_CMP_LE_OQ>(low, keys, _mm512_set1_pd(1.0));
+                    highest = _mm512_max_epu64(highest, _mm512_castpd_si512(keys));
                     _mm512_cvttpd_epi32(_mm512_mul_pd(keys, _mm512_loadu_pd(factors.as_ptr())))
                 }
             },
         );
-        in_range == u8::MAX
+        // SAFETY: the CPU has AVX-512F; see `Lanes`.
+        let highest = unsafe { _mm512_reduce_max_epu64(highest) };
+        // The one key that fails that test wrongly is -0.0.
+        highest <= 1f64.to_bits() || rows.iter().all(|row| are_keys(row))
     }
 }

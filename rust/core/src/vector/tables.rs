@@ -23,6 +23,8 @@ pub(super) struct StageTables {
     pub machine_bits: i32,
     /// For each job, `shifted time | machine` of its allowed machines.
     pub options: Vec<Vec<i32>>,
+    /// The width of an option, if one fits in a lane beside an arrival and its job.
+    pub option_bits: Option<i32>,
     /// By `[machine][job]`, `i32::MAX` where barred and otherwise 0; empty if none is barred.
     pub barred: Vec<Vec<i32>>,
 }
@@ -31,6 +33,7 @@ pub(crate) struct Tables {
     /// Low bits that hold a job, or a machine.
     pub(super) low_bits: i32,
     pub(super) release: Vec<i32>,
+    pub(super) last_release: i32,
     pub(super) stages: Vec<StageTables>,
     /// Each first-stage machine's candidates, shortest first.
     pub(super) candidates: Vec<Vec<Candidate>>,
@@ -74,7 +77,12 @@ impl Tables {
         Some(Self {
             low_bits,
             release: shop.release.iter().map(|&time| shifted(time)).collect(),
-            stages: shop.stages.iter().map(|stage| StageTables::new(stage, low_bits)).collect(),
+            last_release: shifted(first.visitors().map(|job| shop.release[job]).fold(0, Time::max)),
+            stages: shop
+                .stages
+                .iter()
+                .map(|stage| StageTables::new(stage, low_bits, shop.horizon))
+                .collect(),
             candidates,
             choices: choices.map(|&count| count.into()).collect(),
             resolution: vec![(i32::MAX >> low_bits).into(); shop.operations()],
@@ -84,7 +92,7 @@ impl Tables {
 }
 
 impl StageTables {
-    fn new(stage: &Stage, low_bits: i32) -> Self {
+    fn new(stage: &Stage, low_bits: i32, horizon: Time) -> Self {
         let shifted = |time: Time| (time as i32) << low_bits;
         let (jobs, machine_bits) = (stage.choices.len(), bits_for(stage.machines - 1));
         let mut times = vec![0; jobs << machine_bits];
@@ -98,12 +106,16 @@ impl StageTables {
         let column = |machine| {
             (0..jobs).map(|job| i32::MAX * i32::from(stage.time(job, machine) == BARRED)).collect()
         };
+        let option_bits =
+            low_bits + bits_for(stage.times.iter().copied().fold(0, Time::max) as usize);
+        let has_room = bits_for(horizon as usize) + low_bits + option_bits < 32;
         let machines_with_column = if stage.times.contains(&BARRED) { stage.machines } else { 0 };
         Self {
             ready: stage.ready.iter().map(|&time| shifted(time)).collect(),
             times,
             machine_bits,
             options,
+            option_bits: has_room.then_some(option_bits),
             barred: (0..machines_with_column).map(column).collect(),
         }
     }

@@ -1,17 +1,8 @@
 //! Turns chromosomes, which lie gene after gene in memory, into one vector for each gene.
 
-use super::Rows;
 use super::lanes::Lanes;
+use super::{MAX_LANES, Rows};
 use std::arch::x86_64::*;
-
-/// Eight values from `first` on, padded with zeros.
-#[inline(always)]
-fn eight(values: &[f64], first: usize) -> [f64; 8] {
-    match values[first..].first_chunk() {
-        Some(chunk) => *chunk,
-        None => std::array::from_fn(|at| values.get(first + at).copied().unwrap_or(0.0)),
-    }
-}
 
 /// Applies `convert(keys, factors)` to eight genes at a time, and transposes the results in
 /// tiles of eight by eight. `out` has at least eight entries, and one for each gene.
@@ -22,25 +13,41 @@ pub(super) fn in_tiles<V: Lanes>(
     out: &mut [V],
     mut convert: impl FnMut(&[f64; 8], &[f64; 8]) -> __m256i,
 ) {
+    let (mut padded_rows, mut padded_factors) = ([[0.0; 8]; MAX_LANES], [0.0; 8]);
+    let (mut rows, mut factors) = (*rows, factors);
+    if factors.len() < 8 {
+        for (row, padded) in rows.iter_mut().zip(&mut padded_rows) {
+            padded[..row.len()].copy_from_slice(row);
+            *row = padded;
+        }
+        padded_factors[..factors.len()].copy_from_slice(factors);
+        factors = &padded_factors;
+    }
     let genes = factors.len();
+    assert!(out.len() >= genes && rows.iter().all(|row| row.len() == genes));
     for part in 0..V::WIDTH / 8 {
+        let starts: [*const f64; 8] = std::array::from_fn(|lane| rows[8 * part + lane].as_ptr());
         for tile in 0..genes.div_ceil(8) {
             // The last tile overlaps the one before it, so that no load passes the end.
-            let first = (8 * tile).min(genes.saturating_sub(8));
-            let factors = eight(factors, first);
-            // SAFETY: every `Lanes` type implies AVX2. Each store fills one of the
-            // `WIDTH / 8` parts of a vector in `out`, and a prefetch never faults.
+            let first = (8 * tile).min(genes - 8);
+            // SAFETY: every `Lanes` type implies AVX2. `first + 8 <= genes`, which the assertion
+            // ties to the rows and to `out`. Each store fills one of the `WIDTH / 8` parts of a
+            // vector, and a prefetch never faults.
             unsafe {
+                let factors = factors.as_ptr().add(first).cast::<[f64; 8]>().read();
                 let mut lines = [_mm256_setzero_si256(); 8];
-                for lane in 0..8 {
-                    let row = rows[8 * part + lane];
-                    // In a batch, this lane's next chromosome lies one block further on.
-                    let next = row.as_ptr().wrapping_add(V::WIDTH * genes + first);
-                    _mm_prefetch::<_MM_HINT_T1>(next.cast());
-                    lines[lane] = convert(&eight(row, first), &factors);
+                macro_rules! read_lanes {
+                    ($($lane:literal)+) => {$(
+                        let keys = starts[$lane].add(first);
+                        // In a batch, this lane's next chromosome lies one block further on.
+                        _mm_prefetch::<_MM_HINT_T1>(keys.wrapping_add(V::WIDTH * genes).cast());
+                        lines[$lane] = convert(&*keys.cast(), &factors);
+                    )+};
                 }
-                for (column, vector) in transposed(lines).into_iter().zip(&mut out[first..][..8]) {
-                    _mm256_storeu_si256((&raw mut *vector).cast::<__m256i>().add(part), column);
+                read_lanes!(0 1 2 3 4 5 6 7);
+                for (gene, column) in transposed(lines).into_iter().enumerate() {
+                    let vector = out.as_mut_ptr().add(first + gene);
+                    _mm256_storeu_si256(vector.cast::<__m256i>().add(part), column);
                 }
             }
         }

@@ -1,0 +1,3 @@
+from flowspan._cli import main
+
+main()

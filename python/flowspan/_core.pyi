@@ -1,0 +1,99 @@
+from collections.abc import Callable, Sequence
+from typing import Any, Self, TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = [
+    "Evolution",
+    "InputError",
+    "Objective",
+    "Shop",
+    "__version__",
+    "available_threads",
+    "decode",
+    "decode_order",
+    "evaluate",
+    "evaluate_orders",
+    "lower_bound",
+    "search",
+    "timetable",
+    "vector_level",
+]
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Ints: TypeAlias = NDArray[np.int64]
+_Standing: TypeAlias = tuple[float, int, int, int]
+_Report: TypeAlias = tuple[list[_Ints], _Standing, list[_Standing], BaseException | None]
+_Allowance: TypeAlias = tuple[float, float | None, int | None, int | None]
+_Listeners: TypeAlias = tuple[
+    Callable[[list[_Ints], _Standing], object] | None, Callable[[], object] | None
+]
+
+__version__: str
+
+class InputError(ValueError): ...
+
+@final
+class Shop:
+    def __new__(
+        cls,
+        jobs: int,
+        stages: Sequence[tuple[Any, ...]],
+        per_job: tuple[_Floats | None, _Floats | None, _Floats | None],
+        family: Sequence[int],
+        families: int,
+    ) -> Self: ...
+    @property
+    def horizon(self) -> int: ...
+    @property
+    def time_scale(self) -> int: ...
+    @property
+    def weight_scale(self) -> int: ...
+    @property
+    def rounded(self) -> bool: ...
+
+@final
+class Objective:
+    def __new__(
+        cls, shop: Shop, coefficients: Sequence[int], unit: tuple[float, float]
+    ) -> Self: ...
+
+@final
+class Evolution:
+    def __new__(
+        cls,
+        shop: Shop,
+        objective: Objective,
+        decoders: Sequence[str],
+        settings: tuple[int, float, float, int],
+        threads: int | None,
+    ) -> Self: ...
+    def run(
+        self, allowance: _Allowance, listeners: _Listeners, bound: int, to_beat: int | None
+    ) -> _Report: ...
+    def inject(self, index: int, keys: _Floats, generation: int | None) -> None: ...
+    def snapshots(self) -> list[tuple[int, _Floats, _Floats]]: ...
+
+def available_threads() -> int: ...
+def vector_level() -> str: ...
+def timetable(
+    shop: Shop, objective: Objective, lists: Sequence[_Ints], crews_in_turn: bool
+) -> tuple[list[_Ints], int]: ...
+def lower_bound(shop: Shop, objective: Objective, seconds: float | None) -> int: ...
+def evaluate(
+    shop: Shop, objective: Objective, keys: _Floats, decoder: str, threads: int | None
+) -> _Floats: ...
+def decode(shop: Shop, keys: _Floats, decoder: str) -> list[_Ints]: ...
+def evaluate_orders(
+    shop: Shop, objective: Objective, orders: _Ints, threads: int | None
+) -> _Floats: ...
+def decode_order(shop: Shop, order: _Ints) -> list[_Ints]: ...
+def search(
+    shop: Shop,
+    objective: Objective,
+    initial: Sequence[_Ints] | None,
+    settings: tuple[int, int | None, Sequence[str]],
+    allowance: _Allowance,
+    listeners: _Listeners,
+) -> _Report: ...

@@ -1,0 +1,29 @@
+//! The default solver.
+
+use crate::host::{Allowance, Host, Listeners, Report};
+use crate::refused;
+use crate::shop::{Lists, Objective, Shop, plan_of};
+use flowspan_core::search::{Settings, solve};
+use pyo3::prelude::*;
+
+/// `settings` holds the seed, the threads, and the names of parts to switch off.
+#[pyfunction]
+pub fn search<'py>(
+    py: Python<'py>,
+    shop: &Shop,
+    objective: &Objective,
+    initial: Option<Lists<'py>>,
+    settings: (u64, Option<usize>, Vec<String>),
+    allowance: Allowance,
+    listeners: Listeners,
+) -> PyResult<Report<'py>> {
+    let (limits, objective) = (allowance.limits(), objective.on(shop)?);
+    let initial = initial.map(|lists| plan_of(shop, &lists)).transpose()?;
+    let (seed, threads, without) = settings;
+    let without = without.iter().map(|name| name.parse().map_err(refused));
+    let settings = Settings { seed, threads, without: without.collect::<PyResult<_>>()? };
+    let mut host = Host::new(shop, listeners);
+    let outcome =
+        py.detach(|| solve(&shop.inner, &objective, initial, &settings, &limits, &mut host));
+    Ok(host.report(py, outcome))
+}

@@ -1,0 +1,73 @@
+//! Exact search: it raises the bound, or finds the optimum, where the shop or the gap is small.
+
+mod packing;
+mod tree;
+mod two_stage;
+
+use crate::Cost;
+use crate::search::{Part, Problem, Span, Worker};
+
+const MOST_JOBS_TO_PACK: usize = 256;
+const MOST_OPERATIONS_TO_ENUMERATE: usize = 24;
+
+/// A machine for each job in one stage, which as far as that stage can tell meets the bound.
+pub(crate) struct Packing {
+    pub stage: usize,
+    pub machines: Vec<usize>,
+}
+
+fn can_pack(problem: &Problem, bound: Cost, cost: Cost) -> bool {
+    let is_near = cost - bound <= (cost / 25).max(3) || problem.shop.jobs <= 20;
+    problem.uses(Part::Packing)
+        && problem.objective.is_makespan()
+        && problem.shop.jobs <= MOST_JOBS_TO_PACK
+        && is_near
+}
+
+fn can_enumerate(problem: &Problem) -> bool {
+    let is_tiny = problem.shop.operations() <= MOST_OPERATIONS_TO_ENUMERATE;
+    problem.uses(Part::Tree) && (is_tiny || two_stage::suits(problem))
+}
+
+/// The time to give exact search, for each unit of time spent annealing.
+pub(crate) fn share_of_time(problem: &Problem, bound: Cost, cost: Cost) -> f64 {
+    match (can_enumerate(problem), can_pack(problem, bound, cost)) {
+        _ if problem.analysis.stages.is_empty() => 0.0,
+        (true, _) => 4.0,
+        (_, true) => 1.5,
+        _ => 0.0,
+    }
+}
+
+/// This worker's share of the attempts, when there are `provers` workers.
+pub(crate) fn try_to_prove(
+    problem: &Problem,
+    worker: &mut Worker,
+    span: Span,
+    provers: usize,
+) -> Option<Packing> {
+    let enumerates = can_enumerate(problem) && worker.index == 0;
+    let mut packing = None;
+    if can_pack(problem, worker.bound, worker.cost) && !(enumerates && provers > 1) {
+        let bounds = &problem.analysis.stage_bounds;
+        let mut stages: Vec<usize> = (0..bounds.len()).collect();
+        stages.sort_by_key(|&stage| -bounds[stage]);
+        // The tightest stage goes last, so that its packing meets the bound that the others leave.
+        let is_tight =
+            |stage: &usize| bounds[*stage] >= bounds[stages[0]] - bounds[stages[0]] / 25 - 2;
+        let tight: Vec<usize> = stages.iter().copied().take(2).filter(is_tight).collect();
+        for (left, &stage) in tight.iter().enumerate().rev() {
+            let part = worker.part(span, 1.0 / (1 + left + usize::from(enumerates)) as f64);
+            let before = worker.bound;
+            let machines = packing::raise_bound(&problem.analysis.stages[stage], worker, part);
+            if packing.is_none() || worker.bound > before || (left == 0 && worker.index == 0) {
+                packing = machines.map(|machines| Packing { stage, machines });
+            }
+        }
+    }
+    if enumerates {
+        let search = if two_stage::suits(problem) { two_stage::search } else { tree::search };
+        search(problem, worker, span);
+    }
+    packing
+}

@@ -1,0 +1,114 @@
+//! First schedules, from priority rules.
+
+use super::{Problem, Span, Worker};
+use crate::control::Limits;
+use crate::dispatch::{Dispatcher, SoonestEnd};
+use crate::model::{BARRED, Shop, Time};
+use crate::plan::{Plan, Recorder};
+use crate::sort;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::time::Duration;
+
+/// How strongly to prefer a cheap machine to an early end, in the order tried.
+pub(super) const THRIFTS: [f64; 6] = [4.0, 16.0, 1.5, 50.0, 0.5, 0.0];
+
+/// The nominal cost of dispatching every job once.
+pub(super) fn dispatch_nanos(shop: &Shop) -> u64 {
+    let per_option = if shop.has_rules() { 7 } else { 3 };
+    (shop.jobs * (per_option * shop.machines() + 15 * shop.stages.len())) as u64
+}
+
+/// A valid plan at once: by release and soonest end, or in rotation if there is no time for that.
+pub(super) fn first_plan(shop: &Shop, limits: &Limits) -> Plan {
+    let mut plan = Plan::empty(shop);
+    let mut order: Vec<usize> = (0..shop.jobs).collect();
+    let needed = Duration::from_nanos(3 * dispatch_nanos(shop));
+    let is_rushed = limits.time.is_some_and(|time| time + Duration::from_millis(10) < needed);
+    if !is_rushed || shop.stages.iter().any(|stage| !stage.reserved.is_empty()) {
+        sort::by_time(&mut order, &shop.release);
+        Dispatcher::default().run(shop, &order, &SoonestEnd, &mut plan);
+        return plan;
+    }
+    for (index, stage) in shop.stages.iter().enumerate() {
+        let mut machine = 0;
+        for job in stage.visitors() {
+            let is_open = usize::from(stage.choices[job]) == stage.machines;
+            loop {
+                machine = if machine + 1 < stage.machines { machine + 1 } else { 0 };
+                if is_open || stage.time(job, machine) != BARRED {
+                    break plan.record(index, job, machine);
+                }
+            }
+        }
+    }
+    plan
+}
+
+/// Each job's rank under rule number `rule`, lowest first; `None` past the last rule.
+fn priorities(problem: &Problem, rule: usize) -> Option<Vec<f64>> {
+    let shop = problem.shop;
+    let stages = shop.stages.len();
+    let share = |job: usize, range: std::ops::Range<usize>| -> f64 {
+        shop.stages[range].iter().map(|s| s.fastest[job] as f64 / s.machines as f64).sum()
+    };
+    let weighted_work = |job: usize| share(job, 0..stages) / (shop.weight[job] as f64 + 1e-9);
+    let family = shop.stages.iter().find_map(|stage| Some(&stage.setups.as_ref()?.family));
+    let johnson = |job: usize| {
+        let (front, back) =
+            (share(job, 0..stages.div_ceil(2)), share(job, stages.div_ceil(2)..stages));
+        if front < back { -1.0 / (1.0 + front) } else { 1.0 / (1.0 + back) - 1e-9 * front }
+    };
+    let mut rules: Vec<&dyn Fn(usize) -> f64> = vec![&johnson];
+    let (due, longest) = (|job: usize| shop.due[job] as f64, |job: usize| -share(job, 0..stages));
+    let by_family = |job: usize| family.map_or(0.0, |family| family[job] as f64);
+    if problem.objective.uses_due() {
+        rules.insert(0, &due);
+    }
+    rules.push(if problem.objective.is_makespan() { &longest } else { &weighted_work });
+    if family.is_some() {
+        rules.insert(0, &by_family);
+    }
+    rules.get(rule).map(|rule| (0..shop.jobs).map(rule).collect())
+}
+
+/// Takes the most urgent released job each time, on a clock that runs at the first stage's pace.
+fn released_order(shop: &Shop, priorities: &[f64]) -> Vec<usize> {
+    let mut by_priority: Vec<usize> = (0..shop.jobs).collect();
+    by_priority.sort_unstable_by(|&a, &b| priorities[a].total_cmp(&priorities[b]).then(a.cmp(&b)));
+    let releases: Vec<Time> = by_priority.iter().map(|&job| shop.release[job]).collect();
+    let mut coming: Vec<usize> = (0..shop.jobs).collect();
+    sort::by_time(&mut coming, &releases);
+    let (first, mut coming) = (&shop.stages[0], coming.into_iter().peekable());
+    let (mut released, mut order, mut clock) = (BinaryHeap::new(), Vec::new(), 0.0);
+    while order.len() < shop.jobs {
+        if released.is_empty() {
+            clock = coming.peek().map_or(clock, |&rank| (releases[rank] as f64).max(clock));
+        }
+        while let Some(rank) = coming.next_if(|&rank| releases[rank] as f64 <= clock) {
+            released.push(Reverse(rank));
+        }
+        if let Some(Reverse(rank)) = released.pop() {
+            order.push(by_priority[rank]);
+            clock += first.fastest[by_priority[rank]] as f64 / first.machines as f64;
+        }
+    }
+    order
+}
+
+/// Dispatches each rule's order at several thrifts, which `builders` workers share out.
+pub(super) fn try_rules(problem: &Problem, worker: &mut Worker, span: Span, builders: usize) {
+    let (shop, mut dispatcher) = (problem.shop, Dispatcher::default());
+    for priorities in (0..).map_while(|rule| priorities(problem, rule)) {
+        let order = released_order(shop, &priorities);
+        for &thrift in THRIFTS.iter().skip(worker.index).step_by(builders) {
+            let mut plan = Plan::empty(shop);
+            dispatcher.run(shop, &order, &problem.pricing.taste(thrift), &mut plan);
+            let cost = problem.objective.cost(shop, &dispatcher.ends, dispatcher.total_setup);
+            worker.offer(cost, || plan);
+            if !worker.spend(dispatch_nanos(shop), span) {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! Anneals every stage's list and machines, under any rules and objective.
+//!
+//! A move is timed again from the first stage that it changes.
+
+mod moves;
+
+use super::cooling::Cooling;
+use super::{Problem, Span, Worker};
+use crate::dispatch::best_machine;
+use crate::model::{NONE, Time};
+use crate::timing::Floor;
+use crate::{Cost, Plan, as_float, sort};
+use moves::Change;
+
+// The cost alone is full of plateaus. These pull towards schedules with room to spare.
+const LOAD_WEIGHT: f64 = 0.35;
+const FINISH_WEIGHT: f64 = 0.1;
+const END_WEIGHT: f64 = 0.25;
+
+/// A plan with its times.
+#[derive(Clone)]
+struct State {
+    plan: Plan,
+    stages: Vec<StageTimes>,
+}
+
+#[derive(Clone, Default)]
+struct StageTimes {
+    /// Each job's start here.
+    starts: Vec<Time>,
+    /// Each job's end, here or in the last stage that it visited.
+    ends: Vec<Time>,
+    setup: Time,
+    /// The mean machine's priced work, and its last end.
+    load: f64,
+    finish: f64,
+}
+
+struct Timer<'a> {
+    problem: &'a Problem<'a>,
+    floor: Floor,
+}
+
+impl Timer<'_> {
+    /// Times one stage, and chooses a machine for each operation that has none.
+    #[inline]
+    fn time_stage<const RULES: bool>(&mut self, state: &mut State, index: usize, thrift: f64) {
+        let (stage, pricing) = (&self.problem.shop.stages[index], &self.problem.pricing);
+        let (planned, times) = (&mut state.plan.stages[index], &mut state.stages[index]);
+        let (floor, prices, taste) =
+            (&mut self.floor, &pricing.prices[index], pricing.taste(thrift));
+        floor.reset::<RULES>(stage);
+        let mut load = 0.0;
+        for &job in &planned.order {
+            let (machine, arrival) = (&mut planned.machine[job], times.ends[job]);
+            if *machine == NONE {
+                *machine = best_machine::<RULES>(floor, (index, stage), job, arrival, &taste);
+            }
+            let slot = floor.place::<RULES>(stage, job, *machine, arrival);
+            (times.starts[job], times.ends[job]) = (slot.start, slot.end);
+            load += prices[*machine] * (stage.time(job, *machine) + slot.setup) as f64;
+        }
+        let machines = stage.machines as f64;
+        times.finish = floor.free.iter().map(|&free| free as f64).sum::<f64>() / machines;
+        (times.setup, times.load) = (floor.total_setup, load / machines);
+    }
+
+    /// Times `state` from the change on; earlier stages are read from `base`.
+    /// Returns the guiding value and the true cost, or `None` if a reserved machine was taken.
+    fn time(&mut self, state: &mut State, base: &State, change: Change) -> Option<(f64, Cost)> {
+        let Problem { shop, objective, pricing, .. } = self.problem;
+        for index in change.stage..shop.stages.len() {
+            let (earlier, rest) = state.stages.split_at_mut(index);
+            let arrivals = match index.checked_sub(1) {
+                None => &shop.release,
+                Some(before) if index == change.stage => &base.stages[before].ends,
+                Some(before) => &earlier[before].ends,
+            };
+            rest[0].ends.clone_from(arrivals);
+            if change.reorders_later && index > change.stage {
+                sort::nearly_sorted(&mut state.plan.stages[index].order, &rest[0].ends);
+            }
+            let stage = &shop.stages[index];
+            if !stage.has_rules() {
+                self.time_stage::<false>(state, index, change.thrift);
+                continue;
+            }
+            self.time_stage::<true>(state, index, change.thrift);
+            state.plan.stages[index].honours_reservations(stage).then_some(())?;
+        }
+        let all = || base.stages[..change.stage].iter().chain(&state.stages[change.stage..]);
+        let ends = &state.stages[shop.stages.len() - 1].ends;
+        let cost = objective.cost(shop, ends, all().map(|times| times.setup).sum());
+        let mean_end = ends.iter().map(|&end| end as f64).sum::<f64>() / shop.jobs as f64;
+        let slack: f64 =
+            all().map(|times| LOAD_WEIGHT * times.load + FINISH_WEIGHT * times.finish).sum();
+        Some((
+            as_float(cost) / pricing.tick
+                + slack / shop.stages.len() as f64
+                + END_WEIGHT * mean_end,
+            cost,
+        ))
+    }
+}
+
+/// `heat` is in typical operations.
+pub(super) fn anneal(
+    problem: &Problem,
+    worker: &mut Worker,
+    span: Span,
+    plan: Plan,
+    heat: Cooling,
+) {
+    let shop = problem.shop;
+    let times = StageTimes { starts: vec![0; shop.jobs], ..StageTimes::default() };
+    let mut current = State { plan, stages: vec![times; shop.stages.len()] };
+    let mut trial = current.clone();
+    let mut timer = Timer { problem, floor: Floor::default() };
+    let (mut guide, mut change) = (f64::INFINITY, Change::default());
+    let nanos_per_stage = shop.jobs as u64 * if shop.has_rules() { 14 } else { 7 };
+    loop {
+        let temperature = problem.pricing.unit * heat.at(worker.progress(span));
+        let limit = guide + temperature * worker.random.exponential();
+        if let Some((value, cost)) = timer.time(&mut trial, &current, change)
+            && value <= limit
+        {
+            guide = value;
+            for index in change.stage..shop.stages.len() {
+                std::mem::swap(&mut current.stages[index], &mut trial.stages[index]);
+                std::mem::swap(&mut current.plan.stages[index], &mut trial.plan.stages[index]);
+                // In order of start, neighbours in a list are neighbours in time. With crews the
+                // order decides who waits, and must stay.
+                if shop.stages[index].crews.is_empty() {
+                    let order = &mut current.plan.stages[index].order;
+                    sort::nearly_sorted(order, &current.stages[index].starts);
+                }
+            }
+            worker.offer(cost, || current.plan.clone());
+        }
+        let stages = (shop.stages.len() - change.stage) as u64;
+        if !worker.spend(150 + stages * nanos_per_stage, span) {
+            return;
+        }
+        change = moves::propose(shop, &current.plan, &mut trial.plan, &mut worker.random);
+    }
+}

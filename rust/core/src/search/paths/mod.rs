@@ -1,0 +1,135 @@
+//! Anneals a smooth makespan: the sum, over all paths through the schedule, of
+//! `exp(length / softness)`.
+//!
+//! The makespan is the longest path, and most moves leave it as it is. The sum feels every move,
+//! in proportion to how nearly critical its operations are. Paths cross the stages in order, so
+//! while one stage changes, the heads and tails that the others give it stay exact, and a move is
+//! priced in constant time. The sum only guides: every plan is costed by the timing rule.
+
+mod line;
+mod moves;
+mod network;
+mod powers;
+mod reroute;
+mod targets;
+
+use super::cooling::Cooling;
+use super::{Part, Problem, Span, Worker};
+use crate::model::Stage;
+use crate::{Plan, Time};
+use moves::{Mix, Mover, THRESHOLDS};
+use network::Network;
+use reroute::Router;
+
+/// A float holds `exp(x)` for x up to 709. Paths start at `exp(-length / 2)` to use both signs.
+const EXPONENT_RANGE: f64 = 1_200.0;
+const MOST_LEVELS: u64 = 40;
+const MOVES_PER_OPERATION: usize = 4;
+const REROUTES_PER_SWEEP: usize = 4;
+
+/// Path lengths add up only where no crew or break makes an operation wait.
+pub(super) fn suits(problem: &Problem) -> bool {
+    let is_additive = |stage: &Stage| stage.crews.is_empty() && stage.calendars.is_empty();
+    problem.objective.is_makespan() && problem.shop.stages.iter().all(is_additive)
+}
+
+/// Whether the order on a machine cannot matter, which leaves only the assignment.
+fn is_pure_packing(problem: &Problem) -> bool {
+    let shop = problem.shop;
+    shop.stages.len() == 1 && !shop.has_rules() && shop.release.iter().all(|&at| at == 0)
+}
+
+/// The softness and the temperature, in ticks. Most of the annealing is done by the softness.
+fn regime(problem: &Problem) -> (Cooling, Cooling) {
+    let (shop, unit) = (problem.shop, problem.pricing.unit);
+    if is_pure_packing(problem) {
+        let regret = problem.pricing.regret(shop).max(0.02 * unit);
+        let heat = Cooling::new(0.2, 0.02).scaled(regret / shop.machines() as f64);
+        return (Cooling::new(2.0 * unit, 0.02 * regret), heat);
+    }
+    let soft = 0.2 * (shop.operations() as f64 / shop.machines() as f64).sqrt();
+    let (softness, heat) = match (problem.has_setups, problem.is_identical()) {
+        (true, _) => (Cooling::new(soft, 0.03), Cooling::new(4.0, 0.3)),
+        // Here annealed orders have done most of the work, and should be kept.
+        (_, true) => (Cooling::new(0.15, 0.03), Cooling::new(0.8, 0.5)),
+        _ => (Cooling::new(soft, 0.055), Cooling::new(0.6, 0.3)),
+    };
+    (softness.scaled(unit), heat.scaled(unit / shop.operations() as f64))
+}
+
+pub(super) fn anneal(
+    problem: &Problem,
+    worker: &mut Worker,
+    span: Span,
+    plan: &Plan,
+    boldness: f64,
+) {
+    match problem.shop.has_rules() {
+        true => cool::<true>(problem, worker, span, plan, boldness),
+        false => cool::<false>(problem, worker, span, plan, boldness),
+    };
+}
+
+/// `None` if the span ended early, or the sums overflowed.
+fn cool<const RULES: bool>(
+    problem: &Problem,
+    worker: &mut Worker,
+    span: Span,
+    plan: &Plan,
+    boldness: f64,
+) -> Option<()> {
+    let shop = problem.shop;
+    let stages = 0..shop.stages.len();
+    let targets: Vec<_> =
+        stages.map(|at| targets::draw(problem, at, worker, span)).collect::<Option<_>>()?;
+    let (mut network, mut router) = (Network::<RULES>::new(shop, plan), Router::default());
+    let (mut makespan, mut longest): (Time, Time) = (network.makespan(), 1);
+    plan.walk(shop, |_, _, _, slot| longest = longest.max(slot.end - slot.start + slot.setup));
+    let (softness, heat) = regime(problem);
+    let exponential = |at: usize| -libm::log((at as f64 + 0.5) / THRESHOLDS as f64);
+    let draws: [f64; THRESHOLDS] = std::array::from_fn(exponential);
+    let levels = (span.length() / 100_000).clamp(4, MOST_LEVELS) as f64;
+    let reroutes =
+        usize::from(shop.stages.len() > 1 && problem.uses(Part::Reroute)) * REROUTES_PER_SWEEP;
+    let (mut level, mut thresholds) = (-1.0, [0.0; THRESHOLDS]);
+    while worker.spend(20 * shop.operations() as u64, span) {
+        let reached = ((worker.progress(span) * levels) as u64 as f64 / (levels - 1.0)).min(1.0);
+        if reached != level {
+            level = reached;
+            let softness =
+                softness.at(level).max(makespan.max(4 * longest) as f64 / EXPONENT_RANGE);
+            network.soften(1.0 / softness, makespan);
+            let ratio = heat.bolder(boldness).at(level) / softness;
+            thresholds = draws.map(|draw| ratio * draw * (1.0 + 0.5 * ratio * draw));
+        }
+        for _ in 0..reroutes {
+            let threshold = thresholds[worker.random.below(THRESHOLDS)];
+            router.attempt(&mut network, threshold, &mut worker.random);
+            worker.spend(std::mem::take(&mut router.work), span).then_some(())?;
+        }
+        network.pull_tails();
+        for (index, stage) in shop.stages.iter().enumerate() {
+            let sum = Some(network.enter(index)).filter(|sum| sum.is_finite())?;
+            let has_one_table = stage.setups.as_ref().is_none_or(|setups| setups.tables() <= 1);
+            let mix = match problem.pricing.is_identical[index] && has_one_table {
+                _ if is_pure_packing(problem) => Mix::PACKING,
+                true => Mix::IDENTICAL,
+                false => Mix::UNRELATED,
+            };
+            let (powers, lines) = (&network.powers, &mut network.lines[index][..]);
+            let (targets, thresholds) = (&targets[index][..], &thresholds);
+            let mut mover =
+                Mover::<RULES> { stage, powers, lines, targets, mix, thresholds, sum, work: 0 };
+            for _ in 0..(MOVES_PER_OPERATION * shop.jobs).div_ceil(32) {
+                (0..32).for_each(|_| mover.attempt(&mut worker.random));
+                if !worker.spend(std::mem::take(&mut mover.work), span) {
+                    break;
+                }
+            }
+            network.leave(index);
+        }
+        makespan = network.makespan();
+        worker.offer(makespan.into(), || network.plan());
+    }
+    Some(())
+}

@@ -1,0 +1,62 @@
+//! One worker's turn: which annealers suit the problem, and for how long.
+
+use super::cooling::Cooling;
+use super::{Part, Problem, Span, Worker, chain, lists, orders, paths};
+use crate::Plan;
+use crate::exact::Packing;
+
+const LISTS_HEAT: Cooling = Cooling::new(0.12, 0.025);
+/// After the chain, the lists only let later stages depart from its one order.
+const POLISHING_HEAT: Cooling = Cooling::new(0.03, 0.005);
+
+#[derive(Clone, Copy)]
+pub(super) struct Round {
+    pub number: usize,
+    /// Whether rounds have about stopped growing, so that more of the same would add little.
+    pub is_repeat: bool,
+}
+
+impl Round {
+    pub fn anneal(self, problem: &Problem, worker: &mut Worker, span: Span, mut plan: Plan) {
+        if !worker.spend(0, span) {
+            return;
+        }
+        let turn = self.number + worker.index;
+        let boldness = match self.is_repeat && turn % 2 == 1 {
+            true => libm::exp2(3.0 * worker.random.unit()),
+            false => 1.0,
+        };
+        let has_paths = problem.uses(Part::Paths) && paths::suits(problem);
+        let has_chain = problem.uses(Part::Chain) && chain::suits(problem);
+        let is_ordered = problem.is_identical() && problem.shop.stages.len() > 1;
+        if problem.uses(Part::Orders) && (is_ordered || !has_paths) {
+            let share = if is_ordered && !has_chain { 0.55 } else { 0.08 };
+            plan =
+                orders::anneal(problem, worker, worker.part(span, share), plan, (turn, boldness));
+        }
+        if has_paths {
+            return paths::anneal(problem, worker, worker.part(span, 1.0), &plan, boldness);
+        }
+        if has_chain && worker.spend(0, span) {
+            plan = chain::anneal(problem, worker, worker.part(span, 0.8), &plan, boldness);
+        }
+        if problem.uses(Part::Lists) && worker.spend(0, span) {
+            let heat = if has_chain { POLISHING_HEAT } else { LISTS_HEAT }.bolder(boldness);
+            lists::anneal(problem, worker, worker.part(span, 1.0), plan, heat);
+        }
+    }
+
+    /// Anneals the schedules that keep a packing of the tightest stage.
+    pub fn follow(self, problem: &Problem, worker: &mut Worker, span: Span, packing: &Packing) {
+        let mut plan = worker.best().clone();
+        if !problem.uses(Part::Follow) || problem.shop.has_rules() {
+            return self.anneal(problem, worker, span, plan);
+        }
+        let mut shop = problem.shop.clone();
+        shop.stages[packing.stage].confine(&packing.machines);
+        plan.stages[packing.stage].machine.clone_from(&packing.machines);
+        worker.offer(plan.cost(&shop, problem.objective), || plan.clone());
+        let confined = Problem::new(&shop, problem.objective, problem.analysis, problem.settings);
+        self.anneal(&confined, worker, span, plan);
+    }
+}
