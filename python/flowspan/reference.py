@@ -37,7 +37,8 @@ class _Stage:
         self.jobs = [job for job in range(instance.jobs) if self.options[job]]
         self.free = list(self.rules.ready[index])
         self.last: list[int | None] = [None] * len(self.free)
-        self.crews = [0] * min(instance.crews[index] or 0, len(self.free))
+        crews = instance.crews[index] or 0
+        self.crews = [0] * crews if crews < len(self.free) else []  # One each is no limit.
         self.is_plain = not self.rules.has_setups[index] and not any(
             calendar.breaks for calendar in self.rules.calendars[index]
         )

@@ -134,6 +134,8 @@ def read_setups(draft: Draft, cells: Cells, table: Table) -> None:
             scopes[index] = (
                 machines if is_named else dict.fromkeys((stage, None) for stage, _ in machines)
             )
+        if key_of(source) not in _NO_PREVIOUS_JOB and table.roles.get("time") == column:
+            look_up(place, source)
         to = look_up(place, target)
         time = cells.value(table, index, row, column, "duration")
         for at in scopes[index] if time is not None else ():

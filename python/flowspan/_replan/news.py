@@ -37,7 +37,8 @@ def _time(shop: Instance, place: str, value: Any) -> int:
 
 
 def _listed(place: str, value: Any) -> list[Any]:
-    if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+    is_scalar = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
+    if is_scalar or isinstance(value, Mapping) or not isinstance(value, Iterable):
         raise InputError(f"{place} is {shown(value)}; give a list")
     return list(value)
 

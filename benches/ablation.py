@@ -1,0 +1,72 @@
+"""What each part of the search contributes: the change when it alone is switched off."""
+
+from __future__ import annotations
+
+import statistics
+from typing import Any
+
+import flowspan as fs
+from flowspan._search import search
+from flowspan._solve import new_request
+
+SIZES = [(30, (3, 3, 3)), (50, (4, 4)), (100, (5, 5, 4))]
+
+
+def family(sizes: list[Any], draws: int = 2, **rules: Any) -> list[fs.Instance]:
+    return [fs.generate(*size, seed=100 + seed, **rules) for size in sizes for seed in range(draws)]
+
+
+PAPER = family([(n, (m, k)) for n in (6, 10, 30) for m in (2, 4) for k in (2, 4)], 3)
+UNEQUAL = family(SIZES, kind="unrelated") + family(SIZES, kind="correlated")
+IDENTICAL = [
+    s.replace(release=None, ready=None)
+    for s in family([(50, (3,) * 10), (100, (5,) * 5)], 4, kind="identical")
+]
+# The shops, the objective, the seconds for each, and the parts that act on them.
+FAMILIES = {
+    "paper": (PAPER, "makespan", 0.1, ["packing", "tree", "follow"]),
+    "unequal machines": (UNEQUAL, "makespan", 0.3, ["paths", "reroute", "follow"]),
+    "10,000 correlated jobs": (
+        family([(10_000, (10, 10))], kind="correlated"),
+        "makespan",
+        0.5,
+        ["prices"],
+    ),
+    "identical machines": (IDENTICAL, "makespan", 0.3, ["orders", "mirror", "paths"]),
+    "setups": (
+        family(SIZES, kind="correlated", setups=True),
+        "makespan",
+        0.3,
+        ["paths", "reroute"],
+    ),
+    "crews": (family(SIZES, kind="correlated", crews=1), "makespan", 0.3, ["lists", "orders"]),
+    "due dates": (
+        family(SIZES, kind="correlated", due_dates=True),
+        "total_tardiness",
+        0.3,
+        ["chain", "lists", "orders"],
+    ),
+}
+
+
+def main() -> None:
+    print("| shops | part switched off | objective | proved |\n|" + " --- |" * 4)
+    for name, (shops, objective, seconds, parts) in FAMILIES.items():
+        whole: list[float] = []
+        for without in [(), *((part,) for part in parts)]:
+            requests = (new_request(shop, objective, seconds, threads=2) for shop in shops)
+            results = [search(request, without) for request in requests]
+            whole = whole or [result.objective for result in results]
+            change = statistics.mean(
+                r.objective / base - 1 for r, base in zip(results, whole) if base
+            )
+            proved = sum(result.status == "optimal" for result in results)
+            cells = [
+                f"{without[0]} | {change:+.2%}" if without else "none | ",
+                f"{proved} of {len(shops)}",
+            ]
+            print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,53 @@
+"""Collects each benchmark's best time, and prints the ratios that the targets are stated in."""
+
+import pytest
+
+SECONDS = {}
+
+# What is compared, the two timings, and the target for the first over the second.
+RATIOS = [
+    *(
+        (f"{decoder}: {slow} / {fast}", f"{decoder} {slow}", f"{decoder} {fast}", target)
+        for decoder, scalar, reference in (("assign_first", 5, 500), ("sequence_first", 3, 150))
+        for slow, fast, target in (
+            ("off", "avx512", f">= {scalar}"),
+            ("reference", "avx512", f">= {reference}"),
+            ("off", "avx2", ""),
+            ("reference", "avx2", ""),
+            ("large batch, 1 threads", "large batch, 2 threads", ">= 1.6"),
+            ("small batch, 1 threads", "small batch, 2 threads", ">= 1"),
+            ("10000 jobs", "1000 jobs", "<= 15"),
+        )
+    ),
+    ("generation: pymoo / flowspan", "pymoo generation", "GA generation", ">= 500"),
+    ("MILP: paper / tight", "MILP paper", "MILP tight", ">= 3"),
+    (
+        "two solves: in turn / on two threads",
+        "solves on 1 threads",
+        "solves on 2 threads",
+        ">= 1.7",
+    ),
+    ("start to exit: flowspan solve / import numpy", "flowspan solve", "import numpy", "<= 3"),
+]
+
+
+@pytest.fixture
+def measure(benchmark):
+    """Times a call, and records its best time for each of `per` items under `name`."""
+
+    def measure(name, call, per=1, rounds=None):
+        benchmark(call) if rounds is None else benchmark.pedantic(call, rounds=rounds)
+        SECONDS[name] = benchmark.stats.stats.min / per
+
+    return measure
+
+
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.section("figures")
+    for name, seconds in SECONDS.items():
+        terminalreporter.write_line(f"{name:55}{1e6 * seconds:14.3f} us")
+    for title, first, second, target in RATIOS:
+        if first in SECONDS and second in SECONDS:
+            terminalreporter.write_line(
+                f"{title:72}{SECONDS[first] / SECONDS[second]:9.2f}  {target}"
+            )

@@ -1,0 +1,68 @@
+"""Time for each chromosome, at 30 jobs on 4 + 4 machines unless stated."""
+
+import numpy as np
+import pytest
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.problem import Problem
+
+import flowspan as fs
+from flowspan.reference import _decode
+
+SHOP = fs.generate(30, (4, 4), seed=1)
+KEYS = np.random.default_rng(1).random((16_384, 60))
+each_decoder = pytest.mark.parametrize("decoder", ["assign_first", "sequence_first"])
+
+
+def reference_makespans(keys, decoder):
+    """Only the decoding is timed: no check of the keys, and no Schedule."""
+    return [max(_decode(SHOP, row, decoder)[-1].leaves) for row in keys.tolist()]
+
+
+@each_decoder
+@pytest.mark.parametrize("level", ["off", "avx2", "avx512"])
+def test_path(measure, monkeypatch, decoder, level):
+    monkeypatch.setenv("FLOWSPAN_SIMD", level)
+    if fs._core.vector_level() != level:
+        pytest.skip(f"this CPU has no {level}")
+    measure(f"{decoder} {level}", lambda: fs.evaluate(SHOP, KEYS, decoder, threads=1), len(KEYS))
+
+
+@each_decoder
+def test_reference(measure, decoder):
+    measure(f"{decoder} reference", lambda: reference_makespans(KEYS[:50], decoder), 50)
+
+
+def test_reading_the_keys(measure):
+    measure("reading the keys (numpy's max)", KEYS.max, len(KEYS))
+
+
+@each_decoder
+@pytest.mark.parametrize("size", ["small", "large"])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_threads(measure, decoder, size, threads):
+    keys = KEYS[:100] if size == "small" else np.tile(KEYS, (4, 1))
+    name = f"{decoder} {size} batch, {threads} threads"
+    measure(name, lambda: fs.evaluate(SHOP, keys, decoder, threads=threads), len(keys))
+
+
+@each_decoder
+@pytest.mark.parametrize("jobs", [1_000, 10_000])
+def test_growth(measure, decoder, jobs):
+    shop, keys = fs.generate(jobs, (4, 4)), np.random.default_rng(1).random((16, 2 * jobs))
+    measure(f"{decoder} {jobs} jobs", lambda: fs.evaluate(shop, keys, decoder, threads=1), 16)
+
+
+def test_our_generation(measure):
+    run = fs.GA(population=100).start(SHOP, threads=1)
+    measure("GA generation", lambda: run.step(200), 200)
+
+
+def test_pymoos_generation(measure):
+    class Line(Problem):
+        def _evaluate(self, keys, out, *_, **__):
+            out["F"] = np.array(reference_makespans(keys, "assign_first"), float)
+
+    ga = GA(pop_size=100, eliminate_duplicates=False)
+    ga.setup(Line(n_var=60, n_obj=1, xl=0.0, xu=1.0), termination=("n_gen", 10**6), seed=1)
+    ga.next()
+    measure("pymoo generation", ga.next)

@@ -1,0 +1,33 @@
+import os
+
+import pytest
+
+import flowspan as fs
+from flowspan._files.template import spring_factory
+from support import EXAMPLES
+
+os.environ["MPLBACKEND"] = "Agg"
+
+
+@pytest.fixture
+def example():
+    return fs.read(EXAMPLES / "paper.json")
+
+
+@pytest.fixture
+def factory():
+    return spring_factory()
+
+
+@pytest.fixture
+def hard_shop():
+    """No method proves this one quickly."""
+    return fs.generate(40, (3, 3, 3), kind="correlated", setups=True, seed=5)
+
+
+@pytest.fixture(params=["off", "avx2", "avx512"])
+def level(request, monkeypatch):
+    monkeypatch.setenv("FLOWSPAN_SIMD", request.param)
+    if fs._core.vector_level() != request.param:
+        pytest.skip(f"this CPU has no {request.param}")
+    return request.param

@@ -1,0 +1,33 @@
+"""The long runs of the differential test and the fuzzers: `python tests/stress.py KIND FIRST COUNT`.
+
+The test suite runs the first few seeds of each.
+"""
+
+import sys
+import traceback
+
+from support import differential, fuzz
+
+
+def main(kind, first, count):
+    files = fuzz.good_files()
+    checks = {
+        "differential": differential.compare,
+        "boundary": fuzz.boundary,
+        "readers": lambda seed: fuzz.readers(seed, files),
+    }
+    failures = 0
+    for seed in range(int(first), int(first) + int(count)):
+        try:
+            checks[kind](seed)
+        except KeyboardInterrupt:
+            raise
+        except BaseException:
+            failures += 1
+            print(f"seed {seed}: {traceback.format_exc(limit=-2)}", flush=True)
+    print(f"{kind}: {int(count) - failures} passed, {failures} failed")
+    return bool(failures)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,49 @@
+"""Holds every method to brute force and to the checker, on one random tiny shop."""
+
+import numpy as np
+
+import flowspan as fs
+from flowspan._search import search
+from flowspan._solve import new_request
+from support import DECODERS
+from support.brute_force import optimum
+from support.shops import random_fields, random_objective
+
+
+def search_without(parts, shop, objective="makespan", iterations=60, seed=0):
+    return search(new_request(shop, objective, None, iterations, None, seed, 1), parts)
+
+
+def assert_true(result, objective, best):
+    assert fs.check(result.schedule) == []
+    assert result.schedule.value(objective) == result.objective
+    assert result.lower_bound <= best <= result.objective
+    assert (result.status == "optimal") == (result.lower_bound == result.objective)
+
+
+def compare(seed, rules=None, with_milp=True):
+    fields, objective = random_fields(seed, rules=rules), random_objective(seed)
+    shop, best = fs.Instance(**fields), optimum(fields, objective)
+    assert fs.lower_bound(shop, objective) <= best
+
+    proved = fs.solve(shop, objective=objective, max_iterations=10**6, threads=1, seed=seed)
+    assert_true(proved, objective, best)
+    assert proved.status == "optimal"
+    assert_true(search_without(("tree",), shop, objective), objective, best)
+
+    keys = np.random.default_rng(seed).integers(0, 9, (5, shop.jobs * shop.stages)) / 8
+    for decoder in DECODERS:
+        values = fs.evaluate(shop, keys, decoder, objective=objective)
+        for row, value in zip(keys[:2], values):
+            plan = fs.decode(shop, row, decoder)
+            assert plan == fs.reference.decode(shop, row, decoder)
+            assert fs.check(plan) == []
+            assert plan.value(objective) == value >= best
+
+    if with_milp and not fields.keys() & {"crews", "breaks"}:
+        is_papers = objective == "makespan" and "setup" not in fields
+        for formulation in ("tight", *["paper"] * is_papers):
+            method = fs.MILP(formulation, warm_start=seed % 3 == 0)
+            result = fs.solve(shop, method, objective=objective, threads=1)
+            assert_true(result, objective, best)
+            assert result.status == "optimal"

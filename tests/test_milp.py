@@ -1,0 +1,115 @@
+import json
+
+import pulp
+import pytest
+
+import flowspan as fs
+from support import DATA, EXAMPLES
+
+PAPER_SMALL = [json.loads(line) for line in (DATA / "paper-small.jsonl").read_text().splitlines()]
+
+
+def shop_of(case):
+    return fs.Instance(**{key: value for key, value in case.items() if key != "optimum"})
+
+
+@pytest.mark.parametrize("method", [fs.MILP(), fs.Search()], ids=["MILP", "Search"])
+def test_the_papers_small_sizes_are_proved(method):
+    for case in PAPER_SMALL:
+        result = fs.solve(shop_of(case), method, max_iterations=10**6)
+        assert (result.objective, result.status) == (case["optimum"], "optimal")
+
+
+def test_the_milp_proves_them_unaided():
+    for case in PAPER_SMALL[::8]:
+        result = fs.solve(shop_of(case), fs.MILP(warm_start=False))
+        assert (result.objective, result.status) == (case["optimum"], "optimal")
+
+
+@pytest.mark.parametrize(
+    ("formulation", "expected"),
+    [("tight", (3, 3, "optimal")), ("paper", (3, 3, "optimal")), ("printed", (31, 3, "feasible"))],
+)
+def test_a_machine_that_is_best_left_idle(formulation, expected):
+    result = fs.solve(fs.read(EXAMPLES / "idle-machine.json"), fs.MILP(formulation))
+    assert (result.objective, result.lower_bound, result.status) == expected
+
+
+def test_the_printed_model_has_no_schedule_with_too_few_jobs():
+    with pytest.raises(fs.NoScheduleError, match="job on every machine"):
+        fs.solve(fs.Instance([[[1, 1]]]), fs.MILP("printed"))
+
+
+def test_zero_length_operations_form_no_loops():
+    shop = fs.Instance([[[0], [0], [5]]], setup=[[[0, 0, 9], [0, 0, 9], [9, 9, 0]]])
+    result = fs.solve(shop, fs.MILP(warm_start=False))
+    assert (result.objective, result.status) == (14, "optimal")
+
+
+def test_a_run_cut_short_is_not_optimal():
+    result = fs.solve(fs.generate(7, (3, 3)), fs.MILP("paper"), max_iterations=1)
+    assert result.status == "feasible" and fs.check(result.schedule) == []
+
+
+def test_no_schedule_is_said_clearly(hard_shop):
+    with pytest.raises(fs.NoScheduleError, match="more time"):
+        fs.solve(hard_shop, fs.MILP(warm_start=False), time_limit=0)
+
+
+@pytest.mark.parametrize(
+    ("formulation", "rules", "objective", "named"),
+    [
+        ("tight", {"breaks": True}, "makespan", "breaks"),
+        ("tight", {"crews": 1}, "makespan", "crews"),
+        ("paper", {"setups": True}, "makespan", "setups"),
+        ("printed", {}, "total_flow_time", "total_flow_time"),
+        ("tight", {"jobs": 2000}, "makespan", "2,000 jobs"),
+    ],
+)
+def test_what_it_cannot_state_is_refused_by_name(formulation, rules, objective, named):
+    with pytest.raises(fs.InputError, match=named):
+        fs.solve(fs.generate(**{"jobs": 4, **rules}), fs.MILP(formulation), objective=objective)
+
+
+@pytest.mark.parametrize("scale", [0.001, 10**9])
+def test_very_small_and_very_large_times(example, scale):
+    scaled = {key: [table * scale for table in getattr(example, key)] for key in ("times", "ready")}
+    shop = fs.Instance(
+        **{key: [table.round(6) for table in tables] for key, tables in scaled.items()},
+        release=(example.release * scale).round(6),
+    )
+    result = fs.solve(shop, fs.MILP())
+    assert (result.objective, result.status) == (24 * scale, "optimal")
+
+
+def test_the_thread_count_can_change(example):
+    assert [fs.solve(example, fs.MILP(), threads=count).status for count in (1, 2, 1)] == [
+        "optimal"
+    ] * 3
+
+
+def test_constraints_of_ones_own(example):
+    model = fs.MILP().build(example)
+    model.problem += model.start[0, 0] >= 30
+    model.problem += model.assign[0, 0, 0] == 1
+    result = model.solve()
+    assert (result.objective, result.status, fs.check(result.schedule)) == (41, "optimal", [])
+    assert (result.schedule.start[0, 0], result.schedule.machine[0, 0]) == (30, 0)
+    model.problem += model.makespan <= 40
+    with pytest.raises(fs.NoScheduleError, match="infeasible"):
+        model.solve()
+
+
+def test_a_users_solver_is_left_as_it_was_and_its_gap_is_no_proof(example):
+    solver = pulp.HiGHS(msg=False, gapRel=0.9)
+    result = fs.solve(example, fs.MILP("paper", solver, warm_start=False), time_limit=60)
+    assert result.lower_bound <= 24 <= result.objective
+    assert solver.timeLimit is None and "callSolver" not in vars(solver)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.skipif(not hasattr(pulp, "PULP_CBC_CMD"), reason="PuLP 4 bundles no CBC")
+@pytest.mark.parametrize("warm_start", [False, True])
+def test_another_solver(example, warm_start):
+    result = fs.solve(example, fs.MILP(solver=pulp.PULP_CBC_CMD(msg=False), warm_start=warm_start))
+    assert (result.objective, result.status) == (24, "optimal")
