@@ -23,7 +23,8 @@ def summary(results: list[Run]) -> str:
         if run.status != "unsupported":
             groups[run.file.split("/")[0], run.solver, run.limit].append(run)
     lines = [
-        "| set | solver | limit | runs | no schedule | mean | above best | at best | proved | median s |",
+        "| set | solver | limit | runs | no schedule | mean | above best | at best | proved "
+        "| median s |",
         "|" + " --- |" * 10,
     ]
     for (name, solver, limit), group in sorted(groups.items()):

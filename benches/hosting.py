@@ -44,7 +44,7 @@ def main() -> None:
     print(f"resident memory grew by {memory_growth()} kB over a million calls")
     small = fs.generate(25, (3, 3), kind="correlated", setups=True)
     large = fs.generate(100_000, (10, 10), kind="correlated")
-    methods = (fs.Search(), fs.GA(generations=None))
+    methods = (fs.Search(), fs.GA())
     for shop, method in [*((s, m) for s in (small, large) for m in methods), (small, fs.MILP())]:
         delay = max(interrupt_delay(shop, method, after) for after in (0.1, 0.4, 1.1))
         print(f"Ctrl-C, {type(method).__name__} at {shop.jobs:,} jobs: {1e3 * delay:.0f} ms")

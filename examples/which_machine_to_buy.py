@@ -21,7 +21,6 @@ def mean_makespan(shops: list[fs.Instance]) -> float:
 today = mean_makespan(weeks)
 saved = {spot: today - mean_makespan([with_twin(week, *spot) for week in weeks]) for spot in prices}
 stage, machine = max(prices, key=lambda spot: saved[spot] / prices[spot])
-print(
-    f"A second {weeks[0].machine_names[stage][machine]} saves {saved[stage, machine]:.1f} of {today}"
-)
+name = weeks[0].machine_names[stage][machine]
+print(f"A second {name} saves {saved[stage, machine]:.1f} of {today}")
 assert stage == 0, "the stage with fewer machines is the bottleneck"

@@ -1,4 +1,4 @@
-"""The long runs of the differential test and the fuzzers: `python tests/stress.py KIND FIRST COUNT`.
+"""Long differential and fuzzing runs: `python tests/stress.py KIND FIRST COUNT`.
 
 The test suite runs the first few seeds of each.
 """

@@ -69,7 +69,23 @@ def test_generate_and_convert():
     )
     assert flowspan("convert", "a.csv", "a.xlsx").returncode == 0
     assert fs.read("a.xlsx") == fs.generate(5, (2, 3), seed=4)
-    assert "is the input" in flowspan("solve", "a.xlsx", "-o", "a.xlsx").stderr
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve a.csv -o a.csv",
+        "solve b.csv --jobs a.csv -o a.csv",
+        "convert a.csv a.csv",
+        "replan plan.csv --instance a.csv --now 0 -o a.csv",
+    ],
+)
+def test_no_output_replaces_an_input(example, command):
+    for name in ("a.csv", "b.csv"):
+        fs.write(example, name)
+    fs.write(fs.decode_order(example, range(6)), "plan.csv")
+    assert "is the input" in flowspan(*command.split()).stderr
+    assert fs.read("a.csv") == example
 
 
 def test_names_cannot_steer_the_terminal():

@@ -29,6 +29,14 @@ def test_any_cpu_and_thread_count_give_one_result(level, monkeypatch):
     assert result.schedule == fs.solve(SHOP, ga, threads=1).schedule
 
 
+def test_a_limit_replaces_the_usual_500_generations():
+    ga = fs.GA(population=4)
+    assert [fs.solve(SHOP, ga, max_iterations=limit).iterations for limit in (None, 700)] == [
+        500,
+        700,
+    ]
+
+
 def test_both_keeps_the_better_decoder():
     values = [
         fs.solve(SHOP, fs.GA(d, generations=9)).objective

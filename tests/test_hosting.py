@@ -66,7 +66,7 @@ def test_a_callback_may_solve(example):
     assert {result.objective for result in inner} == {24}
 
 
-@pytest.mark.parametrize("method", [fs.Search(), fs.GA(generations=None), fs.MILP()], ids=repr)
+@pytest.mark.parametrize("method", [fs.Search(), fs.GA(), fs.MILP()], ids=repr)
 def test_ctrl_c_carries_the_best_result(method):
     shop = fs.generate(15, (3, 3, 3), kind="correlated", setups=True)
     timer = threading.Timer(1, signal.raise_signal, [signal.SIGINT])
@@ -82,12 +82,21 @@ def test_ctrl_c_carries_the_best_result(method):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs CPU affinity")
 def test_default_threads_follow_affinity():
-    script = "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]); import flowspan; print(flowspan._core.available_threads())"
+    script = """
+import os, flowspan
+os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+print(flowspan._core.available_threads())
+"""
     assert python(script).stdout == "1\n"
 
 
 def test_importing_loads_only_numpy():
-    script = "import sys; before = set(sys.modules); import flowspan; print(*{name.split('.')[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)"
+    script = """
+import sys
+before = set(sys.modules)
+import flowspan
+print(*{name.split(".")[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)
+"""
     assert {name for name in python(script).stdout.split() if name[0] != "_"} == {
         "flowspan",
         "numpy",

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pulp
 import pytest
 
@@ -80,6 +81,22 @@ def test_very_small_and_very_large_times(example, scale):
     )
     result = fs.solve(shop, fs.MILP())
     assert (result.objective, result.status) == (24 * scale, "optimal")
+
+
+@pytest.mark.parametrize(
+    ("scale", "objective", "best"), [(10**9, "tardy_jobs", 1), (1, {"max_tardiness": 1e-6}, 6e-6)]
+)
+def test_tiny_coefficients_give_no_false_optimum(scale, objective, best):
+    times = np.array([[[4], [2], [6]], [[4], [4], [8]]])
+    shop = fs.Instance(times * scale, due=np.array([12, 19, 8]) * scale)
+    result = fs.solve(shop, fs.MILP(warm_start=False), objective=objective)
+    assert (result.objective, result.status) == (best, "optimal")
+
+
+def test_a_constraint_between_ticks_is_kept():
+    model = fs.MILP().build(fs.Instance([[[4], [2]]]), horizon=20)
+    model.problem += model.start[0, 0] >= 2.4
+    assert model.solve().schedule.start[0, 0] == 3
 
 
 def test_the_thread_count_can_change(example):

@@ -57,6 +57,13 @@ def test_a_setup_under_way_keeps_its_job_and_its_crew():
     assert fs.replan(old, 0, objective="total_flow_time").schedule.sequences[0][0] == [1, 0]
 
 
+def test_a_machine_is_not_tied_to_a_distant_job_by_an_early_setup():
+    shop = fs.Instance([[[5], [5]]], family=[0, 0], initial_setup=[[2]], release=[500, 600])
+    old = fs.solve(shop, objective="total_flow_time").schedule
+    new = fs.replan(old, 10, new_jobs=fs.Instance([[[5]]], family=[0]))
+    assert (old.setup_start[0, 0], new.objective) == (498, 17)
+
+
 def test_the_current_family_carries_over():
     shop = fs.Instance(
         [[[2], [2]]], family=[0, 1], setup=[[[0, 9], [9, 0]]], family_names=["a", "b"]
@@ -85,6 +92,7 @@ def line():
         (5, {"ended": {(0, 0): 7}}, [7, 11, 15]),
         (7, {"ended": {(0, 0): 5}}, [5, 9, 13]),
         (2, {"ended": {(0, 0): 2.5}, "down": [((0, 0), 2, 3)]}, [2.5, 7, 11]),
+        (4, {"ended": {(0, 0): 2, (1, 0): 4}}, [2, 4, 8]),
         (2, {"cancelled": ["J2"]}, [4, 8]),
         (2, {"cancelled": [0]}, [4, 8, 12]),
         (99, {}, [4, 8, 12]),
@@ -106,7 +114,7 @@ def test_a_cancelled_job_keeps_only_what_has_started(line):
     [
         ({"cancelled": ["J9"]}, "no job 'J9'"),
         ({"cancelled": "J1"}, "give a list"),
-        ({"ended": {("J3", "S1"): 5}}, "has not started"),
+        ({"ended": {("J3", "S1"): 9}}, "has not started"),
         ({"ended": {("J2", "S1"): 3}}, "before its start"),
         ({"down": [("S1-M1", 5, 2)]}, "ends before it begins"),
         ({"new_jobs": fs.Instance([[[1]]])}, "machines"),

@@ -8,7 +8,7 @@ from common import CANNOT_STATE
 
 import flowspan as fs
 
-METHODS = {"milp": fs.MILP(warm_start=False), "ga": fs.GA("both", generations=None)}
+METHODS = {"milp": fs.MILP(warm_start=False), "ga": fs.GA("both")}
 
 
 def main(

@@ -38,7 +38,7 @@ def shape_of(value: Any) -> tuple[int, ...]:
         value = value[0] if len(value) else None
     if isinstance(value, np.ndarray) and value.dtype == object and value.size and len(shape) < 8:
         inner = value.flat[0]
-        return shape + value.shape + ((len(inner),) if is_nested(inner) else ())
+        return (*shape, *value.shape, *((len(inner),) if is_nested(inner) else ()))
     return shape + tuple(getattr(value, "shape", ()))
 
 

@@ -19,6 +19,7 @@ from flowspan._request import Request, Standing
 from flowspan._result import Result
 from flowspan._solve import new_request
 
+USUAL_GENERATIONS = 500
 MAX_POPULATION = 1_000_000
 MAX_POPULATION_KEYS = 200_000_000
 
@@ -28,14 +29,14 @@ class GA(Method):
     """EVOLVE of Koh, Seo and Kim. An iteration is a generation.
 
     `decoder="both"` breeds one population under each decoder and keeps the better result.
-    `generations=None` leaves the end to the limits given to `solve`. `mutation_rate=None` redraws
-    one gene in a chromosome on average.
+    Without `generations`, a `time_limit` or `max_iterations` ends the run, or else generation 500.
+    Without `mutation_rate`, one gene in a chromosome is redrawn on average.
     """
 
     __module__ = "flowspan"
     decoder: str = "assign_first"
     population: int = 100
-    generations: int | None = 500
+    generations: int | None = None
     crossover_rate: float = 0.8
     mutation_rate: float | None = None
 
@@ -80,7 +81,7 @@ class GA(Method):
     def _run(self, request: Request) -> Result:
         caps = [int(cap) for cap in (self.generations, request.max_iterations) if cap is not None]
         if not caps and request.time_limit is None:
-            raise InputError("generations is None; give solve a time_limit or max_iterations")
+            caps = [USUAL_GENERATIONS]
         evolution, request.max_iterations = self._evolution(request), min(caps, default=None)
         left = request.time_left()
         seconds = None if left is None else left / 4

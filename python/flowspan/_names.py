@@ -13,14 +13,14 @@ from flowspan._instance import Instance
 
 def folded(name: str) -> str:
     """A name without its letter case, stray spaces and choice of Unicode form."""
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 class Directory:
     """Exact spellings first, and then folded ones that point to one entry only."""
 
-    def __init__(self, what: str, names: Sequence[str]) -> None:
-        self.what, self.names = what, names
+    def __init__(self, what: str, names: Sequence[str], where: str = "") -> None:
+        self.what, self.names, self._where = what, names, where
         self._exact = {name: index for index, name in enumerate(names)}
         self._folded: dict[str, int | None] = {}
         for name, index in self._exact.items():
@@ -36,7 +36,9 @@ class Directory:
         index = self.get(key)
         if index is None:
             remedy = suggestion(key, self.names)
-            raise InputError(f"{place}: there is no {self.what} {shown(key)}; {remedy}")
+            raise InputError(
+                f"{place}: there is no {self.what} {shown(key)}{self._where}; {remedy}"
+            )
         return index
 
 
@@ -46,7 +48,10 @@ class Directories:
     def __init__(self, instance: Instance) -> None:
         self.jobs = Directory("job", instance.job_names)
         self.stages = Directory("stage", instance.stage_names)
-        self.machines = [Directory("machine", names) for names in instance.machine_names]
+        self.machines = [
+            Directory("machine", names, f" in stage {shown(stage)}")
+            for stage, names in zip(instance.stage_names, instance.machine_names)
+        ]
 
     def machine(self, place: str, key: Any) -> tuple[int, int]:
         """The stage and machine for a name, "stage/name", or a pair of names or indices."""

@@ -80,7 +80,7 @@ class Goal:
 
     def value(self, cost: int) -> float:
         numerator, denominator = cost * self.unit.numerator, self.unit.denominator
-        return numerator if denominator == 1 else numerator / denominator
+        return numerator / denominator if numerator % denominator else numerator // denominator
 
     def cost_at_most(self, value: float) -> int:
         """The largest cost whose value does not exceed `value`."""
@@ -102,3 +102,9 @@ def goal_of(instance: Instance, objective: Objective) -> Goal:
             instance._goals.clear()
         goal = instance._goals[key] = Goal(instance, objective)
     return goal
+
+
+def measure_label(shop: Instance, name: str) -> str:
+    """Says so where job weights count, lest a weight be taken for a number of jobs."""
+    is_weighted = name in ("total_tardiness", "tardy_jobs", "total_flow_time")
+    return f"weighted {name}" if is_weighted and (shop.weight != 1).any() else name

@@ -1,4 +1,4 @@
-"""Times given sequences no earlier than given moments. The engine only knows "as early as can be"."""
+"""Times sequences no earlier than given moments, where the engine starts everything at once."""
 
 from __future__ import annotations
 
@@ -73,5 +73,5 @@ def schedule_of(
         times = (times // MILLION).astype(np.int64)
     else:
         times = (times / MILLION).astype(float)
-    machine, rank = (table[:, :, column].astype(np.int64) for column in (0, 4))
-    return assemble(instance, [machine, *np.moveaxis(times, 2, 0).copy(), rank], made_for)
+    machine, ranks = (table[:, :, column].astype(np.int64) for column in (0, 4))
+    return assemble(instance, [machine, *np.moveaxis(times, 2, 0).copy(), ranks], made_for)

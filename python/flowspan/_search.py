@@ -16,7 +16,7 @@ class Search(Method):
 
     With no limit it stops at a proof or after a time that suits the size: about a second at 30
     jobs, and under ten at any size. An iteration is a fixed amount of work on each thread,
-    roughly ten microseconds.
+    some tens of microseconds.
     """
 
     __module__ = "flowspan"

@@ -109,6 +109,8 @@ def test_other_letter_case_is_the_same_name(read):
         (HEADER, "no jobs"),
         ("job,stage,machine,pt\na,s,m,1", "no time column"),
         ("job,stage,machine,time,duration\na,s,m,1,2", "both 'time' and 'duration'"),
+        ("job,stage,machine,time,due (days)\na,s,m,30,2", "column 'time' has no unit"),
+        ("job,stage,time\na,s,1", "no machine column"),
         ("job,M1,M2\na,1,2", "the stage of column 'M1' is unknown"),
         ("job,due,s/m\na,2027-01-04,1", "needs a start"),
     ],
@@ -254,3 +256,94 @@ def test_frames_and_every_kind_of_workbook(tmp_path, text):
         *(tmp_path / f"a.{end}" for end in ("xlsx", "xls", "ods")),
     ):
         assert fs.read(source) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "minutes"),
+    [
+        ("hours", "2", 120),
+        ("time_min", "2", 2),
+        ("time", "1h 30m", 90),
+        ("time", "30분", 30),
+        ("t (mm:ss)", "05:30", 5.5),
+    ],
+)
+def test_stated_units_are_converted(read, header, cell, minutes):
+    shop = read(
+        f"job,stage,machine,{header}\na,s,m,{cell}", time_unit="min", columns={header: "time"}
+    )
+    assert shop.times[0].item() == minutes
+
+
+@pytest.mark.parametrize("due", ["46392", "20270105", "27.01.05", "12:00"])
+def test_a_date_in_disguise_is_refused(read, due):
+    with pytest.raises(fs.InputError, match="row 2, column 'due'"):
+        read(f"job,due,s/m\na,{due},1", plan_start="2027-01-04 08:00", time_unit="minutes")
+
+
+@pytest.mark.filterwarnings("ignore:.*ignored the columns")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Plan,Week 12,,Author: Kim\njob,Cut/C1,Cut/C2,Oven/O1\na,1,2,3",
+        ",Cut,,Oven,\njob,C1,C2,O1,Qty\na,1,2,3,500",
+        "job,Cut/C1,Cut/C2,Oven/O1,Customer P/O\na,1,2,3,4711",
+    ],
+)
+def test_titles_and_other_columns_are_not_machines(read, text):
+    assert read(text).machine_names == (("C1", "C2"), ("O1",))
+
+
+def test_a_column_for_a_whole_stage(read):
+    shop = read("job,Cut,Oven\na,1,3", machines={"Cut": ["C1", "C2"], "Oven": ["O1"]})
+    assert [table.tolist() for table in shop.times] == [[[1, 1]], [[3]]]
+
+
+def test_an_unread_column_does_not_decide_the_decimal_mark(read):
+    with pytest.warns(UserWarning, match="'rev'"):
+        assert read("job;stage;machine;time;rev\na;s;m;1,250;1.2").times[0].item() == 1.25
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "warning"),
+    [
+        (HEADER + "a,s,m,1\na,t,n,1\na,s,o,1", {}, "row 4: the job is back in an earlier stage"),
+        (HEADER + "a,s,m-1,1", {"machines": {"s": ["m1"]}}, "added 'm-1' to stage 's'"),
+        (
+            "job,family,s/m\na,blue,1",
+            {"setups": "from,to,time\nbleu,blue,1"},
+            "did you mean 'blue'",
+        ),
+    ],
+)
+def test_likely_slips_are_reported(read, text, options, warning):
+    with pytest.warns(UserWarning, match=warning):
+        read(text, **options)
+
+
+def test_setup_matrices(read):
+    jobs = "job,family,s/m\na,red,1\nb,blue,1"
+    assert read(jobs, setups=",red,blue\nred,,5\nblue,7,").setup[0].tolist() == [[0, 5], [7, 0]]
+    with pytest.raises(fs.InputError, match="no changeover to any job's family"):
+        read(jobs, setups="family,setup time\nred,5\nblue,7")
+
+
+def test_further_sheets_are_told_apart(tmp_path):
+    book = openpyxl.load_workbook(workbook(tmp_path / "a.xlsx", [["job", "s/m", "s/n"], ["a", 4]]))
+    book.active.merge_cells("B2:C2")
+    book.copy_worksheet(book.active).sheet_state = "hidden"
+    sheets = {
+        "Orders": [["job", "due", "buyer"], ["a", 9, "Kim"]],
+        "Shifts": [["machine", "from", "to"], ["m", 0, 8]],
+    }
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "a.xlsx")
+    with pytest.warns(UserWarning) as caught:
+        shop = fs.read(tmp_path / "a.xlsx")
+    assert (shop.times[0].tolist(), shop.due.item(), shop.breaks[0][0].size) == ([[4, 4]], 9, 0)
+    assert [
+        word for w in caught for word in ("hidden", "Shifts", "buyer") if word in str(w.message)
+    ] == ["hidden", "Shifts", "buyer"]

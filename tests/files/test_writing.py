@@ -131,7 +131,7 @@ def test_a_missing_folder(tmp_path, example):
 @pytest.mark.parametrize(
     "mishap",
     [
-        "signal.signal(signal.SIGXFSZ, signal.SIG_IGN); resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99))",
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99))",
         "os.fsync = lambda _: os._exit(0)",
     ],
     ids=["full disk", "kill"],
@@ -139,7 +139,7 @@ def test_a_missing_folder(tmp_path, example):
 def test_a_failed_write_leaves_the_earlier_file(tmp_path, mishap):
     (tmp_path / "a.json").write_text("earlier")
     script = f"""
-import os, resource, signal, flowspan as fs
+import os, resource, flowspan as fs
 {mishap}
 try:
     fs.write(fs.generate(), "a.json")

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from flowspan._cli.options import InstanceFile, option, reads_tables
-from flowspan._cli.planning import read_plan
+from flowspan._cli.planning import DELIMITED, protect_inputs, read_plan
 from flowspan._errors import InputError
 from flowspan._files import CHART_SUFFIXES, checked_suffix, read_any, write
 from flowspan._files.disk import naming, replace_file
@@ -37,9 +37,10 @@ def convert(
     target = _one_target(out, output)
     if target is None:
         raise InputError("no output is named; add one, such as shop.xlsx")
+    protect_inputs([target], [file, instance], reading)
     item = read_any(file, reading) if instance is None else read_plan(file, instance, reading)
     write(item, target)
-    if isinstance(item, Schedule) and target.suffix.lower() in (".csv", ".tsv", *CHART_SUFFIXES):
+    if isinstance(item, Schedule) and target.suffix.lower() in (*DELIMITED, *CHART_SUFFIXES):
         print(f"wrote {target}, which holds the schedule but not its instance or objective")
     else:
         print(f"wrote {target}")

@@ -100,7 +100,7 @@ def split_at_equals(flag: str, text: str, form: str) -> tuple[str, str]:
 def parse_objective(text: str) -> Objective:
     if "=" not in text:
         return text
-    weights = {}
+    weights: dict[str, float] = {}
     for term in text.split(","):
         name, weight = split_at_equals("--objective", term, "makespan=1,total_setup=0.5")
         try:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import dataclasses
 import json
 import sys
+import warnings
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import typer
 
@@ -26,11 +27,12 @@ from flowspan._files import (
     require_schedule,
 )
 from flowspan._files.disk import ensure_writable
-from flowspan._files.options import Options
+from flowspan._files.options import SIDE_TABLES, Options
 from flowspan._method import Method
 from flowspan._printable import printable
 
 R = TypeVar("R", bound=fs.Result)
+DELIMITED = (".csv", ".tsv")
 PlanFile = Annotated[Path, typer.Argument(help="A saved schedule.", show_default=False)]
 
 
@@ -41,6 +43,13 @@ def _targets(outputs: list[Path] | None, gantt: Path | None) -> list[Path]:
         checked_suffix(path, CHART_SUFFIXES if path is gantt else SCHEDULE_SUFFIXES)
         ensure_writable(path)
     return list(filter(None, paths))
+
+
+def protect_inputs(targets: list[Path], inputs: list[Path | None], reading: Options) -> None:
+    for source in filter(None, [*inputs, *(getattr(reading, kind) for kind in SIDE_TABLES)]):
+        for path in targets:
+            if path.exists() and source.exists() and path.samefile(source):
+                raise InputError(f"{path} is the input, and would be lost; save under another name")
 
 
 def _deliver(work: Callable[[], R], describe: Callable[[R], str], targets: list[Path]) -> None:
@@ -112,14 +121,14 @@ def solve(
     """Find a schedule."""
     targets, chosen = _targets(outputs, gantt), _method(method, decoder, formulation)
     found = read_any(file, reading)
-    if isinstance(found, fs.Instance):
-        for path in (path for path in targets if path.exists() and path.samefile(file)):
-            raise InputError(f"{path} is the input, and would be lost; save under another name")
+    is_plan = isinstance(found, fs.Schedule)
+    protect_inputs(targets, [None if is_plan else file], reading)
+    default = found.made_for if isinstance(found, fs.Schedule) else "makespan"
     _deliver(
         lambda: fs.solve(
             found.instance if isinstance(found, fs.Schedule) else found,
             chosen,
-            objective=parse_objective(objective or "makespan"),
+            objective=default if objective is None else parse_objective(objective),
             time_limit=time_limit,
             max_iterations=max_iterations,
             seed=seed,
@@ -154,10 +163,12 @@ def check(
 def _time(flag: str, text: str, reading: Options) -> float | datetime:
     from flowspan._files.cells import Cells
 
+    if text.strip().lower() == "now":
+        return datetime.now().replace(second=0, microsecond=0)
     try:
         return float(text)
     except ValueError:
-        return Cells([], _spelling(reading)).date(flag, text)
+        return Cells([], _spelling(reading)).moment(flag, text)
 
 
 def _parts(flag: str, text: str, form: str) -> list[str]:
@@ -174,7 +185,10 @@ def _new_jobs(path: Path, shop: fs.Instance, reading: Options) -> fs.Instance:
         return _instance(path, _spelling(reading))
     own = dataclasses.replace(
         _spelling(reading),
+        are_hints=True,
         columns=reading.columns,
+        sheet=reading.sheet,
+        jobs=reading.jobs,
         machines=dict(zip(shop.stage_names, shop.machine_names)),
         stages=shop.stage_names,
         plan_start=shop.plan_start,
@@ -186,7 +200,7 @@ def _new_jobs(path: Path, shop: fs.Instance, reading: Options) -> fs.Instance:
 @reads_tables
 def replan(
     plan: PlanFile,
-    now: Annotated[str, option("A number, or a date and time.", metavar="TIME")],
+    now: Annotated[str, option("A number, a date and time, or 'now'.", metavar="TIME")],
     new_jobs: Annotated[Path | None, option("A table of jobs to add.")] = None,
     cancel: Annotated[list[str] | None, option("Repeatable.", metavar="JOB")] = None,
     down: Annotated[list[str] | None, option("Repeatable.", metavar="MACHINE,FROM,TO")] = None,
@@ -209,15 +223,26 @@ def replan(
     """Keep what has started, and plan the rest again, for the plan's own objective."""
     targets = _targets(outputs, gantt)
     old = read_plan(
-        plan, instance, reading if instance else dataclasses.replace(reading, columns=None)
+        plan,
+        instance,
+        dataclasses.replace(reading, are_hints=True) if instance else _spelling(reading),
     )
+    protect_inputs(targets, [instance, new_jobs], reading)
+    if objective is None and plan.suffix.lower() in DELIMITED and old.instance.due is not None:
+        warnings.warn("a CSV holds no objective, so this minimises the makespan", stacklevel=1)
+    if (new_jobs or cancel or down or ended) and any(
+        p.suffix.lower() in DELIMITED for p in targets
+    ):
+        warnings.warn("a CSV does not hold the news; check and replan .xlsx or .json", stacklevel=1)
     periods = [_parts("--down", text, "MACHINE,FROM,TO") for text in down or ()]
     ends = [_parts("--ended", text, "JOB,STAGE,TIME") for text in ended or ()]
+
+    for_new_jobs = dataclasses.replace(reading, sheet=None, jobs=None) if instance else reading
 
     def describe(result: fs.Replan) -> str:
         if not as_json:
             return f"{report.result_text(result)}\n\n{report.changes_text(result)}"
-        changes = {"start_now": result.start_now, "moved": result.moved}
+        changes: dict[str, Any] = {"start_now": result.start_now, "moved": result.moved}
         return report.result_json(
             result, **{key: [row._asdict() for row in rows] for key, rows in changes.items()}
         )
@@ -226,7 +251,7 @@ def replan(
         lambda: fs.replan(
             old,
             _time("--now", now, reading),
-            new_jobs=None if new_jobs is None else _new_jobs(new_jobs, old.instance, reading),
+            new_jobs=None if new_jobs is None else _new_jobs(new_jobs, old.instance, for_new_jobs),
             cancelled=cancel or (),
             down=[
                 (name, _time("--down", a, reading), _time("--down", b, reading))

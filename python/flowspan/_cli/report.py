@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from flowspan._clock import moment_text
 from flowspan._exact import as_text, from_millionths
 from flowspan._files.json_format import operation_records
-from flowspan._objective import DUE_MEASURES, has_due_dates
+from flowspan._objective import DUE_MEASURES, has_due_dates, measure_label
 from flowspan._printable import printable, width
 from flowspan._result import Result
 from flowspan._rules import rules_of
@@ -37,7 +37,11 @@ def measure_rows(schedule: Schedule, apart_from: str = "") -> list[list[str]]:
         *DUE_MEASURES * has_due_dates(shop),
         *["total_setup"] * any(rules_of(shop).has_setups),
     ]
-    rows += [[name, as_text(schedule.value(name))] for name in names if name != apart_from]
+    rows += [
+        [measure_label(shop, name), as_text(schedule.value(name))]
+        for name in names
+        if name != apart_from
+    ]
     if shop.plan_start is not None:
         rows += [["time unit", str(shop.time_unit)], ["ends", moment_text(shop, schedule.makespan)]]
     return rows
@@ -95,6 +99,11 @@ def result_json(result: Result, **more: Any) -> str:
     schedule = {
         "measures": result.schedule.measures,
         "operations": operation_records(result.schedule),
+    }
+    shop = result.schedule.instance
+    more |= {
+        "plan_start": shop.plan_start and shop.plan_start.isoformat(),
+        "time_unit": shop.time_unit,
     }
     return json.dumps({key: getattr(result, key) for key in keys} | schedule | more)
 

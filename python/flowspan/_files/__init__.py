@@ -60,7 +60,7 @@ def read_schedule(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Schedule:
-    """A saved or edited schedule. JSON and workbooks hold their instance; a CSV needs `instance`."""
+    """A saved or edited schedule. JSON and xlsx hold their instance; a CSV needs `instance`."""
     if instance is not None:
         of_type("instance", instance, Instance)
     options = Options(day_first=day_first, decimal=decimal, encoding=encoding)
@@ -77,7 +77,7 @@ def require_schedule(source: Any, found: Instance | Schedule) -> Schedule:
 def read_any(
     source: Any, options: Options, instance: Instance | None = None
 ) -> Instance | Schedule:
-    """Whichever the source holds. `instance` stands in for the one that a schedule was saved with."""
+    """Whichever the source holds. `instance` replaces the one saved with a schedule."""
     if not isinstance(source, str | os.PathLike):
         from flowspan._files.tables import read_tables
 

@@ -83,6 +83,17 @@ class Draft:
             self.machines.append(Register("machine", MAX_MACHINES))
         return stage, self.machines[stage].add(place, name)
 
+    def use_machine(self, place: str, stage: str, name: str) -> tuple[int, int]:
+        """A machine that the table of machines lacks may be new, or may be a slip."""
+        known = self.stages.get(stage)
+        if self.listed_stages and (known is None or self.machines[known].get(name) is None):
+            warnings.warn(
+                f"{place}: added {shown(name)} to stage {shown(stage)}, "
+                "though the table of machines does not list it there",
+                stacklevel=2,
+            )
+        return self.add_machine(place, stage, name)
+
     def machines_named(self, name: str) -> list[tuple[int, int]]:
         return [
             (s, k) for s, names in enumerate(self.machines) if (k := names.get(name)) is not None
@@ -124,9 +135,11 @@ class Draft:
         while len(order) < len(names):
             waiting = [stage for stage in range(len(names)) if stage not in order]
             free = [s for s in waiting if not any((other, s) in before for other in waiting)]
-            if len(free) != 1 and len(listed) == len(names):
-                if not free or all(listed.index(a) < listed.index(b) for a, b in before):
-                    return listed
+            is_settled_by_list = len(free) != 1 and len(listed) == len(names)
+            if is_settled_by_list and not (
+                free and any(listed.index(a) > listed.index(b) for a, b in before)
+            ):
+                return listed
             if not free:
                 stuck = ", ".join(shown(names[stage]) for stage in waiting[:6])
                 raise InputError(f"the jobs list the stages {stuck} in different orders; {remedy}")
@@ -153,7 +166,8 @@ class Draft:
         jobs, counts = len(self.jobs.names), [len(stage.names) for stage in self.machines]
         check_size(jobs, counts)
         times = [np.full((jobs, count), np.inf) for count in counts]
-        first_places, has_work = {}, set()
+        first_places: dict[int, str] = {}
+        has_work = set()
         for (job, stage, machine), (time, place) in self.times.items():
             first_places.setdefault(job, place)
             if time is not None:

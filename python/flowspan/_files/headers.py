@@ -43,6 +43,7 @@ _SPELLINGS = {
 _MEANINGS = {word: role for role, words in _SPELLINGS.items() for word in words.split()}
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 _BRACKETED = re.compile(r"\s*[(\[]\s*(\w+)\.?\s*[)\]]\s*$")
+_TRAILING_UNIT = re.compile(r"(?: in |_)(seconds|minutes|mins?|hours|days)$", re.IGNORECASE)
 IGNORED = "ignore"
 
 
@@ -66,12 +67,12 @@ def key_of(header: Any) -> str:
 
 
 def split_unit(header: str) -> tuple[str, str | None]:
-    """ "Time (min)" gives "Time" and "minutes"."""
-    bracketed = _BRACKETED.search(header)
-    unit = bracketed and unit_named(
-        {"분": "min", "시간": "h", "초": "s"}.get(bracketed[1], bracketed[1])
-    )
-    return (header[: bracketed.start()], unit) if bracketed and unit else (header, None)
+    """Gives ("Time", "minutes") for "Time (min)", "Time_min" and "Time in minutes"."""
+    if header.lower() in ("minutes", "hours"):
+        return header, header.lower()
+    stated = _BRACKETED.search(header) or _TRAILING_UNIT.search(header)
+    unit = stated and unit_named(stated[1])
+    return (header[: stated.start()], unit) if stated and unit else (header, None)
 
 
 class Vocabulary:
@@ -140,9 +141,15 @@ class Table:
             for column in (at for at in unnamed if at > min(self.roles.values(), default=0)):
                 if re.fullmatch(r"[\d.,]+", text_of(row[column])):
                     raise InputError(
-                        f"{self.place(index, column)} holds a number, but has no header; give it one"
+                        f"{self.place(index, column)} has a number but no header; add one"
                     )
             yield index, row
+
+    def holds_numbers(self, column: int) -> bool:
+        cells = (
+            row[column] for row in self.sheet.rows[self.header_index + 1 :] if column < len(row)
+        )
+        return any(re.fullmatch(r"[0-9][0-9.,:]*", text_of(cell)) for cell in cells)
 
     def place(self, index: int, column: int) -> str:
         return f"{self.sheet.place(index)}, column {shown(self.headers[column] or column + 1)}"
@@ -199,6 +206,9 @@ def find_table(sheet: Sheet, vocabulary: Vocabulary, is_matrix: bool = False) ->
     )
     headers = [text_of(cell) for cell in sheet.rows[best]]
     table = Table(sheet, best, headers, {}, [])
+    if is_matrix and not headers[0] and "from" not in map(vocabulary.meaning, headers):
+        corner = next(at for at, name in enumerate(headers) if name) - 1
+        headers[corner] = "from"
     for column in sorted(range(len(headers)), key=lambda at: not vocabulary.is_own(headers[at])):
         role = vocabulary.meaning(headers[column])
         if is_matrix and role in table.roles:

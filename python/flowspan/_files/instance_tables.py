@@ -83,11 +83,11 @@ def workbook_sheets(shop: Instance) -> dict[str, Rows]:
         jobs.append([name, *(column[job] for column in facts.values()), *map(_number, times[job])])
     sheets = {"Jobs": jobs, "Machines": [["stage", "machine", "ready"]]}
     breaks: Rows = []
-    for stage, machine, *names in machines:
+    for stage, machine, *where in machines:
         ready = shop.ready[stage].item(machine)
-        sheets["Machines"].append([*names, _moment(shop, ready) if ready else None])
+        sheets["Machines"].append([*where, _moment(shop, ready) if ready else None])
         breaks += [
-            [*names, *(_moment(shop, t) for t in span)]
+            [*where, *(_moment(shop, t) for t in span)]
             for span in shop.breaks[stage][machine].tolist()
         ]
     if any(table is not None for table in (*shop.setup, *shop.initial_setup)):
@@ -96,6 +96,6 @@ def workbook_sheets(shop: Instance) -> dict[str, Rows]:
         sheets["Crews"] = [["stage", "crews"], *map(list, zip(shop.stage_names, shop.crews))]
     if breaks:
         sheets["Breaks"] = [["stage", "machine", "from", "to"], *breaks]
-    clock = [["plan start", shop.plan_start], ["time unit", shop.time_unit]]
+    clock: Rows = [["plan start", shop.plan_start], ["time unit", shop.time_unit]]
     sheets["Settings"] = [["setting", "value"], *clock]
     return sheets

@@ -67,8 +67,9 @@ def _fields(place: str, value: Any, known: tuple[str, ...]) -> dict[str, Any]:
         )
     version = value.get("version", VERSION)
     if version != VERSION or isinstance(version, bool):
+        remedy = "upgrade flowspan" if type(version) is int else "give it as a plain number"
         raise InputError(
-            f"version is {shown(version)}, and this flowspan reads {VERSION}; upgrade flowspan"
+            f"version is {shown(version)}, and this flowspan reads {VERSION}; {remedy}"
         )
     for key in value.keys() - known:
         raise InputError(f"{shown(key)} is not a key of {place}; {suggestion(key, known)}")

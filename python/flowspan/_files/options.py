@@ -21,6 +21,11 @@ _SHORT_UNITS = {
     "h": "hours",
     "hr": "hours",
     "d": "days",
+    "m": "minutes",
+    "초": "seconds",
+    "분": "minutes",
+    "시간": "hours",
+    "일": "days",
 }
 
 
@@ -47,6 +52,8 @@ class Options:
     day_first: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
+    are_hints: bool = False
+    """For a file read beside another: its own clock wins, and `columns` may name some it lacks."""
 
     def __post_init__(self) -> None:
         if self.time_unit is not None:

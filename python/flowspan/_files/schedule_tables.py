@@ -16,7 +16,7 @@ from flowspan._files.placements import Placement, schedule_from
 from flowspan._files.sheets import Rows
 from flowspan._instance import Instance
 from flowspan._measures import job_ends
-from flowspan._objective import DUE_MEASURES, Objective, has_due_dates
+from flowspan._objective import DUE_MEASURES, Objective, has_due_dates, measure_label
 from flowspan._rules import rules_of
 from flowspan._schedule import Schedule
 
@@ -24,7 +24,11 @@ _TIMES = ("setup_start", "start", "end")
 
 
 def is_schedule(table: Table) -> bool:
-    return {"job", "machine", "start", "end"} <= table.roles.keys()
+    if not {"job", "machine", "start", "end"} <= table.roles.keys():
+        return False
+    return "time" not in table.roles or any(
+        text_of(row[table.roles["end"]]) for _, row in table.rows()
+    )
 
 
 def is_exact_as_date(shop: Instance, time: float) -> bool:
@@ -97,7 +101,8 @@ def summary_rows(schedule: Schedule) -> Rows:
         rows += [["plan start", shop.plan_start], ["plan end", moment(shop, schedule.makespan)]]
     for name, value in schedule.measures.items():
         if name not in DUE_MEASURES or has_due_dates(shop):
-            rows.append([name.replace("_", " ") + unit * (name != "tardy_jobs"), value])
+            label = measure_label(shop, name).replace("_", " ")
+            rows.append([label + unit * (name != "tardy_jobs"), value])
     rows += [
         [],
         ["stage", "machine", "jobs", "processing" + unit, "setup" + unit, "utilisation (%)"],
@@ -132,6 +137,7 @@ def read_operations(
         job, machine = table.name(index, row, "job"), table.name(index, row, "machine")
         stage = table.name(index, row, "stage", is_needed=False) or None
         placements.append(Placement(place, job, stage, machine, begun, start, end))
+    table.warn_of_unused(["job", "stage", "machine", "exact", *_TIMES])
     return schedule_from(shop, placements, made_for)
 
 

@@ -32,6 +32,7 @@ class Sheet:
     delimiter: str = ""
     file: str = ""
     """Set for side files, whose errors must name them."""
+    is_hidden: bool = False
 
     def place(self, index: int | None = None) -> str:
         parts = [self.file, self.name and f"sheet {self.name!r}"]
@@ -65,7 +66,7 @@ def parse_delimited(text: str, header_score: Callable[[Sequence[Any]], int]) -> 
     delimiter = stated[1] if stated else max(",;\t|", key=merit)
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
         raise too_many_cells()
-    # Strict parsing catches a quote that is never closed, but also refuses a space after one that is.
+    # Strict parsing catches an unclosed quote, but would also refuse a space after a closed one.
     text = (
         re.sub(rf'(?<=[^"\s]") +(?={re.escape(delimiter)}|[\r\n]|$)', "", text)
         if '" ' in text

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import difflib
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,7 +12,7 @@ import numpy as np
 from flowspan._errors import InputError, shown
 from flowspan._fields import check_size
 from flowspan._files.cells import Cells
-from flowspan._files.draft import Draft, Facts
+from flowspan._files.draft import Draft, Facts, Register
 from flowspan._files.headers import Table, key_of, split_unit
 from flowspan._files.job_tables import JOB_COLUMNS, note_job_facts, note_ready
 
@@ -82,12 +84,15 @@ def read_breaks(draft: Draft, cells: Cells, table: Table) -> None:
     table.require("from", "to")
     for index, row in table.rows():
         begin, end = (
-            cells.value(table, index, row, table.roles[r], "moment") for r in ("from", "to")
+            cells.value(table, index, row, table.roles[r], "break") for r in ("from", "to")
         )
         if begin is None or end is None or end < begin:
             raise InputError(
                 f"{table.sheet.place(index)} is no period; give a from, and a later to"
             )
+        if begin == end and cells.start is not None:
+            message = "ends as it begins; a whole day runs until the next day's date"
+            warnings.warn(f"{table.sheet.place(index)}: the break {message}", stacklevel=2)
         for at in _scope(draft, table, index, row)[0] if end >= 0 else ():
             draft.breaks.setdefault(at, []).append([max(begin, 0), end])
     table.warn_of_unused(["stage", "machine", "from", "to"])
@@ -121,11 +126,7 @@ def read_setups(draft: Draft, cells: Cells, table: Table) -> None:
         for job in range(len(draft.jobs.names))
         if has_families
     ]
-    listed = (
-        type(draft.families)("family", len(draft.jobs.names) + 100_000)
-        if has_families
-        else draft.jobs
-    )
+    listed = Register("family", len(draft.jobs.names) + 100_000) if has_families else draft.jobs
     look_up = listed.add if has_families else listed.find
     for index, row, target, column in _changeovers(table):
         place, source = table.sheet.place(index), table.name(index, row, "from", is_needed=False)
@@ -147,6 +148,7 @@ def read_setups(draft: Draft, cells: Cells, table: Table) -> None:
         for name, place in sources.items()
     }
     if has_families:
+        _refuse_strangers(table, listed.names, {to for *_, to in facts}, set(used))
         for name in dict.fromkeys(used):
             if listed.get(name) is None and len(set(used)) > 1:
                 raise InputError(
@@ -157,6 +159,20 @@ def read_setups(draft: Draft, cells: Cells, table: Table) -> None:
     _fill_tables(draft, facts, rows, len(listed.names))
 
 
+def _refuse_strangers(table: Table, names: list[str], targets: set[int], used: set[str]) -> None:
+    """Families that no job has are kept for later jobs, unless they look like a mistake."""
+    keys = set(map(key_of, used))
+    if targets and not keys & {key_of(names[to]) for to in targets}:
+        raise InputError(
+            f"{table.sheet.place()} has no changeover to any job's family; give the columns "
+            "from, to and time, or a column for each family"
+        )
+    for name in (name for name in names if key_of(name) not in keys and name.isalpha()):
+        for near in difflib.get_close_matches(name, list(used)[:200], 1, 0.75):
+            message = f"no job has the family {shown(name)}; did you mean {shown(near)}?"
+            warnings.warn(f"{table.sheet.place()}: {message}", stacklevel=2)
+
+
 def _fill_tables(draft: Draft, facts: Facts, rows: dict[str, int | None], side: int) -> None:
     shapes: dict[tuple[int, str], tuple[int, ...]] = {}
     for stage, machine, source, _ in facts:
@@ -165,8 +181,8 @@ def _fill_tables(draft: Draft, facts: Facts, rows: dict[str, int | None], side: 
         shapes[stage, key] = max(shapes.get((stage, key), ()), (*own, *shape), key=len)
     counts = [len(stage.names) for stage in draft.machines]
     check_size(len(draft.jobs.names), counts, sum(int(np.prod(shape)) for shape in shapes.values()))
-    for (stage, key), shape in shapes.items():
-        draft.setups.setdefault(stage, {})[key] = np.zeros(shape)
+    for (stage, key), sides in shapes.items():
+        draft.setups.setdefault(stage, {})[key] = np.zeros(sides)
     agreed = Facts()
     for (stage, machine, source, to), (time, place) in sorted(
         facts.items(), key=lambda f: f[0][1] is not None

@@ -17,6 +17,7 @@ from flowspan._files.draft import Draft
 from flowspan._files.frames import frame_sheet
 from flowspan._files.headers import Table, Vocabulary, find_table, key_of, text_of
 from flowspan._files.job_tables import is_long, read_long, read_wide
+from flowspan._files.machine_columns import may_be_machines
 from flowspan._files.options import SIDE_TABLES, Options
 from flowspan._files.schedule_tables import is_schedule, read_operations
 from flowspan._files.sheets import Sheet, parse_delimited
@@ -29,7 +30,7 @@ _SHEET_NAMES = {
     "machines": "machines machine resources equipment 설비 기계",
     "setups": "setups setup setuptimes changeovers changeover 준비시간 교체시간",
     "crews": "crews crew setupcrews 작업조",
-    "breaks": "breaks break downtime maintenance 휴식 비가동",
+    "breaks": "breaks break downtime maintenance shutdowns holidays 휴식 비가동",
     "settings": "settings 설정",
     "schedule": "worklists schedule",
     "report": "summary byjob readme notes help",
@@ -48,7 +49,7 @@ def _sheets(source: Any, options: Options, vocabulary: Vocabulary) -> list[Sheet
 
 
 def _listing(stages: Any, options: Options) -> Sheet:
-    """A table of machines from `{stage: [machine, ...]}`. A list of the other keys is their order."""
+    """A table from `{stage: [machine, ...]}`. A list of the other keys states their order."""
     if not isinstance(stages, Mapping) or not all(
         isinstance(v, list | tuple) for v in stages.values()
     ):
@@ -70,7 +71,9 @@ def _side_sheet(kind: str, source: Any, options: Options, vocabulary: Vocabulary
         return dataclasses.replace(frame_sheet(source), file=kind)
     with naming(source):
         data = read_bytes(Path(source))
-        if kind == "machines" and Path(source).suffix.lower() == ".json":
+        if Path(source).suffix.lower() == ".json":
+            if kind != "machines":
+                raise InputError(f"a table of {kind} cannot be JSON; give a CSV or a workbook")
             return _listing(json_format.load(decode_text(data, options.encoding)), options)
         sheets = _sheets(data, options, vocabulary)
         named = [
@@ -88,9 +91,12 @@ def _kind_by_columns(table: Table) -> str:
     if is_schedule(table):
         return "schedule"
     if "job" in roles:
-        return "times" if is_long(table) or len(table.others) > 0 else "jobs"
+        has_times = is_long(table) or any(map(table.holds_numbers, may_be_machines(table)))
+        return "times" if has_times else "jobs"
+    if roles >= {"start", "end"} or (roles >= {"from", "to"} and not roles & {"time", "setup"}):
+        return "unknown"  # Periods could be shifts as well as breaks, so only a name can tell.
     if "from" in roles:
-        return "breaks" if "to" in roles and not roles & {"time", "setup"} else "setups"
+        return "setups"
     if "time" not in roles and roles & {"machine", "crews"}:
         return "machines" if "machine" in roles else "crews"
     return "unknown"
@@ -102,6 +108,9 @@ def _sorted_tables(
     """A sheet's name tells what it is, or else its columns do."""
     found: dict[str, list[Table]] = {}
     for sheet in sheets:
+        if sheet.is_hidden and key_of(sheet.name) not in (*_KIND_OF_SHEET, key_of(options.sheet)):
+            warnings.warn(f"{sheet.place()}: ignored, since it is hidden", stacklevel=2)
+            continue
         is_chosen = options.sheet is not None and key_of(options.sheet) == key_of(sheet.name)
         kind = _KIND_OF_SHEET.get(key_of(sheet.name)) if len(sheets) > 1 and not is_chosen else None
         if kind == "settings":
@@ -136,7 +145,8 @@ def _sorted_tables(
         found["times"] = found.pop(kind)[:1]
     for table in found.pop("unknown", []):
         warnings.warn(
-            f"{table.sheet.place()}: ignored, since its columns are not known", stacklevel=2
+            f"{table.sheet.place()}: ignored; to be read, it needs a name such as Breaks",
+            stacklevel=2,
         )
     for kind, tables in found.items():
         if len(tables) > 1:
@@ -150,6 +160,8 @@ def _settings(table: Table | None) -> dict[str, Any]:
     """The plan's start, unit and objective, each beside its label."""
     labels = {
         "planstart": "plan_start",
+        "start": "plan_start",
+        "units": "time_unit",
         "timeunit": "time_unit",
         "unit": "time_unit",
         "objective": "objective",
@@ -163,7 +175,8 @@ def _settings(table: Table | None) -> dict[str, Any]:
 
 
 def _read_instance(tables: dict[str, Table], options: Options) -> Instance:
-    cells, draft = Cells((t for kind, t in tables.items() if kind != "schedule"), options), Draft()
+    others = (table for kind, table in tables.items() if kind not in ("times", "schedule"))
+    cells, draft = Cells([tables["times"], *others], options), Draft()
     machines = tables.get("machines")
     lists_machines = machines is not None and "stage" in machines.roles
     if machines and lists_machines:
@@ -189,11 +202,13 @@ def read_tables(source: Any, options: Options, instance: Instance | None) -> Ins
             if (table := find_table(sheet, vocabulary, is_matrix=kind == "setups")) is None:
                 raise InputError(f"{sheet.place()} is empty; fill it in, or leave it out")
             tables[kind] = table
-    vocabulary.require_all_seen()
+    if not options.are_hints:
+        vocabulary.require_all_seen()
     settings = _settings(tables.pop("settings", None))
     objective = text_of(settings.pop("objective", "makespan")).lower()
     options = dataclasses.replace(
-        options, **{k: v for k, v in settings.items() if getattr(options, k) is None}
+        options,
+        **{k: v for k, v in settings.items() if options.are_hints or getattr(options, k) is None},
     )
     if instance is None or "schedule" not in tables:
         if "times" not in tables:
@@ -202,6 +217,8 @@ def read_tables(source: Any, options: Options, instance: Instance | None) -> Ins
             )
         instance = _read_instance(tables, options)
     if "schedule" not in tables:
+        if objective != "makespan":
+            warnings.warn("an instance has no objective; choose it when solving", stacklevel=2)
         return instance
     made_for = json_format.load(objective) if objective.startswith("{") else objective
     weights_of(made_for)

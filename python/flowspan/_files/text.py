@@ -19,7 +19,7 @@ _REMEDY = "save it as UTF-8, or name the encoding (--encoding)"
 
 def decode_text(data: bytes, encoding: str | None) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-    if encoding is None and b"\0" in data[:200]:
+    if encoding is None and 5 * data[:200].count(0) > len(data[:200]):
         is_big_endian = data[:200:2].count(0) > data[1:200:2].count(0)
         encoding = "utf-16-be" if is_big_endian else "utf-16-le"
     try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from flowspan._errors import InputError
 from flowspan._files.sheets import Sheet
@@ -16,10 +16,11 @@ def read_workbook(data: bytes) -> list[Sheet]:
     try:
         broken_cells = survey(data) if data.startswith(b"PK") else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = [
-            sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet
+        return [
+            _sheet(book.get_sheet_by_name(about.name), about, broken_cells.get(about.name, []))
+            for about in book.sheets_metadata
+            if about.typ == SheetTypeEnum.WorkSheet
         ]
-        return [_sheet(book.get_sheet_by_name(name), broken_cells.get(name, [])) for name in names]
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # A panic in the reader is not an Exception.
@@ -29,16 +30,19 @@ def read_workbook(data: bytes) -> list[Sheet]:
         ) from None
 
 
-def _sheet(source: Any, broken_cells: list[tuple[int, int]]) -> Sheet:
+def _sheet(source: Any, about: Any, broken_cells: list[tuple[int, int]]) -> Sheet:
     rows = source.to_python(skip_empty_area=False)
     for (top, left), (bottom, right) in source.merged_cell_ranges or ():
         if top < len(rows) and left < len(rows[top]):
-            # Merged downwards, a value holds for each row; merged across, it is one heading.
-            for row in rows[top + 1 : bottom + 1] if left == right else ():
-                row[left] = rows[top][left]
+            # A merged value holds for each cell, but text merged across is one heading.
+            value = rows[top][left]
+            for row in (
+                rows[top : bottom + 1] if left == right or not isinstance(value, str) else ()
+            ):
+                row[left : right + 1] = [value] * len(row[left : right + 1])
     for row, column in broken_cells:
         # The reader shows these as empty, and an empty cell would bar a machine.
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = "#FORMULA ERROR"
-    return Sheet(source.name, rows)
+    return Sheet(about.name, rows, is_hidden=about.visible != SheetVisibleEnum.Visible)

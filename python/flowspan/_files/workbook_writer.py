@@ -23,7 +23,8 @@ def render_workbook(sheets: Mapping[str, Rows]) -> bytes:
     to_the_minute = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
     to_the_second = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
     for name, rows in sheets.items():
-        sheet, widths = book.add_worksheet(name), {}
+        sheet = book.add_worksheet(name)
+        widths: dict[int, int] = {}
         for index, row in enumerate(rows):
             is_heading = len(row) > 1 and (index == 0 or not rows[index - 1])
             for column, cell in enumerate(row):
@@ -38,9 +39,7 @@ def render_workbook(sheets: Mapping[str, Rows]) -> bytes:
                 else:
                     failed = cell is not None and sheet.write_number(index, column, cell)
                 if failed:
-                    raise InputError(
-                        f"sheet {name!r} has more rows, columns or text than xlsx holds; write .json"
-                    )
+                    raise InputError(f"sheet {name!r} is larger than xlsx allows; write .json")
                 if index < 200 and len(row) > 1 and cell is not None:
                     width = sum(1 + (ord(letter) > 0x2E7F) for letter in str(cell))
                     widths[column] = max(widths.get(column, 8), min(width + 3, 40))
@@ -49,6 +48,8 @@ def render_workbook(sheets: Mapping[str, Rows]) -> bytes:
         if name not in ("Summary", "Read me"):
             sheet.freeze_panes(1, 0)
             sheet.repeat_rows(0)
+        if name == "By job":
+            sheet.protect()  # It is never read back, so an edit here would be lost.
         if name == "Work lists":
             sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
             changes = [at for at in range(2, len(rows)) if rows[at][:2] != rows[at - 1][:2]]
@@ -58,7 +59,7 @@ def render_workbook(sheets: Mapping[str, Rows]) -> bytes:
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> Any:
-    # XlsxWriter takes a string between these tags for its own rich-text markup, and does not escape it.
+    # XlsxWriter would take text between these tags for its own markup, and not escape it.
     if text.startswith("<r>") and text.endswith("</r>"):
         return sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
     return sheet.write_string(row, column, text, style)

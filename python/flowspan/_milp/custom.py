@@ -50,6 +50,9 @@ class MILPModel:
         model = self._model = formulate(method, request, last, MILLION, lambda: None)
         self.problem, self.makespan = model.problem, model.makespan
         self.assign, self.start, self.end = model.assign, model.start, model.end
+        for (job, stage), start in self.start.items():
+            ticks = self.problem.add_variable(f"ticks_{job}_{stage}", 0, None, cat="Integer")
+            model.require(start == ticks * (self._tick / MILLION))
         self._built_objective = str(self.problem.objective)
 
     def solve(
@@ -62,7 +65,7 @@ class MILPModel:
     ) -> Result:
         """Solves the problem as it now stands. Bound and status count the added constraints.
 
-        Starts are the solver's, rounded to the instance's finest decimal place.
+        Starts are the solver's, and have no more decimal places than the instance has.
         """
         request = new_request(self._model.instance, self._objective, time_limit, threads=threads)
         return run(self._run, request, callback, progress)

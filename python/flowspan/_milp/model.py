@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -57,6 +58,11 @@ class Model:
         self.visitors = [[job for job, row in enumerate(stage) if row] for stage in self.times]
         self.ready = [[time / unit for time in stage] for stage in self.rules.ready]
         self.release = [time / unit for time in self.rules.release]
+        times = (time for stage in self.times for row in stage for time in row.values() if time)
+        self.widest_ratio = self.horizon / min(times, default=math.inf)
+        """Of the largest to the smallest time, or coefficient of the objective."""
+        self.one_cost = 1.0
+        """The objective's rise for one of the engine's whole costs."""
         self.makespan = self.number("makespan", 0, self.horizon)
         self.assign: dict[tuple[int, int, int], Any] = {}
         self.start: dict[tuple[int, int], Any] = {}
@@ -103,7 +109,6 @@ class Model:
         return self.rules.setup(stage, machine, previous, job) / self.unit
 
     def set_objective(self, goal: Goal) -> None:
-        """In the user's unit, divided by `unit / MILLION`."""
         rules, jobs = self.rules, range(self.instance.jobs)
         for job in jobs:
             self.require(self.job_end[job] <= self.makespan)  # (8)
@@ -133,10 +138,14 @@ class Model:
             for name, share in goal.weights.items()
             for term in terms.get(name, [])
         )
+        # With its least coefficient at 1, no part of the objective drowns in the tolerances.
+        sizes = [abs(float(size)) for _, size in total.items() if size] or [1.0]
+        total = total * (1 / min(sizes))
+        self.one_cost = float(goal.unit * MILLION / self.unit) / min(sizes)
+        self.widest_ratio = max(self.widest_ratio, max(sizes) / min(sizes))
         # Solvers differ on whether their bound includes a constant, so it goes into a variable.
         constant = float(total.constant)
-        offset = self.number("offset", constant, constant)
-        self.problem.setObjective(total - constant + offset)
+        self.problem.setObjective(total - constant + self.number("offset", constant, constant))
 
     def binaries_of(self, sequences: list[list[list[int]]]) -> list[tuple[Any, int]]:
         """The values that the binaries take under given machine sequences."""
@@ -161,7 +170,7 @@ class Model:
     def lists_from(self, value: Callable[[Any], float]) -> list[Any]:
         """Each stage's `(job, machine)` rows in a solution. Its times only tell the order."""
         successor = {(i, s): j for (i, j, s, _), x in self.follows.items() if value(x) > 0.5}
-        place = {}
+        place: dict[tuple[int, int], int] = {}
         for (opener, stage, _), x in self.first.items():
             job: int | None = opener if value(x) > 0.5 else None
             while job is not None and (job, stage) not in place:

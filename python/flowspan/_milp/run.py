@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import queue
 from collections.abc import Callable
-from fractions import Fraction
 
 from flowspan import _core
 from flowspan._errors import NoScheduleError
@@ -22,8 +21,8 @@ from flowspan._schedule import Schedule, claiming_lists
 SEARCH_ITERATIONS_PER_OPERATION = 100
 TOLERANCE = 1e-6
 """The solver's bound is lowered by this share before it is believed."""
-WIDEST_TRUSTED_RANGE = 1e7
-"""If the horizon is this many times the shortest time, tolerances can swallow an operation."""
+WIDEST_TRUSTED_RATIO = 1e7
+"""Past this, the solver's tolerances can swallow a short operation or a small weight."""
 
 
 class _StopError(Exception):
@@ -132,14 +131,12 @@ class Run:
         """`is_own` says that the model is as built, so that its optimum is a whole cost."""
         request = self.request
         self.heartbeat()
-        one_cost = request.goal.unit * MILLION / model.unit
+        one_cost = model.one_cost
         is_startable = self.best is not None and self.method.formulation != "printed"
         first = model.binaries_of(self.best.sequences) if self.best and is_startable else []
-        gap = 0.9 * float(one_cost) * is_own
+        gap = 0.9 * one_cost * is_own
         solver = SolverRun(model.problem, self.method.solver, request, first, gap)
-        times = [time for stage in model.times for row in stage for time in row.values() if time]
-        if model.horizon > WIDEST_TRUSTED_RANGE * min(times, default=math.inf):
-            self.believes_solver = False
+        self.believes_solver &= model.widest_ratio <= WIDEST_TRUSTED_RATIO
         # HiGHS hands over each solution as it is found. Other solvers are waited for.
         patience = 0.02 if solver.is_highs else 5.0
         deadline = math.inf if request.time_limit is None else request.time_limit * 1.05 + patience
@@ -164,11 +161,11 @@ class Run:
         ):
             raise solver.error
 
-    def _read_bound(self, solver: SolverRun, one_cost: Fraction) -> None:
+    def _read_bound(self, solver: SolverRun, one_cost: float) -> None:
         self.nodes = solver.nodes
         if self.believes_solver and math.isfinite(solver.bound):
-            costs = solver.bound / one_cost
-            self.bound = max(self.bound, math.ceil(costs - TOLERANCE * abs(costs) - 0.01))
+            safe = solver.bound - TOLERANCE * (abs(solver.bound) + 10)
+            self.bound = max(self.bound, math.ceil(safe / one_cost - 0.01))
 
     def finish(self, work: Callable[[], None]) -> Result:
         error: BaseException | None = None
@@ -183,7 +180,7 @@ class Run:
             error = raised
         if self.best is None:
             raise NoScheduleError(
-                "no schedule: the model is infeasible; relax its constraints"
+                "no schedule: the model is infeasible; relax your constraints, or raise its horizon"
                 if self._is_infeasible
                 else "no schedule: the MILP was stopped before it found one; give it more time"
             )

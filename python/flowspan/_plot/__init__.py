@@ -37,7 +37,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     ax.step(times, bounds, ".--", where="post", label=f"lower bound: {result.lower_bound:.10g}")
     ax.set(xscale="log", xlabel="seconds", ylabel="objective")
     ax.grid(alpha=0.3)
-    ax.legend(frameon=False)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False)
     return ax
 
 

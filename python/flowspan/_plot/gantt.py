@@ -47,10 +47,12 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 def figure_size(schedule: Schedule) -> tuple[float, float]:
-    """Wider with more jobs on a machine, so that bars keep room for their labels."""
+    """With many jobs on a machine, wider, and tall enough for labels to stand upright."""
     shop = schedule.instance
-    rows = sum(shop.machines) + STAGE_GAP * (shop.stages - 1)
-    return min(max(10, 3 + 0.2 * shop.jobs / min(shop.machines)), 30), min(1.7 + 0.42 * rows, 60)
+    crowd, rows = shop.jobs / min(shop.machines), sum(shop.machines) + STAGE_GAP * (shop.stages - 1)
+    upright = max(Lettering.points(name[:20], LABEL_SIZES[-1]) for name in shop.job_names) + 6
+    row = max(0.42, upright / 72 / BAR_HEIGHT * (15 < crowd < 400))
+    return min(max(10, 3 + 0.22 * crowd), 36), min(1.8 + row * rows, 60)
 
 
 def gantt_bytes(schedule: Schedule, suffix: str) -> bytes:
@@ -159,7 +161,11 @@ class _Chart:
             [row for row, _ in rows], [self.letter(name) for _, name in rows], fontsize=9, **style
         )
         for stage, (top, count) in enumerate(zip(self.tops, shop.machines)):
-            place = {"transform": ax.get_yaxis_transform(), "va": "center", "fontsize": 10}
+            place: dict[str, Any] = {
+                "transform": ax.get_yaxis_transform(),
+                "va": "center",
+                "fontsize": 10,
+            }
             ax.text(
                 1.008, top + (count - 1) / 2, self.letter(shop.stage_names[stage]), **place, **style
             )
@@ -169,37 +175,32 @@ class _Chart:
             locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
             ax.xaxis.set_major_locator(locator)
             ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-        else:
-            ax.set_xlabel(shop.time_unit or "time")
-        ending = "Ends" if shop.plan_start else "Makespan"
-        ax.set_title(
-            f"{ending} {moment_text(shop, self.schedule.makespan)}", loc="left", fontsize=11
-        )
+        ending = "ends" if shop.plan_start else f"{shop.time_unit or 'time'}; makespan"
+        ax.set_xlabel(f"{ending} {moment_text(shop, self.schedule.makespan)}")
         ax.tick_params(axis="y", length=0)
         ax.grid(axis="x", color="#EBEBEB")
         ax.set_axisbelow(True)
-        if self.legend:
-            place = {
-                "loc": "lower right",
-                "bbox_to_anchor": (1, 1),
-                "ncols": 8,
-                "borderaxespad": 0.2,
-            }
-            legend = ax.legend(
-                self.legend,
-                [str(p.get_label()) for p in self.legend],
-                frameon=False,
-                fontsize=8,
-                **place,
-            )
-            for text in legend.get_texts():
-                text.update(style)
+
+    def draw_legend(self) -> None:
+        labels = [str(patch.get_label()) for patch in self.legend]
+        entry = max(self.letter.points(label, 8) for label in labels) + 30
+        room = self.ax.get_window_extent().width * 72 / self.ax.figure.dpi
+        legend = self.ax.legend(
+            self.legend,
+            labels,
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=max(1, int(room / entry)),
+            borderaxespad=0.2,
+            frameon=False,
+            fontsize=8,
+        )
+        for text in legend.get_texts():
+            text.update(self.letter.style)
 
     def draw_labels(self, work: list[Bar]) -> None:
         """Each name goes on its bar's longest stretch without a break, as large as fits."""
-        figure = self.ax.get_figure()
-        assert figure is not None
-        figure = getattr(figure, "figure", figure)
+        figure: Any = self.ax.figure.figure
         if figure.get_layout_engine() is not None:
             figure.draw_without_rendering()
         box = self.ax.get_window_extent()
@@ -208,7 +209,8 @@ class _Chart:
         for op, (row, left, right) in zip(self.operations, work):
             if (right - left) * points_per_time < LABEL_SIZES[-1]:
                 continue
-            stretches, begin = [], left
+            stretches: list[tuple[float, float]] = []
+            begin = left
             for stop, resume in sorted(self.shop.breaks[op.stage][op.machine].tolist()):
                 if stop < right and resume > begin:
                     stretches, begin = [*stretches, (stop - begin, begin)], resume
@@ -224,7 +226,7 @@ class _Chart:
                     None,
                 )
                 if size is not None:
-                    place = {
+                    place: dict[str, Any] = {
                         "ha": "center",
                         "va": "center",
                         "rotation": rotation,
@@ -247,5 +249,7 @@ def draw(schedule: Schedule, ax: Axes, colour_by: str | None) -> Axes:
     chart = _Chart(schedule, ax, has_families if colour_by is None else colour_by == "family")
     work = chart.draw_work()
     chart.draw_axes()
+    if chart.legend:
+        chart.draw_legend()
     chart.draw_labels(work)
     return ax

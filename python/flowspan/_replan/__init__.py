@@ -51,7 +51,9 @@ def replan(
     objective = of_type("plan", plan, Schedule).made_for if objective is None else objective
     limits = new_request(plan.instance, "makespan", time_limit, max_iterations, None, seed, threads)
     if breaches := check(plan):
-        raise InputError(f"plan is not valid: {breaches[0]}; mend it, and see fs.check for more")
+        raise InputError(
+            f"plan is not valid: {breaches[0]}; mend it, and give any added job as a new job"
+        )
     situation = Situation(plan, read_news(plan.instance, now, cancelled, down, ended), new_jobs)
     if objective != plan.made_for:
         goal_of(situation.instance, objective)

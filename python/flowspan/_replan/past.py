@@ -90,13 +90,16 @@ def _as_it_went(plan: Schedule, shop: Instance, news: News) -> list[Operation]:
     planned = {
         (op.job, op.stage): op for stage in plan._operations for line in stage for op in line
     }
-    wishes = [
-        [
-            Wish(job, machine, planned[job, stage].setup_start, planned[job, stage].start)
-            for job, machine in rows.tolist()
-        ]
-        for stage, rows in enumerate(claiming_lists(plan))
-    ]
+
+    def wish(op: Operation) -> Wish:
+        # Work that has ended by the time it was due to start must have started early too.
+        end = news.ended.get((op.job, op.stage), op.end)
+        ran_ahead = end <= news.now and min(end, news.now - 1) < op.start
+        lead = op.end - end if ran_ahead else 0
+        return Wish(op.job, op.machine, op.setup_start - lead, op.start - lead)
+
+    lists = enumerate(claiming_lists(plan))
+    wishes = [[wish(planned[job, stage]) for job, _ in rows.tolist()] for stage, rows in lists]
     operations = retime(shop, wishes, news.ended)
     starts = {(op.job, op.stage): op.start for op in operations}
     for (job, stage), end in sorted(news.ended.items(), key=lambda item: item[1]):

@@ -95,6 +95,10 @@ class Remainder:
         goal = goal_of(self._rest, self._open_weights or "makespan")
         floor = self._floor()
         target = goal.cost_at_most(float(floor)) if floor and self._open_weights else None
+        if limits.time_limit is not None:
+            # Joining the parts takes about as long as parting them did. The search keeps a share.
+            spent = limits.elapsed()
+            limits.time_limit = max(limits.time_limit - spent, spent + limits.time_limit / 4)
         return dataclasses.replace(
             limits, instance=self._rest, goal=goal, initial=initial, target=target
         )

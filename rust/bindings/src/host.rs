@@ -2,7 +2,7 @@
 
 use crate::shop::{Columns, Objective, Shop, columns};
 use flowspan_core::control::{Limits, Observer, Outcome, Progress};
-use flowspan_core::{self as engine, Cost, Plan, bounds};
+use flowspan_core::{self as engine, Cost, Plan, Timetable, bounds};
 use pyo3::prelude::*;
 use std::time::{Duration, Instant};
 
@@ -34,6 +34,8 @@ impl Allowance {
 /// An observer that keeps the first Python exception and stops the run for it.
 pub struct Host<'a> {
     shop: &'a engine::Shop,
+    /// Gives a plan its times.
+    pub timetable: fn(&Plan, &engine::Shop) -> Timetable,
     /// Called with a standing and its schedule; a true value stops the run.
     on_improvement: Option<Py<PyAny>>,
     /// Called every `SIGNAL_INTERVAL`.
@@ -46,7 +48,14 @@ pub type Listeners = (Option<Py<PyAny>>, Option<Py<PyAny>>);
 
 impl<'a> Host<'a> {
     pub fn new(shop: &'a Shop, (on_improvement, on_pulse): Listeners) -> Self {
-        Self { shop: &shop.inner, on_improvement, on_pulse, last_pulse: None, error: None }
+        Self {
+            shop: &shop.inner,
+            timetable: Plan::timetable,
+            on_improvement,
+            on_pulse,
+            last_pulse: None,
+            error: None,
+        }
     }
 
     pub fn raise(self) -> PyResult<()> {
@@ -54,7 +63,7 @@ impl<'a> Host<'a> {
     }
 
     pub fn report(self, py: Python<'_>, outcome: Outcome) -> Report<'_> {
-        let table = py.detach(|| outcome.plan.timetable(self.shop));
+        let table = py.detach(|| (self.timetable)(&outcome.plan, self.shop));
         let history = outcome.history.into_iter().map(standing).collect();
         // A signal that came too late for the last pulse must not cost the caller the result.
         let error = self.error.or_else(|| py.check_signals().err());
@@ -96,7 +105,7 @@ impl Observer for Host<'_> {
     }
 
     fn improved(&mut self, progress: Progress, plan: &Plan) -> bool {
-        let table = plan.timetable(self.shop);
+        let table = (self.timetable)(plan, self.shop);
         self.ask(|host, py| match &host.on_improvement {
             Some(hear) => {
                 hear.bind(py).call1((columns(py, table), standing(progress)))?.is_truthy()

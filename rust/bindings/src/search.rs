@@ -3,6 +3,7 @@
 use crate::host::{Allowance, Host, Listeners, Report};
 use crate::refused;
 use crate::shop::{Lists, Objective, Shop, plan_of};
+use flowspan_core::Plan;
 use flowspan_core::search::{Settings, solve};
 use pyo3::prelude::*;
 
@@ -23,6 +24,7 @@ pub fn search<'py>(
     let without = without.iter().map(|name| name.parse().map_err(refused));
     let settings = Settings { seed, threads, without: without.collect::<PyResult<_>>()? };
     let mut host = Host::new(shop, listeners);
+    host.timetable = Plan::timetable_with_late_setups;
     let outcome =
         py.detach(|| solve(&shop.inner, &objective, initial, &settings, &limits, &mut host));
     Ok(host.report(py, outcome))

@@ -1,7 +1,7 @@
 //! The paper's genetic algorithm, EVOLVE.
 
 use crate::control::{Limits, Observer, Outcome, Progress};
-use crate::decode::{Decoder, Evaluator, check_keys, decode};
+use crate::decode::{Decoder, Evaluator, check_keys, decode, scalar_nanos};
 use crate::error::{InputError, require};
 use crate::random::Random;
 use crate::vector::Level;
@@ -10,6 +10,7 @@ use crate::{Cost, Objective, Plan, Shop};
 const ELITES: usize = 2;
 /// Genes made between two looks at the clock.
 const GENES_BETWEEN_CHECKS: usize = 1 << 18;
+const NANOS_BETWEEN_CHECKS: usize = 1_000_000;
 
 /// The GA's parameters.
 #[derive(Debug, Clone, Copy)]
@@ -114,7 +115,9 @@ impl Population {
                 return false;
             }
             let mut keys = Vec::new();
-            for index in first..size.min(first + (GENES_BETWEEN_CHECKS / 8 / genes).max(1)) {
+            for index in
+                first..size.min(first + (NANOS_BETWEEN_CHECKS / scalar_nanos(habitat.shop)).max(1))
+            {
                 let mut random = Random::new(self.settings.seed, !(index as u64));
                 keys.extend((0..genes).map(|_| random.unit()));
             }

@@ -22,6 +22,7 @@ mod random;
 pub mod search;
 mod sort;
 pub mod threads;
+mod timetable;
 pub mod timing;
 #[allow(unsafe_code)]
 pub mod vector;
@@ -29,4 +30,5 @@ pub mod vector;
 pub use error::InputError;
 pub use model::{Shop, Stage, Time};
 pub use objective::{Cost, Objective, Weights, as_float};
-pub use plan::{Plan, StagePlan, Timetable};
+pub use plan::{Plan, StagePlan};
+pub use timetable::Timetable;

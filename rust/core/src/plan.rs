@@ -1,4 +1,4 @@
-//! A schedule as decisions ([`Plan`]) and as times ([`Timetable`]).
+//! A schedule as decisions.
 
 use crate::error::{InputError, require};
 use crate::model::{BARRED, NONE, Shop, Stage, Time};
@@ -30,21 +30,6 @@ impl Clone for StagePlan {
 pub struct Plan {
     /// One entry for each stage.
     pub stages: Vec<StagePlan>,
-}
-
-/// Flat `[job][stage]` tables. A skipped stage has machine -1 and takes no time.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Timetable {
-    /// The machine, or -1.
-    pub machine: Vec<i64>,
-    /// When the changeover begins.
-    pub setup_start: Vec<Time>,
-    /// When processing begins.
-    pub start: Vec<Time>,
-    /// When processing ends.
-    pub end: Vec<Time>,
-    /// The place in the stage's order, which tells zero-length operations apart.
-    pub rank: Vec<i64>,
 }
 
 impl Plan {
@@ -126,34 +111,6 @@ impl Plan {
         let mut total_setup = 0;
         let ends = self.walk(shop, |_, _, _, slot| total_setup += slot.setup);
         objective.cost(shop, &ends, total_setup)
-    }
-
-    /// The times of every operation.
-    pub fn timetable(&self, shop: &Shop) -> Timetable {
-        let (stages, size) = (shop.stages.len(), shop.operations());
-        let mut table = Timetable {
-            machine: vec![-1; size],
-            setup_start: vec![0; size],
-            start: vec![0; size],
-            end: vec![0; size],
-            rank: vec![0; size],
-        };
-        let mut rank = 0;
-        self.walk(shop, |stage, job, machine, slot| {
-            let at = job * stages + stage;
-            table.machine[at] = machine as i64;
-            table.setup_start[at] = slot.setup_start;
-            table.start[at] = slot.start;
-            table.end[at] = slot.end;
-            table.rank[at] = rank;
-            rank += 1;
-        });
-        for at in (0..size).filter(|&at| table.machine[at] < 0) {
-            let passes =
-                if at % stages == 0 { shop.release[at / stages] } else { table.end[at - 1] };
-            (table.setup_start[at], table.start[at], table.end[at]) = (passes, passes, passes);
-        }
-        table
     }
 }
 

@@ -9,6 +9,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 struct Helpers {
     process: u32,
+    /// The number of threads that the pool was made to serve.
+    threads: usize,
     pool: Option<ThreadPool>,
 }
 
@@ -47,14 +49,14 @@ pub(crate) fn run(threads: usize, lead: impl FnOnce(&AtomicUsize), help: impl Fn
         return lead(busy);
     }
     let process = std::process::id();
-    let is_usable = |kept: &Helpers| {
-        kept.process == process
-            && kept.pool.as_ref().is_some_and(|pool| pool.current_num_threads() >= threads - 1)
-    };
+    let is_usable =
+        |kept: &Helpers| kept.process == process && kept.threads >= threads && kept.pool.is_some();
     // Taken out while in use: a callback under `lead` may start a solve of its own.
     let helpers = HELPERS.take().filter(is_usable).unwrap_or_else(|| Helpers {
         process,
-        pool: ThreadPoolBuilder::new().num_threads(threads - 1).build().ok(),
+        threads,
+        // Far more threads than cores only slow each other; the extra helpers take turns.
+        pool: ThreadPoolBuilder::new().num_threads((threads - 1).min(2 * available())).build().ok(),
     });
     match &helpers.pool {
         Some(pool) => pool.in_place_scope(|scope| {

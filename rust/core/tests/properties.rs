@@ -100,6 +100,9 @@ proptest! {
         let open: Vec<i64> = (from..100).filter(is_open).collect();
         let end = if work == 0 { open[0] } else { open[work - 1] + 1 };
         prop_assert_eq!(calendar.run(from, work as i64), (open[0], end));
+        if work > 0 {
+            prop_assert_eq!(calendar.latest_start(end, work as i64), open[0]);
+        }
         prop_assert_eq!(calendar.worked_by(from), (0..from).filter(is_open).count() as i64);
     }
 }

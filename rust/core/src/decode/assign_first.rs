@@ -14,7 +14,7 @@ const SHORT_QUEUE: usize = 16;
 /// Working memory for the first stage.
 #[derive(Default)]
 pub(super) struct FirstStage {
-    /// Each machine's jobs, in index order.
+    /// Each machine's waiting jobs.
     queues: Vec<Vec<usize>>,
     /// The least `(arrival + time, job)` from each place in arrival order onwards.
     soonest_from: Vec<(Time, usize)>,
@@ -69,6 +69,9 @@ impl Scratch {
                 queue.push(job);
             }
         }
+        for (machine, queue) in queues.iter_mut().enumerate().filter(|_| RULES) {
+            queue.sort_unstable_by_key(|&job| Reverse(stage.time(job, machine)));
+        }
         if RULES && !stage.crews.is_empty() {
             // Crews tie the machines together, so the soonest end in the whole stage goes first.
             while let Some(((_, at), machine)) = (0..stage.machines)
@@ -76,7 +79,7 @@ impl Scratch {
                 .map(|machine| (self.soonest::<RULES>(stage, machine, &queues[machine]), machine))
                 .min_by_key(|&((end, at), machine)| (end, queues[machine][at]))
             {
-                self.take::<RULES>(stage, queues[machine].swap_remove(at), machine, recorder);
+                self.take::<RULES>(stage, queues[machine].remove(at), machine, recorder);
             }
         }
         for (machine, queue) in queues.iter_mut().enumerate() {
@@ -85,13 +88,15 @@ impl Scratch {
             }
             while !queue.is_empty() {
                 let (_, at) = self.soonest::<RULES>(stage, machine, queue);
-                self.take::<RULES>(stage, queue.swap_remove(at), machine, recorder);
+                let job = if RULES { queue.remove(at) } else { queue.swap_remove(at) };
+                self.take::<RULES>(stage, job, machine, recorder);
             }
         }
         self.first_stage.queues = queues;
     }
 
     /// The soonest end among a machine's waiting jobs, and that job's place in the queue.
+    /// Under `RULES` the queue runs from longest to shortest, so that the scan can stop early.
     #[inline(always)]
     fn soonest<const RULES: bool>(
         &self,
@@ -100,7 +105,12 @@ impl Scratch {
         queue: &[usize],
     ) -> (Time, usize) {
         let (mut least, mut place) = (u128::MAX, 0);
-        for (at, &job) in queue.iter().enumerate() {
+        for (at, &job) in queue.iter().enumerate().rev() {
+            if RULES
+                && ((self.floor.free[machine] + stage.time(job, machine)) as u128) > least >> 64
+            {
+                break;
+            }
             let end = self.floor.slot::<RULES>(stage, job, machine, self.ends[job]).end;
             let rank = (end as u128) << 64 | job as u128;
             (least, place) = select_unpredictable(rank < least, (rank, at), (least, place));

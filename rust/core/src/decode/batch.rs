@@ -20,6 +20,13 @@ pub struct Evaluator {
     tables: OnceLock<Option<vector::Tables>>,
 }
 
+/// About how long the scalar path takes for one chromosome. Under rules, each pick in the first
+/// stage may scan the machine's waiting jobs.
+pub(crate) fn scalar_nanos(shop: &Shop) -> usize {
+    let scans = if shop.stages[0].has_rules() { shop.jobs * shop.jobs } else { 0 };
+    15 * shop.operations() + scans
+}
+
 /// Fills `out` in chunks, with `work(state, first index, chunk)`, where an item takes about
 /// `nanos`. Returns `false` if `work` or the observer called a halt.
 pub(super) fn in_chunks<T: Send, S>(
@@ -66,7 +73,7 @@ impl Evaluator {
             .flatten();
         let pace = match tables {
             Some(_) => (2 * shop.operations(), vector::MAX_LANES),
-            None => (15 * shop.operations(), 1),
+            None => (scalar_nanos(shop), 1),
         };
         let new_state =
             || (Scratch::default(), tables.and_then(|t| Kernel::new(level, shop, t, decoder)));

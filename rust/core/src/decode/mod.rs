@@ -6,6 +6,7 @@ mod orders;
 mod sequence_first;
 
 pub use batch::Evaluator;
+pub(crate) use batch::scalar_nanos;
 pub use orders::{decode_order, evaluate_orders};
 
 use crate::error::{InputError, require};

@@ -57,6 +57,15 @@ impl Calendar {
         }
     }
 
+    /// The latest start from which `work` ticks of work, at least one, end by `deadline`.
+    pub fn latest_start(&self, deadline: Time, work: Time) -> Time {
+        let worked = self.worked_by(deadline) - work;
+        match self.0[..self.0.partition_point(|stop| stop.worked_before <= worked)].last() {
+            Some(stop) => stop.to + worked - stop.worked_before,
+            None => worked,
+        }
+    }
+
     /// The working time between 0 and `moment`.
     pub fn worked_by(&self, moment: Time) -> Time {
         match self.0[..self.0.partition_point(|stop| stop.from < moment)].last() {
