@@ -27,8 +27,15 @@ RATIOS = [
         "solves on 2 threads",
         ">= 1.7",
     ),
+    ("two solves: in turn / in two processes", "solves on 1 threads", "solves on 2 processes", ""),
     ("start to exit: flowspan solve / import numpy", "flowspan solve", "import numpy", "<= 3"),
 ]
+
+
+@pytest.fixture(scope="session", autouse=True, params=range(3))
+def lap(request):
+    """Everything runs three times over, so that a slow spell cannot fall on one side of a ratio."""
+    return request.param
 
 
 @pytest.fixture
@@ -37,7 +44,7 @@ def measure(benchmark):
 
     def measure(name, call, per=1, rounds=None):
         benchmark(call) if rounds is None else benchmark.pedantic(call, rounds=rounds)
-        SECONDS[name] = benchmark.stats.stats.min / per
+        SECONDS[name] = min(benchmark.stats.stats.min / per, SECONDS.get(name, float("inf")))
 
     return measure
 

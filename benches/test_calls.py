@@ -1,8 +1,9 @@
 """What flowspan costs its host."""
 
+import compileall
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 import flowspan as fs
 
 SHOP = fs.generate(30, (4, 4), seed=1)
+HARD = fs.generate(50, (4, 4), kind="correlated", setups=True)
 
 
 def test_one_chromosome(measure):
@@ -24,23 +26,31 @@ def test_building_an_instance(measure):
     measure("Instance from arrays", lambda: [fs.Instance(**arrays) for _ in range(100)], 100)
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_python_threads(measure, threads):
-    shop = fs.generate(50, (4, 4), kind="correlated", setups=True)
+def solve_once(_):
+    fs.solve(HARD, max_iterations=10_000, threads=1)
 
-    def solve_twice():
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(lambda _: fs.solve(shop, max_iterations=5000, threads=1), range(2)))
 
-    measure(f"solves on {threads} threads", solve_twice, rounds=10)
+@pytest.mark.parametrize(
+    ("name", "executor", "count"),
+    [
+        ("threads", ThreadPoolExecutor, 1),
+        ("threads", ThreadPoolExecutor, 2),
+        ("processes", ProcessPoolExecutor, 2),
+    ],
+)
+def test_two_solves(measure, name, executor, count):
+    """Processes share no GIL, so they show what the machine itself allows."""
+    with executor(count) as pool:
+        measure(f"solves on {count} {name}", lambda: list(pool.map(solve_once, range(2))), rounds=5)
 
 
 @pytest.mark.parametrize("name", ["import numpy", "flowspan solve"])
 def test_start_to_exit(measure, name):
+    compileall.compile_dir(Path(fs.__file__).parent, quiet=1)  # As pip does on installing.
     example = Path(__file__).parents[1] / "examples" / "paper.json"
     words = ["-c", name] if name == "import numpy" else ["-m", "flowspan", "solve", example]
     measure(
         name,
         lambda: subprocess.run([sys.executable, *words], capture_output=True, check=True),
-        rounds=15,
+        rounds=5,
     )

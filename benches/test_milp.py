@@ -16,7 +16,10 @@ SHOPS = [
 
 
 @pytest.mark.parametrize("formulation", ["tight", "paper"])
-def test_formulation(measure, formulation):
+def test_formulation(measure, lap, formulation):
+    if lap:
+        pytest.skip("one lap takes minutes")
+
     def prove_all():
         assert all(
             fs.solve(shop, fs.MILP(formulation), threads=1).status == "optimal" for shop in SHOPS

@@ -57,6 +57,12 @@ def test_every_path_equals_the_reference(level, jobs):
         assert_all_paths_agree(fs.Instance(**fields), keys, random_objective(seed))
 
 
+@pytest.mark.parametrize("jobs", [256, 512, 513])
+def test_many_jobs(level, jobs):
+    shop = fs.Instance(**random_fields(jobs, jobs, 2, machines=9, rules=()))
+    assert_all_paths_agree(shop, awkward_keys(jobs, 7, 2 * jobs))
+
+
 def test_rules_in_the_decoders():
     for seed in range(30):
         shop = fs.Instance(**random_fields(seed, 12, 2))

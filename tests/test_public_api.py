@@ -2,10 +2,8 @@
 
 import inspect
 
-import typer
-
 import flowspan as fs
-from flowspan._cli import app
+from flowspan._cli.parser import build_parser
 from support import DATA
 
 
@@ -45,10 +43,10 @@ def surface():
         ("machine_use", plan.machine_use),
     ]:
         yield f"{name} rows: {' '.join(row[0]._fields)}"
-    for name, command in typer.main.get_command(app).commands.items():
-        for parameter in command.params:
+    for name, command in build_parser()[1].items():
+        for action in command._actions:
             yield from (
-                f"flowspan {name} {flag}" for flag in (*parameter.opts, *parameter.secondary_opts)
+                f"flowspan {name} {flag}" for flag in action.option_strings or [action.dest]
             )
 
 

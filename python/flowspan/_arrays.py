@@ -44,6 +44,8 @@ def shape_of(value: Any) -> tuple[int, ...]:
 
 def entries(place: str, value: Any, count: int | None, what: str) -> Any:
     """`value`, checked to be a list with one entry for each `what`."""
+    if type(value) is list and count in (None, len(value)):
+        return value
     if not is_nested(value):
         raise InputError(f"{place} is {shown(value)}; give a list with one entry for each {what}")
     if count is not None and len(value) != count:
@@ -53,12 +55,11 @@ def entries(place: str, value: Any, count: int | None, what: str) -> Any:
 
 def float_table(place: str, value: Any, axes: Axes) -> Floats:
     """A new C-ordered array, with infinity for `None` and for masked entries."""
-    shape = tuple([length for length, _ in axes])
+    shape = (axes[0][0],) if len(axes) == 1 else tuple([length for length, _ in axes])
     if isinstance(value, np.ndarray) and value.dtype.kind in "iuf" and value.shape == shape:
-        table = np.array(value, np.float64, order="C")
-        if type(value) is not np.ndarray:
-            table[np.ma.getmaskarray(value)] = math.inf
-        return table
+        if type(value) is np.ndarray:
+            return value.astype(np.float64, "C")
+        return np.array(np.ma.filled(value.astype(np.float64), math.inf), order="C")
     value = entries(place, value, *axes[0])
     if isinstance(value, np.ndarray) and value.dtype.kind in "iuf" and value.shape == shape:
         return float_table(place, value, axes)
@@ -120,5 +121,5 @@ def subscript(indices: Sequence[Any]) -> str:
 
 
 def frozen(table: NDArray[Any]) -> NDArray[Any]:
-    table.setflags(write=False)
+    table.setflags(False)
     return table

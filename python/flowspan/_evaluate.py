@@ -27,8 +27,15 @@ def evaluate(
     C-contiguous float64 keys are read in place, so do not change them during the call.
     """
     goal = goal_of(instance, objective)
-    keys, decoder = key_table(instance, keys, True), one_of("decoder", decoder, DECODERS)
-    return _core.evaluate(instance._engine, goal.engine, keys, decoder, thread_count(threads))
+    if threads is not None:
+        threads = thread_count(threads)
+    # The engine takes ready arguments at once, and returns None for any that need a second look.
+    values = _core.evaluate(instance._engine, goal.engine, keys, decoder, threads)
+    if values is None:
+        keys, decoder = key_table(instance, keys, True), one_of("decoder", decoder, DECODERS)
+        values = _core.evaluate(instance._engine, goal.engine, keys, str(decoder), threads)
+        assert values is not None
+    return values
 
 
 def decode(instance: Instance, keys: Any, decoder: str = "assign_first") -> Schedule:

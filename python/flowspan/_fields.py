@@ -30,7 +30,8 @@ def check_size(jobs: int, machines: list[int], other_entries: int = 0) -> None:
     _check_count("times", len(machines), MAX_STAGES, "stages")
     _check_count("times", jobs, MAX_JOBS, "jobs")
     for stage, count in enumerate(machines):
-        _check_count(f"times[{stage}]", count, MAX_MACHINES, "machines")
+        if not 0 < count <= MAX_MACHINES:
+            _check_count(f"times[{stage}]", count, MAX_MACHINES, "machines")
     size = jobs * sum(machines) + other_entries
     if size > MAX_ENTRIES:
         raise InputError(

@@ -89,7 +89,7 @@ class Instance:
             raise InputError(f"{shown(key)} is not a key of an instance; {suggestion(key, KEYS)}")
         if times is None:
             raise InputError("times is missing; give times[stage][job][machine]")
-        sizes = Normaliser({key: arguments[key] for key in KEYS if arguments[key] is not None})
+        sizes = Normaliser({key: value for key in KEYS if (value := arguments[key]) is not None})
         self.__dict__.update(
             _fields=sizes.fields(),
             _goals={},

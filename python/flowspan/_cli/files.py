@@ -1,63 +1,70 @@
-"""convert and template."""
+"""convert and template, and what every command does with its files."""
 
 from __future__ import annotations
 
+import dataclasses
+from argparse import Namespace
 from pathlib import Path
-from typing import Annotated
 
-import typer
-
-from flowspan._cli.options import InstanceFile, option, reads_tables
-from flowspan._cli.planning import DELIMITED, protect_inputs, read_plan
+from flowspan._cli import values
 from flowspan._errors import InputError
-from flowspan._files import CHART_SUFFIXES, checked_suffix, read_any, write
+from flowspan._files import (
+    CHART_SUFFIXES,
+    checked_suffix,
+    instance_in,
+    read_any,
+    require_schedule,
+    write,
+)
 from flowspan._files.disk import naming, replace_file
-from flowspan._files.options import Options
+from flowspan._files.options import SIDE_TABLES
 from flowspan._schedule import Schedule
 
-Output = Annotated[Path | None, option("The same as giving OUT.", "--output", "-o")]
+DELIMITED = (".csv", ".tsv")
 
 
-def _one_target(positional: Path | None, flagged: Path | None) -> Path | None:
-    if positional is not None and flagged is not None:
-        raise InputError("the output is named twice; give either OUT or -o")
-    return positional or flagged
+def protect_inputs(targets: list[Path], inputs: list[Path | None], arguments: Namespace) -> None:
+    for source in filter(None, [*inputs, *(getattr(arguments, kind) for kind in SIDE_TABLES)]):
+        for path in targets:
+            if path.exists() and source.exists() and path.samefile(source):
+                raise InputError(f"{path} is the input, and would be lost; save under another name")
 
 
-@reads_tables
-def convert(
-    file: Annotated[Path, typer.Argument(help="An instance or a schedule.", show_default=False)],
-    out: Annotated[Path | None, typer.Argument(help="Its suffix names the format.")] = None,
-    output: Output = None,
-    instance: InstanceFile = None,
-    *,
-    reading: Options,
-) -> None:
-    """Write a file in another format, or say what that format cannot hold."""
-    target = _one_target(out, output)
+def read_plan(arguments: Namespace) -> Schedule:
+    """The options for reading tables go to `--instance`, since a saved plan needs none."""
+    shop = None
+    if arguments.instance is not None:
+        hints = dataclasses.replace(values.reading(arguments), are_hints=True)
+        shop = instance_in(read_any(arguments.instance, hints))
+    return require_schedule(
+        arguments.file, read_any(arguments.file, values.spelling(arguments), shop)
+    )
+
+
+def convert(arguments: Namespace) -> None:
+    target = arguments.out or arguments.output
     if target is None:
         raise InputError("no output is named; add one, such as shop.xlsx")
-    protect_inputs([target], [file, instance], reading)
-    item = read_any(file, reading) if instance is None else read_plan(file, instance, reading)
+    protect_inputs([target], [arguments.file, arguments.instance], arguments)
+    item = (
+        read_plan(arguments)
+        if arguments.instance
+        else read_any(arguments.file, values.reading(arguments))
+    )
     write(item, target)
-    if isinstance(item, Schedule) and target.suffix.lower() in (*DELIMITED, *CHART_SUFFIXES):
-        print(f"wrote {target}, which holds the schedule but not its instance or objective")
-    else:
-        print(f"wrote {target}")
+    is_bare = isinstance(item, Schedule) and target.suffix.lower() in (*DELIMITED, *CHART_SUFFIXES)
+    print(
+        f"wrote {target}" + ", which holds the schedule but not its instance or objective" * is_bare
+    )
 
 
-def template(
-    out: Annotated[Path | None, typer.Argument(help="By default, shop.xlsx.")] = None,
-    output: Output = None,
-    force: Annotated[bool, option("Replace the file if it exists.", "--force")] = False,
-) -> None:
-    """Write a filled-in workbook to start from."""
+def template(arguments: Namespace) -> None:
     from flowspan._files.template import template_bytes
 
-    target = _one_target(out, output) or Path("shop.xlsx")
+    target = arguments.out or arguments.output or Path("shop.xlsx")
     checked_suffix(target, [".xlsx"])
     with naming(target):
-        if target.exists() and not force:
+        if target.exists() and not arguments.force:
             raise InputError("the file exists, and may hold your work; use another name or --force")
         replace_file(target, template_bytes())
     print(f"wrote {target}")

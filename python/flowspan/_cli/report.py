@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 from flowspan._clock import moment_text
 from flowspan._exact import as_text, from_millionths
@@ -91,24 +91,25 @@ def result_text(result: Result) -> str:
         ["time", f"{result.runtime:.3f} s"],
         *measure_rows(result.schedule, apart_from=name),
     ]
-    return f"{table(summary)}\n\n{_by_machine(result.schedule)}"
+    changes = [_changes(cast("Replan", result))] if hasattr(result, "moved") else []
+    return "\n\n".join([table(summary), _by_machine(result.schedule), *changes])
 
 
-def result_json(result: Result, **more: Any) -> str:
+def result_json(result: Result) -> str:
+    schedule, shop = result.schedule, result.schedule.instance
     keys = ("objective", "lower_bound", "status", "gap", "runtime", "iterations")
-    schedule = {
-        "measures": result.schedule.measures,
-        "operations": operation_records(result.schedule),
-    }
-    shop = result.schedule.instance
-    more |= {
+    document = {key: getattr(result, key) for key in keys} | {
         "plan_start": shop.plan_start and shop.plan_start.isoformat(),
         "time_unit": shop.time_unit,
+        "measures": schedule.measures,
+        "operations": operation_records(schedule),
     }
-    return json.dumps({key: getattr(result, key) for key in keys} | schedule | more)
+    for key in ("start_now", "moved") if hasattr(result, "moved") else ():
+        document[key] = [row._asdict() for row in getattr(result, key)]
+    return json.dumps(document)
 
 
-def changes_text(replan: Replan) -> str:
+def _changes(replan: Replan) -> str:
     def place(machine: str | None, start: float | None, otherwise: str) -> str:
         return (
             otherwise

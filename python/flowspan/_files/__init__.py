@@ -48,7 +48,10 @@ def read(
     or a frame; `machines` may also be a dict of stage to machine names. docs/files.md has the rest.
     """
     given = {name: value for name, value in locals().items() if name != "source"}
-    found = read_any(source, Options(**given))
+    return instance_in(read_any(source, Options(**given)))
+
+
+def instance_in(found: Instance | Schedule) -> Instance:
     return found.instance if isinstance(found, Schedule) else found
 
 

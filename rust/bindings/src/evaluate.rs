@@ -5,7 +5,8 @@ use crate::shop::{Columns, Objective, Shop, Vector, columns};
 use crate::{InputError, refused};
 use flowspan_core::decode::{self as decoders, Decoder};
 use flowspan_core::vector::Level;
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArrayDyn};
+use numpy::prelude::*;
+use numpy::{PyArray1, PyArrayDyn, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 
@@ -46,18 +47,28 @@ fn without_gil_if<T: Send>(py: Python, is_long: bool, work: impl FnOnce() -> T +
     if is_long { py.detach(work) } else { work() }
 }
 
-/// One value for each chromosome.
+/// One value for each chromosome. `None` unless `keys` is a plain C-ordered float64 array of the
+/// right shape, and `decoder` a known name.
 #[pyfunction]
 pub fn evaluate<'py>(
     py: Python<'py>,
     shop: &Shop,
     objective: &Objective,
-    keys: PyReadonlyArrayDyn<f64>,
-    decoder: PyBackedStr,
+    keys: &Bound<'py, PyAny>,
+    decoder: &Bound<'py, PyAny>,
     threads: Option<usize>,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let task = (&shop.inner, &objective.on(shop)?, decoder_named(&decoder)?);
-    let (keys, genes, level) = (keys.as_slice()?, shop.inner.operations(), level(py)?);
+) -> PyResult<Option<Bound<'py, PyArray1<f64>>>> {
+    let (genes, level) = (shop.inner.operations(), level(py)?);
+    let fits = |array: &&Bound<PyArrayDyn<f64>>| {
+        array.ndim() <= 2 && array.shape().last() == Some(&genes) && array.is_c_contiguous()
+    };
+    let array = keys.cast_exact::<PyArrayDyn<f64>>().ok().filter(fits);
+    let array = array.and_then(|array| array.try_readonly().ok());
+    let keys = array.as_ref().and_then(|array| array.as_slice().ok());
+    let (Some(keys), Ok(decoder)) = (keys, decoder.extract().and_then(decoder_named)) else {
+        return Ok(None);
+    };
+    let task = (&shop.inner, &objective.on(shop)?, decoder);
     let (mut values, mut host) = (vec![0.0; keys.len() / genes], Host::new(shop, (None, None)));
     let is_done = without_gil_if(py, keys.len() > LONG_WORK, || {
         let row = |index: usize| &keys[index * genes..][..genes];
@@ -69,7 +80,7 @@ pub fn evaluate<'py>(
         decoders::check_keys(keys, genes).map_err(refused)?;
         return Err(InputError::new_err("keys changed while they were being read; pass a copy"));
     }
-    Ok(values.into_pyarray(py))
+    Ok(Some(PyArray1::from_slice(py, &values)))
 }
 
 /// The schedule of one chromosome.

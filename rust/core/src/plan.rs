@@ -95,10 +95,13 @@ impl Plan {
     pub fn walk(&self, shop: &Shop, mut visit: impl FnMut(usize, usize, usize, Slot)) -> Vec<Time> {
         let mut ends = shop.release.clone();
         for (index, (stage, planned)) in shop.stages.iter().zip(&self.stages).enumerate() {
-            let mut floor = Floor::new(stage);
+            let (mut floor, has_rules) = (Floor::new(stage), stage.has_rules());
             for &job in &planned.order {
                 let machine = planned.machine[job];
-                let slot = floor.place::<true>(stage, job, machine, ends[job]);
+                let slot = match has_rules {
+                    true => floor.place::<true>(stage, job, machine, ends[job]),
+                    false => floor.place::<false>(stage, job, machine, ends[job]),
+                };
                 ends[job] = slot.end;
                 visit(index, job, machine, slot);
             }

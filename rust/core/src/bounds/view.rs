@@ -71,6 +71,7 @@ impl StageView<'_> {
 
 /// A view of each stage, and each job's earliest possible end. `None` if time runs out.
 pub(super) fn views<'a>(shop: &'a Shop, go_on: GoOn) -> Option<(Vec<StageView<'a>>, Vec<Time>)> {
+    go_on().then_some(())?;
     let mut ends = shop.release.clone();
     let mut tails = vec![0; shop.jobs];
     for stage in &shop.stages {

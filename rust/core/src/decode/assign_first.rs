@@ -76,46 +76,68 @@ impl Scratch {
             // Crews tie the machines together, so the soonest end in the whole stage goes first.
             while let Some(((_, at), machine)) = (0..stage.machines)
                 .filter(|&machine| !queues[machine].is_empty())
-                .map(|machine| (self.soonest::<RULES>(stage, machine, &queues[machine]), machine))
+                .map(|machine| (self.soonest(stage, machine, &queues[machine]), machine))
                 .min_by_key(|&((end, at), machine)| (end, queues[machine][at]))
             {
                 self.take::<RULES>(stage, queues[machine].remove(at), machine, recorder);
             }
         }
         for (machine, queue) in queues.iter_mut().enumerate() {
-            if !RULES && queue.len() > SHORT_QUEUE {
-                self.drain_by_heap(stage, machine, queue, recorder);
+            match queue.len() {
+                _ if RULES => {
+                    while !queue.is_empty() {
+                        let (_, at) = self.soonest(stage, machine, queue);
+                        self.take::<true>(stage, queue.remove(at), machine, recorder);
+                    }
+                }
+                ..=SHORT_QUEUE => self.drain_by_scans(stage, machine, queue, recorder),
+                _ => self.drain_by_heap(stage, machine, queue, recorder),
             }
-            while !queue.is_empty() {
-                let (_, at) = self.soonest::<RULES>(stage, machine, queue);
-                let job = if RULES { queue.remove(at) } else { queue.swap_remove(at) };
-                self.take::<RULES>(stage, job, machine, recorder);
-            }
+            queue.clear();
         }
         self.first_stage.queues = queues;
     }
 
-    /// The soonest end among a machine's waiting jobs, and that job's place in the queue.
-    /// Under `RULES` the queue runs from longest to shortest, so that the scan can stop early.
+    /// Under rules: the soonest end among a machine's waiting jobs, and that job's place in the
+    /// queue. The queue runs from longest to shortest, so that the scan can stop early.
     #[inline(always)]
-    fn soonest<const RULES: bool>(
-        &self,
+    fn soonest(&self, stage: &Stage, machine: usize, queue: &[usize]) -> (Time, usize) {
+        let (mut least, mut place) = ((Time::MAX, NONE), 0);
+        for (at, &job) in queue.iter().enumerate().rev() {
+            if self.floor.free[machine] + stage.time(job, machine) > least.0 {
+                break;
+            }
+            let rank = (self.floor.slot::<true>(stage, job, machine, self.ends[job]).end, job);
+            (least, place) = select_unpredictable(rank < least, (rank, at), (least, place));
+        }
+        (least.0, place)
+    }
+
+    /// For a short queue in index order. Each job's place rides in the low bits of its times, so
+    /// that one minimum finds the soonest end and breaks ties.
+    #[inline(always)]
+    fn drain_by_scans(
+        &mut self,
         stage: &Stage,
         machine: usize,
         queue: &[usize],
-    ) -> (Time, usize) {
-        let (mut least, mut place) = (u128::MAX, 0);
-        for (at, &job) in queue.iter().enumerate().rev() {
-            if RULES
-                && ((self.floor.free[machine] + stage.time(job, machine)) as u128) > least >> 64
-            {
-                break;
-            }
-            let end = self.floor.slot::<RULES>(stage, job, machine, self.ends[job]).end;
-            let rank = (end as u128) << 64 | job as u128;
-            (least, place) = select_unpredictable(rank < least, (rank, at), (least, place));
+        recorder: &mut impl Recorder,
+    ) {
+        const BITS: u32 = SHORT_QUEUE.ilog2();
+        let (mut waiting, mut slots) = ([(0, 0); SHORT_QUEUE], [0; SHORT_QUEUE]);
+        for (at, &job) in queue.iter().enumerate() {
+            waiting[at] = (self.ends[job] << BITS, stage.time(job, machine) << BITS | at as Time);
+            slots[at] = at;
         }
-        ((least >> 64) as Time, place)
+        for last in (0..queue.len()).rev() {
+            let free = self.floor.free[machine] << BITS;
+            let ends = waiting[..=last].iter().map(|&(arrival, time)| free.max(arrival) + time);
+            let at = ends.fold(Time::MAX, Time::min) as usize % SHORT_QUEUE;
+            let slot = slots[at] % SHORT_QUEUE;
+            waiting[slot] = waiting[last];
+            slots[waiting[slot].1 as usize % SHORT_QUEUE] = slot;
+            self.take::<false>(stage, queue[at], machine, recorder);
+        }
     }
 
     #[inline(always)]
@@ -135,7 +157,7 @@ impl Scratch {
         &mut self,
         stage: &Stage,
         machine: usize,
-        queue: &mut Vec<usize>,
+        queue: &mut [usize],
         recorder: &mut impl Recorder,
     ) {
         const NO_JOB: (Time, usize) = (Time::MAX, NONE);
@@ -166,6 +188,5 @@ impl Scratch {
             }
             self.take::<false>(stage, job, machine, recorder);
         }
-        queue.clear();
     }
 }

@@ -4,6 +4,7 @@ use super::{Decoder, Scratch, are_keys};
 use crate::control::Observer;
 use crate::vector::{self, Kernel, Level};
 use crate::{Cost, Objective, Shop, threads};
+use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
@@ -13,6 +14,13 @@ const CHUNK_NANOS: usize = 40_000;
 const THREAD_NANOS: usize = 250_000;
 /// A vector costs about as much as this many scalar chromosomes, however few lanes are filled.
 const FEWEST_FOR_VECTORS: usize = 3;
+
+const MOST_JOBS_KEPT: usize = 1_000;
+
+thread_local! {
+    /// For one small chromosome, allocating working memory would cost as much as decoding.
+    static KEPT: RefCell<Scratch> = RefCell::default();
+}
 
 /// Evaluates the chromosomes of one shop. It holds the tables that the vector kernels need.
 #[derive(Default)]
@@ -68,6 +76,16 @@ impl Evaluator {
         convert: impl Fn(Cost) -> T + Sync,
         out: &mut [T],
     ) -> bool {
+        if let [value] = out
+            && shop.jobs <= MOST_JOBS_KEPT
+        {
+            let keys = row(0);
+            return are_keys(keys)
+                && KEPT.with_borrow_mut(|scratch| {
+                    *value = convert(scratch.cost(shop, objective, decoder, keys));
+                    true
+                });
+        }
         let tables = (out.len() >= FEWEST_FOR_VECTORS && level != Level::Scalar)
             .then(|| self.tables.get_or_init(|| vector::Tables::new(shop)).as_ref())
             .flatten();
@@ -78,10 +96,7 @@ impl Evaluator {
         let new_state =
             || (Scratch::default(), tables.and_then(|t| Kernel::new(level, shop, t, decoder)));
         in_chunks(out, pace, threads, observer, new_state, |(scratch, kernel), first, chunk| {
-            let mut one = |keys: &[f64]| {
-                scratch.decode(shop, decoder, keys, &mut ());
-                objective.cost(shop, &scratch.ends, scratch.total_setup)
-            };
+            let mut one = |keys: &[f64]| scratch.cost(shop, objective, decoder, keys);
             let lanes = kernel.as_ref().map_or(1, Kernel::lanes);
             for (block, out) in chunk.chunks_mut(lanes).enumerate() {
                 let (first, last) = (first + block * lanes, out.len() - 1);

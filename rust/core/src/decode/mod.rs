@@ -13,6 +13,7 @@ use crate::error::{InputError, require};
 use crate::model::{Shop, Time};
 use crate::plan::{Plan, Recorder};
 use crate::timing::Floor;
+use crate::{Cost, Objective};
 
 /// How a chromosome becomes a schedule.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,6 +36,11 @@ pub(crate) struct Scratch {
 }
 
 impl Scratch {
+    fn cost(&mut self, shop: &Shop, objective: &Objective, decoder: Decoder, keys: &[f64]) -> Cost {
+        self.decode(shop, decoder, keys, &mut ());
+        objective.cost(shop, &self.ends, self.total_setup)
+    }
+
     pub fn decode(&mut self, shop: &Shop, decoder: Decoder, keys: &[f64], to: &mut impl Recorder) {
         self.ends.clone_from(&shop.release);
         self.total_setup = 0;

@@ -19,11 +19,16 @@ pub(super) fn dispatch_nanos(shop: &Shop) -> u64 {
     (shop.jobs * (per_option * shop.machines() + 15 * shop.stages.len())) as u64
 }
 
+/// A generous guess at the longest that any part of the search goes without a look at the clock.
+pub(super) fn longest_step_nanos(shop: &Shop) -> u64 {
+    3 * dispatch_nanos(shop) + 1_000 * shop.jobs as u64
+}
+
 /// A valid plan at once: by release and soonest end, or in rotation if there is no time for that.
 pub(super) fn first_plan(shop: &Shop, limits: &Limits) -> Plan {
     let mut plan = Plan::empty(shop);
     let mut order: Vec<usize> = (0..shop.jobs).collect();
-    let needed = Duration::from_nanos(3 * dispatch_nanos(shop));
+    let needed = Duration::from_nanos(8 * dispatch_nanos(shop));
     let is_rushed = limits.time.is_some_and(|time| time + Duration::from_millis(10) < needed);
     if !is_rushed || shop.stages.iter().any(|stage| !stage.reserved.is_empty()) {
         sort::by_time(&mut order, &shop.release);
@@ -100,15 +105,20 @@ fn released_order(shop: &Shop, priorities: &[f64]) -> Vec<usize> {
 pub(super) fn try_rules(problem: &Problem, worker: &mut Worker, span: Span, builders: usize) {
     let (shop, mut dispatcher) = (problem.shop, Dispatcher::default());
     for priorities in (0..).map_while(|rule| priorities(problem, rule)) {
+        if !worker.spend(0, span) {
+            return;
+        }
         let order = released_order(shop, &priorities);
+        worker.spend(100 * shop.jobs as u64, span);
         for &thrift in THRIFTS.iter().skip(worker.index).step_by(builders) {
+            if !worker.spend(0, span) {
+                return;
+            }
             let mut plan = Plan::empty(shop);
             dispatcher.run(shop, &order, &problem.pricing.taste(thrift), &mut plan);
             let cost = problem.objective.cost(shop, &dispatcher.ends, dispatcher.total_setup);
             worker.offer(cost, || plan);
-            if !worker.spend(dispatch_nanos(shop), span) {
-                return;
-            }
+            worker.spend(dispatch_nanos(shop), span);
         }
     }
 }

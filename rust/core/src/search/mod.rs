@@ -163,6 +163,10 @@ pub fn solve(
 fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
     let operations = problem.shop.operations() as u64;
     let (threads, provers) = (team.threads, team.threads.min(2));
+    let step = construct::longest_step_nanos(problem.shop);
+    if !team.has_time_for(2 * step) {
+        return;
+    }
     let builders = if operations > 2_000 { threads.min(construct::THRIFTS.len()) } else { 1 };
     team.round((builders, team.remaining() / 2), observer, |worker, span| {
         construct::try_rules(problem, worker, span, builders);
@@ -170,7 +174,7 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
     let mut length = FIRST_ROUND_NANOS * operations * operations.isqrt().max(8);
     let longest = length.saturating_mul(LONGEST_ROUND);
     for number in 0.. {
-        if team.is_over() || team.remaining() == 0 {
+        if team.is_over() || team.remaining() == 0 || !team.has_time_for(step) {
             return;
         }
         let next = length.saturating_mul(GROWTH).min(longest);

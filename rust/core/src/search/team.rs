@@ -109,6 +109,12 @@ impl<'a> Team<'a> {
         total.saturating_sub(self.clock(self.work))
     }
 
+    /// Whether a step of that many nanoseconds would end within the time limit.
+    pub fn has_time_for(&self, nanos: u64) -> bool {
+        let needed = self.limits.started.elapsed() + Duration::from_nanos(nanos);
+        self.limits.time.is_none_or(|time| needed < time)
+    }
+
     fn meets_goal(&self, cost: Cost) -> bool {
         cost <= self.bound || self.limits.is_met_by(cost)
     }

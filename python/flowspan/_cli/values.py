@@ -1,0 +1,62 @@
+"""Turns the text of flags into what the library takes."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from datetime import datetime
+
+from flowspan._errors import InputError, shown
+from flowspan._files.options import SIDE_TABLES, Options
+from flowspan._objective import Objective
+
+
+def split(flag: str, text: str, form: str, separator: str = ",") -> list[str]:
+    """From the right, since a name may hold the separator."""
+    count = form.count(separator)
+    parts = [part.strip() for part in text.rsplit(separator, count)]
+    if len(parts) <= count or not all(parts):
+        raise InputError(f"{flag} is {shown(text)}; write it as {form}")
+    return parts
+
+
+def spelling(arguments: Namespace) -> Options:
+    """The options that say how cells are written, which hold for every file."""
+    return Options(
+        day_first=arguments.day_first, decimal=arguments.decimal, encoding=arguments.encoding
+    )
+
+
+def reading(arguments: Namespace) -> Options:
+    """The options for the instance's own file."""
+    plain = (*SIDE_TABLES, "sheet", "plan_start", "time_unit", "day_first", "decimal", "encoding")
+    pairs = (split("--column", text, "HEADER=MEANING", "=") for text in arguments.column)
+    columns: dict[str, str | None] = {pair[0]: pair[1] for pair in pairs}
+    return Options(
+        columns=columns or None,
+        stages=arguments.stages and arguments.stages.split(","),
+        **{name: getattr(arguments, name) for name in plain},
+    )
+
+
+def objective(text: str | None, default: Objective) -> Objective:
+    if text is None or "=" not in text:
+        return default if text is None else text
+    weights: dict[str, float] = {}
+    for term in text.split(","):
+        name, weight = split("--objective", term, "MEASURE=WEIGHT", "=")
+        try:
+            weights[name] = weights.get(name, 0.0) + float(weight)
+        except ValueError:
+            raise InputError(f"--objective: the weight {shown(weight)} is not a number") from None
+    return weights
+
+
+def moment(flag: str, text: str, arguments: Namespace) -> float | datetime:
+    from flowspan._files.cells import Cells
+
+    if text.strip().lower() == "now":
+        return datetime.now().replace(second=0, microsecond=0)
+    try:
+        return float(text)
+    except ValueError:
+        return Cells([], spelling(arguments)).moment(flag, text)
