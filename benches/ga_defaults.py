@@ -9,7 +9,7 @@ import flowspan as fs
 
 CELLS = itertools.product((10, 20, 30), (2, 3, 4), (2, 3, 4))
 SHOPS = [fs.generate(jobs, machines, seed=seed) for seed, (jobs, *machines) in enumerate(CELLS)]
-DEFAULTS = {"population": 100, "crossover_rate": 0.8, "mutation_rate": None}
+DEFAULTS = {"population": 100, "crossover_rate": 1.0, "mutation_rate": None}
 CHOICES = {
     "population": (20, 50, 100, 200, 500),
     "crossover_rate": (0.4, 0.6, 0.8, 1.0),

@@ -37,7 +37,7 @@ class GA(Method):
     decoder: str = "assign_first"
     population: int = 100
     generations: int | None = None
-    crossover_rate: float = 0.8
+    crossover_rate: float = 1.0
     mutation_rate: float | None = None
 
     def __post_init__(self) -> None:

@@ -294,6 +294,12 @@ def test_titles_and_other_columns_are_not_machines(read, text):
     assert read(text).machine_names == (("C1", "C2"), ("O1",))
 
 
+def test_a_stray_nul_is_not_utf_16_and_wide_letters_are_the_same_name(read):
+    with pytest.raises(fs.InputError, match="not text"):
+        read(LONG.replace("B", "B\0"))
+    assert read(LONG.replace("B,성형,F2", "B,성형,Ｆ２")) == EXPECTED
+
+
 def test_a_column_for_a_whole_stage(read):
     shop = read("job,Cut,Oven\na,1,3", machines={"Cut": ["C1", "C2"], "Oven": ["O1"]})
     assert [table.tolist() for table in shop.times] == [[[1, 1]], [[3]]]

@@ -52,11 +52,11 @@ def objective(text: str | None, default: Objective) -> Objective:
 
 
 def moment(flag: str, text: str, arguments: Namespace) -> float | datetime:
-    from flowspan._files.cells import Cells
+    from flowspan._files.notation import Notation
 
     if text.strip().lower() == "now":
         return datetime.now().replace(second=0, microsecond=0)
     try:
         return float(text)
     except ValueError:
-        return Cells([], spelling(arguments)).moment(flag, text)
+        return Notation([], spelling(arguments)).moment(flag, text)

@@ -1,7 +1,7 @@
 //! The default solver: an anytime search that stops when it meets its own lower bound.
 //!
 //! After construction it runs rounds of growing length, so that easy shops end early. A round
-//! anneals job orders, then single operations; between rounds exact search tries for a proof.
+//! anneals from the best plan so far; between rounds exact search tries for a proof.
 
 mod chain;
 mod construct;
@@ -13,6 +13,7 @@ mod picks;
 mod pricing;
 mod round;
 mod team;
+mod worker;
 
 use crate::bounds::Analysis;
 use crate::control::{Limits, Observer, Outcome};
@@ -21,7 +22,7 @@ use pricing::Pricing;
 use round::Round;
 use std::time::Duration;
 use team::Team;
-pub(crate) use team::{Span, Worker};
+pub(crate) use worker::{Span, Worker};
 
 /// The first round takes this long, times the operations to the power 1.5.
 const FIRST_ROUND_NANOS: u64 = 400;

@@ -28,11 +28,17 @@ impl Round {
         };
         let has_paths = problem.uses(Part::Paths) && paths::suits(problem);
         let has_chain = problem.uses(Part::Chain) && chain::suits(problem);
-        let is_ordered = problem.is_identical() && problem.shop.stages.len() > 1;
-        if problem.uses(Part::Orders) && (is_ordered || !has_paths) {
-            let share = if is_ordered && !has_chain { 0.55 } else { 0.08 };
-            plan =
-                orders::anneal(problem, worker, worker.part(span, share), plan, (turn, boldness));
+        let for_orders = match problem.shop.jobs {
+            _ if problem.is_identical() && problem.shop.stages.len() > 1 && !has_chain => 0.55,
+            _ if has_paths => 0.0,
+            _ if has_chain => 0.08,
+            // With many jobs, moves of single operations are too slow to find the broad order.
+            61.. => 0.25,
+            _ => 0.0,
+        };
+        if problem.uses(Part::Orders) && for_orders > 0.0 {
+            let part = worker.part(span, for_orders);
+            plan = orders::anneal(problem, worker, part, plan, (turn, boldness));
         }
         if has_paths {
             return paths::anneal(problem, worker, worker.part(span, 1.0), &plan, boldness);
@@ -41,8 +47,8 @@ impl Round {
             plan = chain::anneal(problem, worker, worker.part(span, 0.8), &plan, boldness);
         }
         if problem.uses(Part::Lists) && worker.spend(0, span) {
-            let heat = if has_chain { POLISHING_HEAT } else { LISTS_HEAT }.bolder(boldness);
-            lists::anneal(problem, worker, worker.part(span, 1.0), plan, heat);
+            let heat = if has_chain { POLISHING_HEAT } else { LISTS_HEAT };
+            lists::anneal(problem, worker, worker.part(span, 1.0), plan, heat.bolder(boldness));
         }
     }
 

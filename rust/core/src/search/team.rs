@@ -1,19 +1,17 @@
-//! What the search threads share, and what each keeps.
+//! What the search threads share.
 //!
 //! Under an iteration budget the clock that paces a worker is the work it has done, and workers
 //! learn from each other only between rounds, so a run is repeatable. Otherwise it is real time.
 
+use super::worker::{Finding, Span, Worker};
 use crate::control::{Limits, Observer, Progress};
-use crate::random::Random;
 use crate::{Cost, Plan, threads};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 /// Work is charged in nominal nanoseconds. This many make an iteration.
-pub(super) const ITERATION: u64 = 10_000;
-/// Work between two looks at the clock and at the other workers.
-const CHECK_INTERVAL: u64 = 20_000;
+const ITERATION: u64 = 10_000;
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -27,52 +25,20 @@ struct News {
 
 /// The state of one run.
 pub(super) struct Team<'a> {
-    limits: &'a Limits,
+    pub limits: &'a Limits,
     wants_plans: bool,
     pub threads: usize,
-    seed: u64,
-    rounds: u64,
+    pub seed: u64,
+    pub rounds: u64,
     /// The work done by each thread.
-    work: u64,
+    pub work: u64,
     pub bound: Cost,
     pub cost: Cost,
     pub plan: Plan,
     is_halted: AtomicBool,
     /// The least work at which a worker met the bound or the target.
-    goal_met_at: AtomicU64,
+    pub goal_met_at: AtomicU64,
     news: Mutex<News>,
-}
-
-/// One thread's share of a round.
-pub(crate) struct Worker<'a> {
-    team: &'a Team<'a>,
-    observer: &'a mut dyn Observer,
-    pub index: usize,
-    pub random: Random,
-    work: u64,
-    next_check: u64,
-    /// The pacing clock at the last check.
-    now: u64,
-    is_stopped: bool,
-    /// The best cost that this worker knows of.
-    pub cost: Cost,
-    plan: Option<Plan>,
-    is_unpublished: bool,
-    /// The best bound that this worker knows of.
-    pub bound: Cost,
-}
-
-/// A stretch of a worker's clock.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Span {
-    begin: u64,
-    end: u64,
-}
-
-impl Span {
-    pub fn length(self) -> u64 {
-        self.end - self.begin
-    }
 }
 
 impl<'a> Team<'a> {
@@ -93,7 +59,7 @@ impl<'a> Team<'a> {
         }
     }
 
-    fn clock(&self, work: u64) -> u64 {
+    pub fn clock(&self, work: u64) -> u64 {
         match self.limits.iterations {
             Some(_) => work,
             None => self.limits.started.elapsed().as_nanos() as u64,
@@ -115,7 +81,7 @@ impl<'a> Team<'a> {
         self.limits.time.is_none_or(|time| needed < time)
     }
 
-    fn meets_goal(&self, cost: Cost) -> bool {
+    pub fn meets_goal(&self, cost: Cost) -> bool {
         cost <= self.bound || self.limits.is_met_by(cost)
     }
 
@@ -128,7 +94,7 @@ impl<'a> Team<'a> {
         self.limits.progress(cost, self.bound, iterations)
     }
 
-    fn publish(&self, cost: Cost, plan: &Plan, work: u64) {
+    pub fn publish(&self, cost: Cost, plan: &Plan, work: u64) {
         let mut news = locked(&self.news);
         if news.history.last().is_none_or(|last| cost < last.cost) {
             let progress = self.progress(cost, work);
@@ -175,26 +141,10 @@ impl<'a> Team<'a> {
         let span = Span { begin, end: begin.saturating_add(length.min(team.remaining())) };
         let findings = Mutex::new(Vec::new());
         let work = |index: usize, observer: &mut dyn Observer| {
-            let mut worker = Worker {
-                team,
-                observer,
-                index,
-                random: Random::new(team.seed, team.rounds << 16 | index as u64),
-                work: team.work,
-                next_check: 0,
-                now: begin,
-                is_stopped: false,
-                cost: team.cost,
-                plan: None,
-                is_unpublished: false,
-                bound: team.bound,
-            };
+            let mut worker = Worker::new(team, observer, index, span);
             task(&mut worker, span);
-            worker.check();
-            let Worker { cost, work, plan, bound, .. } = worker;
-            // Of those that met the goal, the first wins: the others were stopped at any moment.
-            let rank = if team.meets_goal(cost) { (0, work.into()) } else { (1, cost) };
-            locked(&findings).push(((rank, index), cost, plan, bound, work));
+            let finding = worker.finish();
+            locked(&findings).push(finding);
         };
         threads::run(
             threads,
@@ -211,12 +161,12 @@ impl<'a> Team<'a> {
             |index| work(index, &mut ()),
         );
         let mut findings = findings.into_inner().unwrap_or_else(PoisonError::into_inner);
-        findings.sort_by_key(|finding| finding.0);
-        self.bound = findings.iter().map(|finding| finding.3).fold(self.bound, Cost::max);
-        let most_work = findings.iter().map(|finding| finding.4).fold(self.work + 1, u64::max);
+        findings.sort_by_key(|finding| finding.rank);
+        self.bound = findings.iter().map(|finding| finding.bound).fold(self.bound, Cost::max);
+        let most_work = findings.iter().map(|finding| finding.work).fold(self.work + 1, u64::max);
         self.work = most_work.min(self.goal_met_at.load(Relaxed));
         self.rounds += 1;
-        if let Some((_, cost, Some(plan), ..)) = findings.into_iter().next() {
+        if let Some(Finding { cost, plan: Some(plan), .. }) = findings.into_iter().next() {
             (self.cost, self.plan) = (cost, plan);
         }
     }
@@ -232,72 +182,5 @@ impl<'a> Team<'a> {
         self.report(observer);
         let last = self.progress(self.cost, self.work);
         (self.plan, last, std::mem::take(&mut locked(&self.news).history))
-    }
-}
-
-impl Worker<'_> {
-    /// Charges work. `false` once the span has ended or the run must stop.
-    #[inline]
-    pub fn spend(&mut self, nanos: u64, span: Span) -> bool {
-        if !self.is_stopped {
-            self.work += nanos;
-            if self.work >= self.next_check {
-                self.check();
-            }
-        }
-        !self.is_stopped && self.now < span.end
-    }
-
-    #[inline(never)]
-    fn check(&mut self) {
-        let team = self.team;
-        self.next_check = self.work + CHECK_INTERVAL;
-        self.now = team.clock(self.work);
-        if let Some(plan) = self.plan.as_ref().filter(|_| self.is_unpublished) {
-            team.publish(self.cost, plan, self.work);
-            self.is_unpublished = false;
-        }
-        let met_at = team.goal_met_at.load(Relaxed);
-        // To be repeatable, a worker goes on until it cannot be the first to meet the goal.
-        let is_beaten =
-            met_at < if team.limits.iterations.is_some() { self.work } else { u64::MAX };
-        self.is_stopped |= !team.report(self.observer) || is_beaten;
-    }
-
-    /// How much of the span has passed, from 0 to 1.
-    pub fn progress(&self, span: Span) -> f64 {
-        (self.now.saturating_sub(span.begin) as f64 / span.length().max(1) as f64).min(1.0)
-    }
-
-    /// The next `share` of what is left of the span.
-    pub fn part(&self, span: Span, share: f64) -> Span {
-        let begin = self.now.min(span.end);
-        Span { begin, end: begin.saturating_add(((span.end - begin) as f64 * share) as u64) }
-    }
-
-    /// Records a plan if it beats the best known; only then is `plan` called.
-    #[inline]
-    pub fn offer(&mut self, cost: Cost, plan: impl FnOnce() -> Plan) {
-        if cost < self.cost && !self.is_stopped {
-            (self.cost, self.plan, self.is_unpublished) = (cost, Some(plan()), true);
-            if self.team.meets_goal(cost) {
-                self.team.goal_met_at.fetch_min(self.work, Relaxed);
-                self.is_stopped = true;
-            }
-        }
-    }
-
-    /// Records a proved bound. If it settles the round's opening plan, the others may stop.
-    pub fn raise_bound(&mut self, bound: Cost) {
-        self.bound = self.bound.max(bound);
-        if self.bound >= self.team.cost && !self.is_stopped {
-            self.team.goal_met_at.fetch_min(self.work, Relaxed);
-            self.is_stopped = true;
-        }
-    }
-
-    /// The best plan that this worker knows of.
-    pub fn best(&self) -> &Plan {
-        self.plan.as_ref().unwrap_or(&self.team.plan)
     }
 }

@@ -39,6 +39,8 @@ pub(super) struct Chain<'a, const RULES: bool> {
     /// Where each stage's machines begin in `Mark::slopes`.
     offsets: Vec<usize>,
     slopes: Vec<f64>,
+    /// Each machine's price, laid out like the slopes.
+    prices: Vec<f64>,
     pub cost: Cost,
     /// Nominal nanoseconds spent.
     pub work: u64,
@@ -70,6 +72,7 @@ impl<'a, const RULES: bool> Chain<'a, RULES> {
             urgency: vec![0.0; shop.jobs],
             offsets: offsets.collect(),
             slopes,
+            prices: problem.pricing.prices.concat(),
             cost: 0,
             work: 0,
             load_weight: LOAD_WEIGHT * shop.stages.len() as f64 / shop.machines() as f64,
@@ -111,8 +114,12 @@ impl<'a, const RULES: bool> Chain<'a, RULES> {
                 if COMMITS {
                     self.waited[job * stages + index] = slot.start > end;
                 }
-                load += pricing.prices[index][*machine]
-                    * (stage.time(job, *machine) + slot.setup) as f64;
+                let work = if RULES {
+                    stage.time(job, *machine) + slot.setup
+                } else {
+                    slot.end - slot.start
+                };
+                load += self.prices[self.offsets[index] + *machine] * work as f64;
                 (end, setup) = (slot.end, setup + slot.setup);
             }
             let (late, weight) = ((end - shop.due[job]).max(0), shop.weight[job] as f64);
@@ -152,12 +159,12 @@ impl<'a, const RULES: bool> Chain<'a, RULES> {
                 continue;
             }
             let (mut later, mut moved) = (0.0, 0);
-            for ((now, then), &offset) in pairs().zip(&self.offsets) {
-                for ((now, then), slope) in
-                    now.free.iter().zip(&then.free).zip(&next.slopes[offset..])
-                {
+            let mut at = 0;
+            for (now, then) in pairs() {
+                for (now, then) in now.free.iter().zip(&then.free) {
                     let delay: Time = now - then;
-                    (later, moved) = (later + slope * delay as f64, moved | delay);
+                    (later, moved, at) =
+                        (later + next.slopes[at] * delay as f64, moved | delay, at + 1);
                 }
             }
             if rise + later > allowed {

@@ -110,7 +110,10 @@ fn cool<const RULES: bool>(
 ) -> Plan {
     let (stages, mut temperature) = (shop.stages.len(), 0.0);
     let (mut saved, mut best) = (vec![0; 2 * stages], (chain.cost, chain.plan()));
-    for step in 0.. {
+    for step in 0u64.. {
+        if !worker.spend(50 + std::mem::take(&mut chain.work), span) {
+            break;
+        }
         if step % 64 == 0 {
             temperature = heat.at(worker.progress(span));
         }
@@ -126,6 +129,13 @@ fn cool<const RULES: bool>(
             copy.copy_from_slice(&chain.machines[job * stages..][..stages]);
         }
         let reorder = change(shop, &mut chain.machines, jobs.into(), random);
+        let is_as_before =
+            |(copy, job): (&[usize], usize)| *copy == chain.machines[job * stages..][..stages];
+        if (reorder == Reorder::Keep || from == to)
+            && saved.chunks_exact(stages).zip(jobs).all(is_as_before)
+        {
+            continue;
+        }
         reorder.apply(&mut chain.order, from, to);
         let (first, last) = (from.min(to), from.max(to));
         if chain.passes((first, last), any_thrift(random), temperature * random.exponential()) {
@@ -140,9 +150,6 @@ fn cool<const RULES: bool>(
             for (copy, job) in saved.chunks_exact(stages).zip(jobs) {
                 chain.machines[job * stages..][..stages].copy_from_slice(copy);
             }
-        }
-        if !worker.spend(80 + std::mem::take(&mut chain.work), span) {
-            break;
         }
     }
     best.1

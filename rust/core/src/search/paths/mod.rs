@@ -11,6 +11,7 @@ mod moves;
 mod network;
 mod powers;
 mod reroute;
+mod runs;
 mod targets;
 
 use super::cooling::Cooling;
@@ -70,7 +71,7 @@ pub(super) fn anneal(
     };
 }
 
-/// `None` if the span ended early, or the sums overflowed.
+/// `None` if the span ended before the first move, or the sums overflowed.
 fn cool<const RULES: bool>(
     problem: &Problem,
     worker: &mut Worker,
@@ -105,14 +106,18 @@ fn cool<const RULES: bool>(
         for _ in 0..reroutes {
             let threshold = thresholds[worker.random.below(THRESHOLDS)];
             router.attempt(&mut network, threshold, &mut worker.random);
-            worker.spend(std::mem::take(&mut router.work), span).then_some(())?;
+            if !worker.spend(std::mem::take(&mut router.work), span) {
+                break;
+            }
         }
         network.pull_tails();
         for (index, stage) in shop.stages.iter().enumerate() {
             let sum = Some(network.enter(index)).filter(|sum| sum.is_finite())?;
             let has_one_table = stage.setups.as_ref().is_none_or(|setups| setups.tables() <= 1);
+            let has_runs = stage.setups.as_ref().is_some_and(|s| 2 * s.families <= shop.jobs);
             let mix = match problem.pricing.is_identical[index] && has_one_table {
                 _ if is_pure_packing(problem) => Mix::PACKING,
+                _ if has_runs => Mix::FAMILIES,
                 true => Mix::IDENTICAL,
                 false => Mix::UNRELATED,
             };

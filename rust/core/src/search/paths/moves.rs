@@ -16,13 +16,17 @@ pub(super) struct Mix {
     exchange: u64,
     cross: u64,
     eject: u64,
+    /// Out of 8, the share of all moves that take whole runs of a family.
+    runs: usize,
 }
 
 impl Mix {
     pub const UNRELATED: Self =
-        Self { reorder: 15, transfer: 80, exchange: 140, cross: 0, eject: 170 };
+        Self { reorder: 15, transfer: 80, exchange: 140, cross: 0, eject: 170, runs: 0 };
     pub const IDENTICAL: Self = Self { cross: 220, ..Self::UNRELATED };
-    pub const PACKING: Self = Self { reorder: 0, transfer: 50, exchange: 0, cross: 0, eject: 200 };
+    pub const FAMILIES: Self = Self { reorder: 40, runs: 3, ..Self::UNRELATED };
+    pub const PACKING: Self =
+        Self { reorder: 0, transfer: 50, exchange: 0, cross: 0, eject: 200, runs: 0 };
 }
 
 pub(super) struct Mover<'a, const RULES: bool> {
@@ -40,10 +44,10 @@ pub(super) struct Mover<'a, const RULES: bool> {
 }
 
 /// An operation's machine, and its place there.
-type Place = (usize, usize);
+pub(super) type Place = (usize, usize);
 
 impl<'a, const RULES: bool> Mover<'a, RULES> {
-    fn on(&self, machine: usize) -> Weigher<'a, RULES> {
+    pub(super) fn on(&self, machine: usize) -> Weigher<'a, RULES> {
         Weigher { stage: self.stage, powers: self.powers, machine }
     }
 
@@ -75,7 +79,9 @@ impl<'a, const RULES: bool> Mover<'a, RULES> {
         let level = level_of(line, before);
         let spread = [0, 1, 0, 1, -1, 2, -2, 3, 0, 1, -1, 2, -3, 4, -5, 7][jitter % 16];
         let near = level.saturating_add_signed(spread).clamp(first, line.len() - 1);
-        if kind < self.mix.transfer || first == line.len() - 1 {
+        if RULES && jitter >> 6 < self.mix.runs {
+            self.swap_runs((from, at), (to, near), allowed, random);
+        } else if kind < self.mix.transfer || first == line.len() - 1 {
             self.transfer((from, at), (to, near), allowed);
         } else if kind < self.mix.exchange {
             self.exchange((from, at), (to, near.min(line.len() - 2)), allowed);
@@ -104,7 +110,7 @@ impl<'a, const RULES: bool> Mover<'a, RULES> {
 
     /// Whether to accept new totals for two machines. NaN, from overflow, is refused.
     #[inline(always)]
-    fn accepts(&mut self, machines: [usize; 2], new: f64, allowed: f64) -> bool {
+    pub(super) fn accepts(&mut self, machines: [usize; 2], new: f64, allowed: f64) -> bool {
         let rise = new - total(&self.lines[machines[0]]) - total(&self.lines[machines[1]]);
         self.accepts_rise(
             rise,
