@@ -121,5 +121,5 @@ def subscript(indices: Sequence[Any]) -> str:
 
 
 def frozen(table: NDArray[Any]) -> NDArray[Any]:
-    table.setflags(False)
+    table.setflags(write=False)
     return table
