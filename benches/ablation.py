@@ -1,8 +1,12 @@
-"""What each part of the search contributes: the change when it alone is switched off."""
+"""What each part of the search contributes: the change when it alone is switched off.
+
+Arguments name the families to run; by default, all.
+"""
 
 from __future__ import annotations
 
 import statistics
+import sys
 from typing import Any
 
 import flowspan as fs
@@ -18,6 +22,11 @@ def family(sizes: list[Any], draws: int = 2, **rules: Any) -> list[fs.Instance]:
 
 PAPER = family([(n, (m, k)) for n in (6, 10, 30) for m in (2, 4) for k in (2, 4)], 3)
 UNEQUAL = family(SIZES, kind="unrelated") + family(SIZES, kind="correlated")
+DEEP = [
+    shop
+    for kind in ("unrelated", "correlated")
+    for shop in family([(30, (3, 3, 3)), (50, (4, 3, 4, 4, 3))], 20, kind=kind)
+]
 IDENTICAL = [
     s.replace(release=None, ready=None)
     for s in family([(50, (3,) * 10), (100, (5,) * 5)], 4, kind="identical")
@@ -25,7 +34,8 @@ IDENTICAL = [
 # The shops, the objective, the seconds for each, and the parts that act on them.
 FAMILIES = {
     "paper": (PAPER, "makespan", 0.1, ["packing", "tree", "follow"]),
-    "unequal machines": (UNEQUAL, "makespan", 0.3, ["paths", "reroute", "follow"]),
+    "unequal machines": (UNEQUAL, "makespan", 0.3, ["paths", "follow"]),
+    "three to five stages": (DEEP, "makespan", 0.3, ["reroute"]),
     "10,000 correlated jobs": (
         family([(10_000, (10, 10))], kind="correlated"),
         "makespan",
@@ -37,9 +47,15 @@ FAMILIES = {
         family(SIZES, kind="correlated", setups=True),
         "makespan",
         0.3,
-        ["paths", "reroute"],
+        ["paths"],
     ),
-    "crews": (family(SIZES, kind="correlated", crews=1), "makespan", 0.3, ["lists", "orders"]),
+    "crews": (family(SIZES, kind="correlated", crews=1), "makespan", 0.3, ["lists"]),
+    "crews, 300 jobs": (
+        family([(300, (5, 5, 4))], 6, kind="correlated", crews=1),
+        "makespan",
+        0.3,
+        ["orders"],
+    ),
     "due dates": (
         family(SIZES, kind="correlated", due_dates=True),
         "total_tardiness",
@@ -52,6 +68,8 @@ FAMILIES = {
 def main() -> None:
     print("| shops | part switched off | objective | proved |\n|" + " --- |" * 4)
     for name, (shops, objective, seconds, parts) in FAMILIES.items():
+        if sys.argv[1:] and name not in sys.argv[1:]:
+            continue
         whole: list[float] = []
         for without in [(), *((part,) for part in parts)]:
             requests = (new_request(shop, objective, seconds, threads=2) for shop in shops)

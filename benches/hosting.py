@@ -41,6 +41,7 @@ def interrupt_delay(shop: fs.Instance, method: Any, after: float) -> float:
 
 
 def main() -> None:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     print(f"resident memory grew by {memory_growth()} kB over a million calls")
     small = fs.generate(25, (3, 3), kind="correlated", setups=True)
     large = fs.generate(100_000, (10, 10), kind="correlated")

@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 
@@ -7,6 +8,8 @@ from flowspan._files.template import spring_factory
 from support import EXAMPLES
 
 os.environ["MPLBACKEND"] = "Agg"
+# A background job starts with Ctrl-C ignored, and would pass that on to its children.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
