@@ -12,7 +12,7 @@ example: $(VENV)/built
 
 test: $(VENV)/built $(VENV)/test-tools
 	cargo test --locked --quiet -p flowspan-core
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lint: $(VENV)/built $(VENV)/test-tools $(VENV)/lint-tools
 	$(BIN)/ruff check .
