@@ -11,7 +11,7 @@ from typing import Any
 from flowspan._arguments import of_type
 from flowspan._errors import InputError, shown, suggestion
 from flowspan._files import json_format, text_format
-from flowspan._files.disk import naming, read_bytes, replace_file
+from flowspan._files.disk import WORKBOOK_MARKS, naming, read_bytes, replace_file
 from flowspan._files.options import Options
 from flowspan._files.text import decode_text
 from flowspan._instance import Instance
@@ -94,7 +94,7 @@ def from_bytes(
     data: bytes, suffix: str, options: Options, instance: Instance | None = None
 ) -> Instance | Schedule:
     """The content decides the format where it can, since files are often misnamed."""
-    if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if not data.startswith(WORKBOOK_MARKS):
         if suffix in (".xlsx", ".xls", ".ods") and (b"\0" in data[:4] or data[:1] in b"<"):
             raise InputError("this is not a workbook; save it again as .xlsx or CSV")
         text = decode_text(data, options.encoding)

@@ -11,6 +11,8 @@ from pathlib import Path
 from flowspan._errors import InputError
 
 MAX_FILE_BYTES = 400_000_000
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+"""How xlsx and ods files begin, and how xls files do."""
 
 
 @contextlib.contextmanager

@@ -12,7 +12,7 @@ from typing import Any
 from flowspan._errors import InputError, shown, suggestion
 from flowspan._files import json_format, side_tables
 from flowspan._files.cells import Cells
-from flowspan._files.disk import naming, read_bytes
+from flowspan._files.disk import WORKBOOK_MARKS, naming, read_bytes
 from flowspan._files.draft import Draft
 from flowspan._files.frames import frame_sheet
 from flowspan._files.headers import Table, Vocabulary, find_table, key_of, text_of
@@ -41,7 +41,7 @@ _KIND_OF_SHEET = {name: kind for kind, names in _SHEET_NAMES.items() for name in
 def _sheets(source: Any, options: Options, vocabulary: Vocabulary) -> list[Sheet]:
     if not isinstance(source, bytes):
         return [frame_sheet(source)]
-    if source.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if source.startswith(WORKBOOK_MARKS):
         from flowspan._files.workbook_reader import read_workbook
 
         return read_workbook(source)
