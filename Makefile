@@ -19,6 +19,7 @@ lint: $(VENV)/built $(VENV)/test-tools $(VENV)/lint-tools
 	$(BIN)/ruff format --check .
 	cargo fmt --check
 	cargo clippy --locked --quiet --all-targets -- -D warnings
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest flowspan._core
 

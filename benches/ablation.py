@@ -10,8 +10,8 @@ import sys
 from typing import Any
 
 import flowspan as fs
-from flowspan._search import search
-from flowspan._solve import new_request
+from flowspan._solve.entry import new_request
+from flowspan._solve.search import search
 
 SIZES = [(30, (3, 3, 3)), (50, (4, 4)), (100, (5, 5, 4))]
 

@@ -4,7 +4,7 @@ import signal
 import pytest
 
 import flowspan as fs
-from flowspan._files.template import spring_factory
+from flowspan._formats.export.template import spring_factory
 from support import EXAMPLES
 
 os.environ["MPLBACKEND"] = "Agg"

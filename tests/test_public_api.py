@@ -16,6 +16,10 @@ def parameters(owner, function):
             yield f"{owner}({position}: {parameter.name}{default})"
 
 
+def annotated(cls):
+    return [name for base in cls.__mro__ for name in inspect.get_annotations(base)]
+
+
 def surface():
     for name in fs.__all__:
         item = getattr(fs, name)
@@ -23,8 +27,8 @@ def surface():
             yield name
         else:
             yield from parameters(name, item)
-        if inspect.isclass(item) and not issubclass(item, Exception):
-            for member in sorted({*dir(item), *inspect.get_annotations(item)}):
+        if inspect.isclass(item) and not issubclass(item, Exception | tuple):
+            for member in sorted({*dir(item), *annotated(item)}):
                 value = getattr(item, member, None)
                 if not member.startswith("_"):
                     owner = f"{name}.{member}"

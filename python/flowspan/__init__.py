@@ -3,35 +3,41 @@
 import importlib as _importlib
 import typing as _typing
 
-from flowspan._check import check
 from flowspan._core import __version__
-from flowspan._errors import InputError, NoScheduleError
-from flowspan._evaluate import decode, decode_order, evaluate, evaluate_orders, lower_bound
-from flowspan._files import read, read_schedule, write
-from flowspan._ga import GA, GARun
-from flowspan._generate import generate
-from flowspan._instance import Instance
-from flowspan._milp import MILP
-from flowspan._plot import plot_convergence, plot_gantt
-from flowspan._result import Result
-from flowspan._schedule import Schedule
-from flowspan._search import Search
-from flowspan._solve import solve
+from flowspan._formats.reading import read, read_schedule
+from flowspan._formats.writing import write
+from flowspan._model.errors import InputError, NoScheduleError
+from flowspan._model.generate import generate
+from flowspan._model.instance import Instance
+from flowspan._model.measures import MachineUse
+from flowspan._model.result import Improvement, Result
+from flowspan._model.schedule import Schedule
+from flowspan._pickles import open_old_paths as _open_old_paths
+from flowspan._show.plots import plot_convergence, plot_gantt
+from flowspan._solve.entry import solve
+from flowspan._solve.evaluate import decode, decode_order, evaluate, evaluate_orders, lower_bound
+from flowspan._solve.ga import GA, GARun
+from flowspan._solve.milp.method import MILP
+from flowspan._solve.search import Search
+from flowspan._verify.check import check
 
 if _typing.TYPE_CHECKING:
     from flowspan import reference
-    from flowspan._many import BatchError, solve_many
-    from flowspan._milp.custom import MILPModel
-    from flowspan._replan import Replan, replan
+    from flowspan._solve.many import BatchError, solve_many
+    from flowspan._solve.milp.custom import MILPModel
+    from flowspan._solve.replan.entry import replan
+    from flowspan._solve.replan.report import Instruction, Move, Replan
 else:
     # Loaded on first use, to keep the import and the command line quick.
     _LAZY = {
         "reference": "reference",
-        "BatchError": "_many",
-        "solve_many": "_many",
-        "MILPModel": "_milp.custom",
-        "Replan": "_replan",
-        "replan": "_replan",
+        "BatchError": "_solve.many",
+        "solve_many": "_solve.many",
+        "MILPModel": "_solve.milp.custom",
+        "Instruction": "_solve.replan.report",
+        "Move": "_solve.replan.report",
+        "Replan": "_solve.replan.report",
+        "replan": "_solve.replan.entry",
     }
 
     def __getattr__(name: str) -> object:
@@ -44,14 +50,20 @@ else:
         return __all__
 
 
+_open_old_paths()
+
 __all__ = [
     "GA",
     "MILP",
     "BatchError",
     "GARun",
+    "Improvement",
     "InputError",
     "Instance",
+    "Instruction",
     "MILPModel",
+    "MachineUse",
+    "Move",
     "NoScheduleError",
     "Replan",
     "Result",

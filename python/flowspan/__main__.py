@@ -1,3 +1,3 @@
-from flowspan._cli import main
+from flowspan._cli.main import main
 
 main()

@@ -8,14 +8,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from flowspan._arguments import of_type, one_of
-from flowspan._arrays import require_all
-from flowspan._instance import Instance
-from flowspan._keys import DECODERS, key_table
-from flowspan._operations import Operation
-from flowspan._retime import schedule_of
-from flowspan._rules import rules_of
-from flowspan._schedule import Schedule
+from flowspan._model.arguments import of_type, one_of
+from flowspan._model.arrays import require_all
+from flowspan._model.instance import Instance
+from flowspan._model.keys import DECODERS, key_table
+from flowspan._model.lookups import rules_of
+from flowspan._model.schedule import Schedule
+from flowspan._model.timetable import Operation
+from flowspan._verify.retime import schedule_of
 
 __all__ = ["decode"]
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 import flowspan as fs
-from flowspan._search import search
-from flowspan._solve import new_request
+from flowspan._solve.entry import new_request
+from flowspan._solve.search import search
 from support import DECODERS
 from support.brute_force import optimum
 from support.shops import random_fields, random_objective

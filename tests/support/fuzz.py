@@ -11,9 +11,10 @@ import zipfile
 import numpy as np
 
 import flowspan as fs
-from flowspan._files import _to_bytes, from_bytes
-from flowspan._files.options import Options
-from flowspan._files.template import spring_factory
+from flowspan._formats.export.template import spring_factory
+from flowspan._formats.options import Options
+from flowspan._formats.reading import from_bytes
+from flowspan._formats.writing import _to_bytes
 from support import DECODERS
 from support.shops import random_fields, random_objective
 

@@ -7,18 +7,12 @@ from argparse import Namespace
 from pathlib import Path
 
 from flowspan._cli import values
-from flowspan._errors import InputError
-from flowspan._files import (
-    CHART_SUFFIXES,
-    checked_suffix,
-    instance_in,
-    read_any,
-    require_schedule,
-    write,
-)
-from flowspan._files.disk import naming, replace_file
-from flowspan._files.options import SIDE_TABLES
-from flowspan._schedule import Schedule
+from flowspan._formats.disk import naming, replace_file
+from flowspan._formats.options import SIDE_TABLES
+from flowspan._formats.reading import instance_in, read_any, require_schedule
+from flowspan._formats.writing import CHART_SUFFIXES, checked_suffix, write
+from flowspan._model.errors import InputError
+from flowspan._model.schedule import Schedule
 
 DELIMITED = (".csv", ".tsv")
 
@@ -59,7 +53,7 @@ def convert(arguments: Namespace) -> None:
 
 
 def template(arguments: Namespace) -> None:
-    from flowspan._files.template import template_bytes
+    from flowspan._formats.export.template import template_bytes
 
     target = arguments.out or arguments.output or Path("shop.xlsx")
     checked_suffix(target, [".xlsx"])

@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from flowspan._core import __version__
+from flowspan import __version__
 
 Parser = argparse.ArgumentParser
 

@@ -12,13 +12,15 @@ from pathlib import Path
 from typing import Any
 
 import flowspan as fs
-from flowspan._cli import report, values
+from flowspan._cli import values
 from flowspan._cli.files import DELIMITED, protect_inputs, read_plan
-from flowspan._errors import InputError
-from flowspan._files import CHART_SUFFIXES, SCHEDULE_SUFFIXES, checked_suffix, instance_in, read_any
-from flowspan._files.disk import ensure_writable
-from flowspan._method import Method
-from flowspan._printable import printable
+from flowspan._formats.disk import ensure_writable
+from flowspan._formats.reading import instance_in, read_any
+from flowspan._formats.writing import CHART_SUFFIXES, SCHEDULE_SUFFIXES, checked_suffix
+from flowspan._model.errors import InputError
+from flowspan._show import report
+from flowspan._show.printable import printable
+from flowspan._solve.method import Method
 
 
 def _targets(arguments: Namespace) -> list[Path]:

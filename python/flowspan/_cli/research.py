@@ -7,9 +7,9 @@ import sys
 from argparse import Namespace
 
 import flowspan as fs
-from flowspan._arguments import real_number, whole_number
-from flowspan._errors import InputError, shown
-from flowspan._files import json_format
+from flowspan._formats import json_format
+from flowspan._model.arguments import real_number, whole_number
+from flowspan._model.errors import InputError, shown
 
 
 def generate(arguments: Namespace) -> None:
@@ -29,7 +29,7 @@ def experiment(arguments: Namespace) -> None:
     from rich.console import Console
     from rich.progress import Progress
 
-    from flowspan._experiment import Experiment
+    from flowspan._solve.experiment import Experiment
 
     instances, limit = (1, 0.2) if arguments.quick else (5, 30.0)
     if arguments.milp_limit is not None:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from argparse import Namespace
 from datetime import datetime
 
-from flowspan._errors import InputError, shown
-from flowspan._files.options import SIDE_TABLES, Options
-from flowspan._objective import Objective
+from flowspan._formats.options import SIDE_TABLES, Options
+from flowspan._model.errors import InputError, shown
+from flowspan._model.objective import Objective
 
 
 def split(flag: str, text: str, form: str, separator: str = ",") -> list[str]:
@@ -52,7 +52,7 @@ def objective(text: str | None, default: Objective) -> Objective:
 
 
 def moment(flag: str, text: str, arguments: Namespace) -> float | datetime:
-    from flowspan._files.notation import Notation
+    from flowspan._formats.tables.notation import Notation
 
     if text.strip().lower() == "now":
         return datetime.now().replace(second=0, microsecond=0)

@@ -1,0 +1,1 @@
+"""Instances and schedules to rows of cells."""

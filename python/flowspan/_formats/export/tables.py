@@ -1,0 +1,97 @@
+"""Tables and text files, read back before they are saved so that nothing is lost in silence."""
+
+from __future__ import annotations
+
+import json
+import warnings
+from typing import Any
+
+import numpy as np
+
+from flowspan._formats import text_format
+from flowspan._formats.export import instance_tables, schedule_tables
+from flowspan._formats.options import Options
+from flowspan._formats.reading import from_bytes
+from flowspan._formats.sheets.delimited import render_delimited
+from flowspan._formats.sheets.sheet import Rows
+from flowspan._model.errors import InputError
+from flowspan._model.instance import KEYS, Instance, are_equal
+from flowspan._model.rows import operation_rows
+from flowspan._model.schedule import Schedule
+
+_DELIMITERS = {".csv": ",", ".tsv": "\t"}
+
+
+def table_bytes(item: Instance | Schedule, suffix: str) -> bytes:
+    if isinstance(item, Schedule):
+        if suffix in _DELIMITERS:
+            return render_delimited(operation_rows(item), _DELIMITERS[suffix])
+        return _schedule_workbook(item)
+    if suffix == ".txt":
+        data = text_format.render(item).encode()
+    elif suffix in _DELIMITERS:
+        data = render_delimited(
+            instance_tables.long_rows(item.replace(plan_start=None)), _DELIMITERS[suffix]
+        )
+    else:
+        data = workbook(instance_tables.workbook_sheets(item))
+    if lost := _losses(item, data, suffix):
+        better = ".json" if suffix == ".xlsx" else ".json or .xlsx"
+        raise InputError(f"{suffix} cannot hold this instance's {lost}; write {better}")
+    return data
+
+
+def workbook(sheets: dict[str, Rows]) -> bytes:
+    from flowspan._formats.sheets.workbook_writer import render_workbook
+
+    return render_workbook(sheets)
+
+
+def _schedule_workbook(schedule: Schedule) -> bytes:
+    """The instance goes along, so that the file can be checked and replanned on its own."""
+    sheets = instance_tables.workbook_sheets(schedule.instance)
+    objective = schedule.made_for
+    sheets["Settings"].append(
+        ["objective", objective if isinstance(objective, str) else json.dumps(objective)]
+    )
+    if lost := _losses(schedule.instance, workbook(sheets), ".xlsx"):
+        warnings.warn(
+            f"the workbook cannot hold the instance's {lost}; save .json too, to check or replan",
+            stacklevel=2,
+        )
+        sheets = {"Settings": sheets["Settings"]}
+    report = {
+        "Summary": schedule_tables.summary_rows(schedule),
+        "Work lists": operation_rows(schedule),
+        "By job": schedule_tables.job_rows(schedule),
+    }
+    return workbook(report | sheets)
+
+
+def _meaning(shop: Instance, key: str) -> Any:
+    """A field without the differences that change nothing."""
+    value = getattr(shop, key)
+    if key in ("family", "family_names"):
+        names = tuple(shop.family_names[family] for family in shop.family.tolist())
+        return names if key == "family" else None
+    if key == "due" and value is not None and np.isinf(value).all():
+        return None
+    if key in ("setup", "initial_setup"):
+        return tuple(table if table is not None and table.any() else None for table in value)
+    return value
+
+
+def _losses(shop: Instance, data: bytes, suffix: str) -> str:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            copy = from_bytes(data, suffix, Options())
+    except InputError as error:
+        return f"names or size (read back, {error})"
+    assert isinstance(copy, Instance)
+    lost = [key for key in KEYS if not are_equal(_meaning(shop, key), _meaning(copy, key))]
+    return ", ".join(
+        key
+        for key in lost
+        if key != "family" or "family" in shop._fields or "job_names" not in lost
+    )

@@ -1,0 +1,82 @@
+"""What the user can say about how to read a file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from flowspan._model.arguments import one_of
+from flowspan._model.errors import InputError, shown
+from flowspan._model.instance import Instance
+from flowspan._model.schedule import Schedule, assemble
+from flowspan._model.sizes import UNIT_SECONDS
+
+SIDE_TABLES = ("machines", "jobs", "setups", "crews", "breaks")
+_SHORT_UNITS = {
+    "s": "seconds",
+    "sec": "seconds",
+    "min": "minutes",
+    "h": "hours",
+    "hr": "hours",
+    "d": "days",
+    "m": "minutes",
+    "초": "seconds",
+    "분": "minutes",
+    "시간": "hours",
+    "일": "days",
+}
+
+
+def unit_named(word: str) -> str | None:
+    word = word.strip().lower()
+    singular = word.removesuffix("s") or word
+    return singular + "s" if singular + "s" in UNIT_SECONDS else _SHORT_UNITS.get(singular)
+
+
+@dataclass
+class Options:
+    """The keywords of `read`."""
+
+    columns: Mapping[str, str | None] | None = None
+    stages: Sequence[str] | None = None
+    machines: Any = None
+    jobs: Any = None
+    setups: Any = None
+    crews: Any = None
+    breaks: Any = None
+    sheet: str | None = None
+    plan_start: datetime | str | None = None
+    time_unit: str | None = None
+    day_first: bool | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    are_hints: bool = False
+    """For a file read beside another: its own clock wins, and `columns` may name some it lacks."""
+
+    def __post_init__(self) -> None:
+        if self.time_unit is not None:
+            unit = unit_named(str(self.time_unit)) or self.time_unit
+            self.time_unit = one_of("time_unit", unit, UNIT_SECONDS)
+        if self.decimal is not None:
+            one_of("decimal", self.decimal, (".", ","))
+        if not isinstance(self.columns, Mapping | None):
+            raise InputError(f"columns is {shown(self.columns)}; give a dict of header: meaning")
+        if isinstance(self.stages, str) or not isinstance(self.stages, Iterable | None):
+            raise InputError(f"stages is {shown(self.stages)}; give a list of their names")
+
+    def applied_to(self, found: Instance | Schedule) -> Instance | Schedule:
+        """For formats that are not tables, to which only the clock can be added."""
+        for name in ("columns", "stages", "sheet", *SIDE_TABLES):
+            if getattr(self, name) is not None:
+                raise InputError(f"{name} applies only to tables, and this is none; leave it out")
+        if self.plan_start is None and self.time_unit is None:
+            return found
+        shop = found.instance if isinstance(found, Schedule) else found
+        start = self.plan_start or shop.plan_start
+        shop = shop.replace(plan_start=start, time_unit=self.time_unit or shop.time_unit)
+        if isinstance(found, Instance):
+            return shop
+        columns = [found.machine, found.setup_start, found.start, found.end, found._rank]
+        return assemble(shop, columns, found.made_for)

@@ -1,0 +1,101 @@
+"""Reads instances and schedules."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from flowspan._formats import json_format, text_format
+from flowspan._formats.disk import WORKBOOK_MARKS, naming, read_bytes
+from flowspan._formats.options import Options
+from flowspan._formats.sheets.text import decode_text
+from flowspan._model.arguments import of_type
+from flowspan._model.errors import InputError
+from flowspan._model.instance import Instance
+from flowspan._model.schedule import Schedule
+
+
+def read(
+    source: Any,
+    *,
+    columns: Mapping[str, str | None] | None = None,
+    stages: Sequence[str] | None = None,
+    machines: Any = None,
+    jobs: Any = None,
+    setups: Any = None,
+    crews: Any = None,
+    breaks: Any = None,
+    sheet: str | None = None,
+    plan_start: datetime | str | None = None,
+    time_unit: str | None = None,
+    day_first: bool | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    """An instance from a file (JSON, xlsx, xls, ods, CSV, TSV, txt) or a pandas or polars frame.
+
+    `columns` says what unusual headers mean, as `{"ch_id": "job"}`, and `stages` states the order
+    of the stages. `machines`, `jobs`, `setups`, `crews` and `breaks` are side tables, each a file
+    or a frame; `machines` may also be a dict of stage to machine names. docs/files.md has the rest.
+    """
+    given = {name: value for name, value in locals().items() if name != "source"}
+    return instance_in(read_any(source, Options(**given)))
+
+
+def instance_in(found: Instance | Schedule) -> Instance:
+    return found.instance if isinstance(found, Schedule) else found
+
+
+def read_schedule(
+    source: Any,
+    instance: Instance | None = None,
+    *,
+    day_first: bool | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Schedule:
+    """A saved or edited schedule. JSON and xlsx hold their instance; a CSV needs `instance`."""
+    if instance is not None:
+        of_type("instance", instance, Instance)
+    options = Options(day_first=day_first, decimal=decimal, encoding=encoding)
+    return require_schedule(source, read_any(source, options, instance))
+
+
+def require_schedule(source: Any, found: Instance | Schedule) -> Schedule:
+    if not isinstance(found, Schedule):
+        name = source if isinstance(source, str | os.PathLike) else "the frame"
+        raise InputError(f"{name} holds an instance and no schedule; solve it, and save the result")
+    return found
+
+
+def read_any(
+    source: Any, options: Options, instance: Instance | None = None
+) -> Instance | Schedule:
+    """Whichever the source holds. `instance` replaces the one saved with a schedule."""
+    if not isinstance(source, str | os.PathLike):
+        from flowspan._formats.shop.assemble import read_tables
+
+        return read_tables(source, options, instance)
+    path = Path(source)
+    with naming(path):
+        return from_bytes(read_bytes(path), path.suffix.lower(), options, instance)
+
+
+def from_bytes(
+    data: bytes, suffix: str, options: Options, instance: Instance | None = None
+) -> Instance | Schedule:
+    """The content decides the format where it can, since files are often misnamed."""
+    if not data.startswith(WORKBOOK_MARKS):
+        if suffix in (".xlsx", ".xls", ".ods") and (b"\0" in data[:4] or data[:1] in b"<"):
+            raise InputError("this is not a workbook; save it again as .xlsx or CSV")
+        text = decode_text(data, options.encoding)
+        if suffix == ".json" or text.lstrip()[:1] == "{":
+            return options.applied_to(json_format.parse(text, instance))
+        if text_format.is_literature(text):
+            return options.applied_to(text_format.parse(text))
+    from flowspan._formats.shop.assemble import read_tables
+
+    return read_tables(data, options, instance)

@@ -1,0 +1,77 @@
+"""Rows of cells, from delimited text."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+from flowspan._formats.sheets.sheet import (
+    HEADER_SEARCH_ROWS,
+    MAX_CELLS,
+    Rows,
+    Sheet,
+    too_many_cells,
+)
+from flowspan._model.clock import date_text
+from flowspan._model.errors import InputError
+from flowspan._model.exact import as_text
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def parse_delimited(text: str, header_score: Callable[[Sequence[Any]], int]) -> Sheet:
+    """The delimiter is the one under which the most headers are recognised."""
+
+    def split(text: str, delimiter: str, strict: bool) -> Any:
+        source = io.StringIO(text, newline="")
+        return csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        try:
+            rows = itertools.islice(split(text[:200_000], delimiter, False), HEADER_SEARCH_ROWS)
+            return max(((header_score(row), len(row)) for row in rows), default=(0, 0))
+        except csv.Error:
+            return 0, 0
+
+    stated = re.match(r'"?sep=([^\r\n" ])"?[ \t]*(?=[\r\n])', text, re.IGNORECASE)
+    text = text[stated.end() :] if stated else text
+    delimiter = stated[1] if stated else max(",;\t|", key=merit)
+    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
+        raise too_many_cells()
+    # Strict parsing catches an unclosed quote, but would also refuse a space after a closed one.
+    text = (
+        re.sub(rf'(?<=[^"\s]") +(?={re.escape(delimiter)}|[\r\n]|$)', "", text)
+        if '" ' in text
+        else text
+    )
+    rows: Rows = []
+    try:
+        for row in split(text, delimiter, True):
+            rows.append(
+                [cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in row]
+            )
+    except csv.Error as error:
+        raise InputError(
+            f"row {len(rows) + 1} cannot be split ({error}); check its quotes"
+        ) from None
+    return Sheet("", rows, delimiter=delimiter)
+
+
+def render_delimited(rows: Iterable[Sequence[Any]], delimiter: str) -> bytes:
+    """UTF-8 with the mark that Excel needs, and an apostrophe before text that it would run."""
+
+    def shown(cell: Any) -> str:
+        if isinstance(cell, str):
+            return "'" + cell if _FORMULA.match(cell) else cell
+        if isinstance(cell, datetime):
+            return date_text(cell)
+        return "" if cell is None else as_text(cell)
+
+    text = io.StringIO(newline="")
+    csv.writer(text, delimiter=delimiter).writerows(map(shown, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig")

@@ -1,0 +1,1 @@
+"""Tables to an instance or a schedule."""

@@ -1,0 +1,56 @@
+"""A schedule from a table of its operations."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+from flowspan._formats.options import Options
+from flowspan._formats.placements import Placement, schedule_from
+from flowspan._formats.tables.cells import Cells
+from flowspan._formats.tables.headers import Table, text_of
+from flowspan._model.errors import InputError
+from flowspan._model.exact import from_millionths, millionths
+from flowspan._model.instance import Instance
+from flowspan._model.objective import Objective
+from flowspan._model.schedule import Schedule
+from flowspan._model.sizes import UNIT_SECONDS
+
+_TIMES = ("setup_start", "start", "end")
+
+
+def read_operations(
+    table: Table, shop: Instance, options: Options, made_for: Objective
+) -> Schedule:
+    clock = dataclasses.replace(options, plan_start=shop.plan_start, time_unit=shop.time_unit)
+    cells, placements = Cells([table], clock), []
+    for index, row in table.rows():
+        begun, start, end = (
+            _unrounded(
+                shop, cells.value(table, index, row, table.roles[role], "moment"), table, row, at
+            )
+            if role in table.roles
+            else None
+            for at, role in enumerate(_TIMES)
+        )
+        place = table.sheet.place(index)
+        if start is None or end is None:
+            raise InputError(f"{place} has no start or no end; give both")
+        job, machine = table.name(index, row, "job"), table.name(index, row, "machine")
+        stage = table.name(index, row, "stage", is_needed=False) or None
+        placements.append(Placement(place, job, stage, machine, begun, start, end))
+    table.warn_of_unused(["job", "stage", "machine", "exact", *_TIMES])
+    return schedule_from(shop, placements, made_for)
+
+
+def _unrounded(
+    shop: Instance, time: float | None, table: Table, row: list[Any], at: int
+) -> float | None:
+    if time is None:
+        return None
+    try:
+        exact = float(text_of(row[table.roles["exact"]]).split()[at])
+        is_untouched = abs(exact - time) * UNIT_SECONDS[shop.time_unit or "seconds"] <= 0.51
+    except (KeyError, IndexError, ValueError):
+        is_untouched = False
+    return exact if is_untouched else from_millionths(millionths(time))

@@ -1,0 +1,1 @@
+"""Rows of cells to tables whose columns and values have a meaning."""

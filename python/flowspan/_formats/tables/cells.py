@@ -1,0 +1,164 @@
+"""Cells as times in the plan's unit."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+from flowspan._formats.options import Options
+from flowspan._formats.tables.headers import Table, split_unit, text_of
+from flowspan._formats.tables.notation import Notation, normal, number_readings
+from flowspan._model.clock import in_units
+from flowspan._model.errors import InputError, shown
+from flowspan._model.sizes import UNIT_SECONDS
+
+_BLANKS = {"", "-", "--", "\u2013", "\u2014", "x", "n/a", "na", "none", "null", "inf", "\\n"}
+_CLOCK = re.compile(
+    r"(?:([0-9]{1,6}) days?,? )?([0-9]{1,7}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?"
+)
+_SPREADSHEET_EPOCH = datetime(1899, 12, 31)
+
+
+class Cells:
+    """Reads cells in the plan's unit."""
+
+    def __init__(self, tables: Iterable[Table], options: Options) -> None:
+        self._tables, self._options = list(tables), options
+        self._first_plain = self._first_timed = self._first_bare_time = ""
+        self._dates_checked: set[tuple[int, int]] = set()
+        stated = (split_unit(name)[1] for table in self._tables for name in table.headers)
+        self.unit = options.time_unit or next(filter(None, stated), None)
+        self._notation = Notation(self._tables, options)
+        self.start = self._notation.start
+
+    def final_unit(self) -> str | None:
+        """Minutes, if every time carried its own unit and none was stated."""
+        if self._first_bare_time and self.unit != self._options.time_unit:
+            raise InputError(
+                f"{self._first_bare_time} has no unit, though another column has; "
+                "state it (--time-unit minutes)"
+            )
+        if self.unit is None and self._first_plain and (self._first_timed or self.start):
+            raise InputError(
+                f"{self._first_plain} is a plain number, and beside dates or durations its unit "
+                "is unknown; state it (--time-unit minutes)"
+            )
+        return self.unit or ("minutes" if self._first_timed or self.start else None)
+
+    def _refuse_dates_as_numbers(self, table: Table, column: int, place: str) -> None:
+        """A date that has lost its format shows as 46391.5, and some people type 20270104."""
+        if (
+            self.start is None
+            or self.unit == "seconds"
+            or (id(table), column) in self._dates_checked
+        ):
+            return
+        self._dates_checked.add((id(table), column))
+        serial, year = (self.start - _SPREADSHEET_EPOCH).days + 1, self.start.year
+        texts = (normal(row[column]) for _, row in table.rows())
+        numbers = [min(found.values()) for found in map(number_readings, texts) if found]
+        if all(
+            -60 < number - serial < 400 or 0 <= number // 10_000 - year <= 1 for number in numbers
+        ):
+            raise InputError(
+                f"{place} is perhaps a date that has lost its format; "
+                "write it as 2027-01-04 08:00, or with a unit as in '90 min'"
+            )
+
+    def _parsed(
+        self, table: Table, place: str, cell: Any
+    ) -> float | timedelta | time | date | None:
+        if isinstance(cell, date | time | timedelta):
+            if isinstance(cell, date) and cell.year <= 1900:
+                return self._notation.moment(place, cell) - _SPREADSHEET_EPOCH
+            return cell
+        if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
+            return None if cell == math.inf else float(cell)
+        text = normal(cell).lower()
+        if text in _BLANKS:
+            return None
+        if (number := self._notation.number(table, place, text)) is not None:
+            return number
+        if clock := _CLOCK.fullmatch(text):
+            days, hours, minutes, seconds = (
+                float((part or "0").replace(",", ".")) for part in clock.groups()
+            )
+            return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+        if (length := self._notation.with_units(table, place, text)) is not None:
+            return length
+        if value := self._notation.date_in(place, normal(cell)):
+            return value
+        if text == "#formula error":
+            raise InputError(
+                f"{place} has a formula with an error or no saved result; mend it, and save"
+            )
+        raise InputError(f"{place} is {shown(cell)}; give a number, a duration or a date")
+
+    def value(
+        self, table: Table, index: int, row: list[Any], column: int, kind: str
+    ) -> float | None:
+        """x"""
+        cell = row[column]
+        if cell is None or cell == "":
+            return None
+        if type(cell) is str and len(cell) < 16 and cell.isascii() and cell.isdigit():
+            cell = float(cell)
+        if type(cell) is float and 0 <= cell < 2**53 and self._first_plain and not self.unit:
+            return cell
+        place = table.place(index, column)
+        value = self._parsed(table, place, cell)
+        if isinstance(value, float):
+            if not 0 <= value < 2**53:
+                raise InputError(f"{place} is {shown(cell)}; give a number from 0 to 9e15")
+            if kind == "number":
+                return value
+            self._first_plain = self._first_plain or place
+            own = split_unit(table.headers[column])[1]
+            if kind != "duration" and not own:
+                self._refuse_dates_as_numbers(table, column, place)
+            elif not own and "job" in table.roles:
+                self._first_bare_time = self._first_bare_time or place
+            return (
+                value * UNIT_SECONDS[own] / UNIT_SECONDS[self.unit] if own and self.unit else value
+            )
+        if value is None:
+            return None
+        if kind == "number" or (kind == "duration" and isinstance(value, date)):
+            raise InputError(f"{place} is {shown(text_of(cell))}; give a {kind}")
+        if "mm:ss" in table.headers[column].lower().replace("h:mm:ss", "") and isinstance(
+            cell, str
+        ):
+            value = self._length(place, value, kind) / (60 if cell.count(":") == 1 else 1)
+        self._first_timed = self._first_timed or place
+        is_delay = isinstance(cell, str) and ":" not in cell
+        return in_units(self._length(place, value, kind, is_delay), self.unit or "minutes")
+
+    def _length(
+        self, place: str, value: timedelta | time | date, kind: str, is_delay: bool = False
+    ) -> timedelta:
+        if isinstance(value, date):
+            if self.start is None:
+                raise InputError(
+                    f"{place} is a date, so the plan needs a start; "
+                    "state it (--plan-start '2027-01-04 08:00')"
+                )
+            return self._notation.moment(place, value) - self.start
+        length = (
+            datetime.combine(date.min, value, None) - datetime.min
+            if isinstance(value, time)
+            else value
+        )
+        if length < timedelta(0):
+            raise InputError(f"{place} is a negative duration; give 0 or more")
+        is_unclear = self.start is not None and (kind == "break" or self.start.time() != time())
+        if kind != "duration" and is_unclear and not is_delay:
+            raise InputError(
+                f"{place}: {length} could be a time of day or a delay after the plan's start; "
+                "give the date too, or a plain number"
+            )
+        return length

@@ -1,0 +1,151 @@
+"""Numbers and dates written as text, in whichever country's way."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from typing import Any
+
+from flowspan._formats.options import Options, unit_named
+from flowspan._formats.tables.headers import Table, text_of
+from flowspan._model.errors import InputError, shown
+from flowspan._model.sizes import UNIT_SECONDS
+
+_GROUPED = {
+    ".": re.compile(r"[+-]?([0-9]+|[1-9][0-9]{0,2}([, '][0-9]{3})+)?(\.[0-9]*)?([eE][+-]?[0-9]+)?"),
+    ",": re.compile(r"[+-]?([0-9]+|[1-9][0-9]{0,2}([. '][0-9]{3})+)?(,[0-9]*)?([eE][+-]?[0-9]+)?"),
+}
+_DAY_AND_MONTH = re.compile(r"([0-9]{1,2})([/.-]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})(?![0-9])")
+_WITH_UNIT = re.compile(r"([0-9.,]+) ?([^\W0-9]+) ?")
+
+
+def normal(cell: Any) -> str:
+    text = text_of(cell)
+    return (
+        text
+        if text.isascii()
+        else unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2019", "'")
+    )
+
+
+def number_readings(text: str) -> dict[str, float]:
+    """The number under each decimal mark that fits."""
+    return {
+        mark: float(re.sub("[ ',]" if mark == "." else "[ '.]", "", text).replace(",", "."))
+        for mark, pattern in _GROUPED.items()
+        if pattern.fullmatch(text) and re.match(r"[+-]?[.,]?[0-9]", text)
+    }
+
+
+class Notation:
+    """Where one cell is ambiguous, the tables' other cells may settle it."""
+
+    def __init__(self, tables: list[Table], options: Options) -> None:
+        self._tables, self._options = tables, options
+        self._marks: dict[int, set[str]] = {}
+        self.start: datetime | None = None
+        if options.plan_start is not None:
+            self.start = self.moment("plan_start", options.plan_start)
+
+    def _texts(self, table: Table) -> Iterable[str]:
+        unread = {table.roles.get(role) for role in ("job", "stage", "machine", "family", "exact")}
+        unread.update(table.others if "time" in table.roles else ())
+        rows = table.sheet.rows[table.header_index + 1 :]
+        cells = (cell for row in rows for at, cell in enumerate(row) if at not in unread)
+        return (normal(cell) for cell in cells if isinstance(cell, str))
+
+    def _decimal_mark(self, table: Table, text: str) -> str | None:
+        if id(table) not in self._marks:
+            readings = map(number_readings, set(self._texts(table)))
+            self._marks[id(table)] = {
+                mark for found in readings if len(found) == 1 for mark in found
+            }
+        marks = self._marks[id(table)]
+        if len(marks) == 1:
+            return next(iter(marks))
+        usual = "," if table.sheet.delimiter == ";" else "."
+        return usual if usual in text and not marks else None
+
+    def number(self, table: Table, place: str, text: str) -> float | None:
+        readings, mark = number_readings(text), self._options.decimal
+        if mark is None and len(set(readings.values())) > 1:
+            mark = self._decimal_mark(table, text)
+            if mark is None:
+                raise InputError(
+                    f"{place}: {shown(text)} could be {readings['.']:g} or {readings[',']:g}; "
+                    "state the decimal mark (--decimal . or --decimal ,)"
+                )
+        return readings.get(mark) if mark else next(iter(readings.values()), None)
+
+    @cached_property
+    def _day_first(self) -> bool | None:
+        if self._options.day_first is not None:
+            return self._options.day_first
+        found = [
+            m for table in self._tables for m in map(_DAY_AND_MONTH.match, self._texts(table)) if m
+        ]
+        hints = {int(m[1]) > 12 for m in found if max(int(m[1]), int(m[3])) > 12}
+        return hints.pop() if len(hints) == 1 else None
+
+    def moment(self, place: str, cell: Any) -> datetime:
+        value = cell if isinstance(cell, date) else self.date_in(place, normal(cell))
+        if value is None:
+            raise InputError(f"{place} is {shown(cell)}; give a date such as 2027-01-04 08:00")
+        if not isinstance(value, datetime):
+            return datetime.combine(value, time())
+        if value.tzinfo is not None:
+            raise InputError(f"{place} has a time zone; give the shop's local time without one")
+        return datetime.combine(value.date(), value.time())
+
+    def date_in(self, place: str, text: str) -> datetime | None:
+        from dateutil import parser
+
+        text = re.sub(
+            r"(\d+)년 ?(\d+)월 ?(\d+)일|(\d{4})\. ?(\d+)\. ?(\d+)\.?",
+            lambda m: "-".join(filter(None, m.groups())),
+            text[:80],
+        )
+        text = re.sub(
+            r"오(전|후) ?([0-9:]+)", lambda m: m[2] + (" AM" if m[1] == "전" else " PM"), text
+        )
+        day_first, parts = False, _DAY_AND_MONTH.match(text)
+        if parts:
+            first, second = int(parts[1]), int(parts[3])
+            # No country writes the month first with dots.
+            stated = (
+                True if parts[2] == "." and self._options.day_first is None else self._day_first
+            )
+            if stated is None and first != second and max(first, second) <= 12:
+                raise InputError(
+                    f"{place}: in {shown(text)} the day and the month could be either way round; "
+                    "write the year first, or say which (--day-first or --month-first)"
+                )
+            day_first = first > 12 if stated is None else stated
+            if len(parts[4]) == 2 and self.start and abs(int(parts[4]) - self.start.year % 100) > 1:
+                raise InputError(f"{place}: in {shown(text)} the year is unclear; write all of it")
+            if (second if day_first else first) > 12:
+                return None
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("error")
+                defaults = (datetime(2000, 1, 1), datetime(2004, 3, 3))
+                one, other = (parser.parse(text, default=d, dayfirst=day_first) for d in defaults)
+        except (ValueError, ArithmeticError, Warning):
+            return None
+        return one if one == other else None  # Otherwise a part of the date is missing.
+
+    def with_units(self, table: Table, place: str, text: str) -> timedelta | None:
+        """Such as "90 min" or "1h 30m"."""
+        if len(text) > 40 or _WITH_UNIT.sub("", text):
+            return None
+        seconds = 0.0
+        for digits, word in _WITH_UNIT.findall(text):
+            amount, unit = self.number(table, place, digits), unit_named(word)
+            if amount is None or unit is None or amount > 1e7:
+                return None
+            seconds += amount * UNIT_SECONDS[unit]
+        return timedelta(seconds=seconds)

@@ -1,0 +1,1 @@
+"""What a shop, a schedule and a result are."""

@@ -1,0 +1,204 @@
+"""Who does what, where and when."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+
+from flowspan._model import measures as _measures
+from flowspan._model.arguments import of_type
+from flowspan._model.arrays import (
+    Floats,
+    Ints,
+    entries,
+    float_table,
+    frozen,
+    int_table,
+    require_all,
+)
+from flowspan._model.engine import core
+from flowspan._model.exact import MILLION, plain
+from flowspan._model.instance import Instance
+from flowspan._model.measures import MachineUse
+from flowspan._model.objective import MEASURES, Objective, goal_of, weights_of
+from flowspan._model.rows import schedule_frame
+from flowspan._model.timetable import Timetable, stage_order
+
+_COLUMNS = ("machine", "setup_start", "start", "end", "_rank")
+
+
+class Schedule(Timetable):
+    """Machines and times, as read-only arrays `[job, stage]`.
+
+    The constructor takes any times, valid or not, so that `check` can judge them. Times are
+    integers where they are all whole. A skipped stage has machine -1 and takes no time.
+    """
+
+    __module__ = "flowspan"
+    made_for: Objective
+    """The objective that the schedule was solved for, which `replan` goes on minimising."""
+
+    def __init__(
+        self, instance: Instance, machine: Any, start: Any, end: Any, setup_start: Any = None
+    ) -> None:
+        of_type("instance", instance, Instance)
+        axes = [(instance.jobs, "job"), (instance.stages, "stage")]
+        machine = int_table("machine", machine, axes, -1, max(instance.machines) - 1)
+        require_all("machine", machine, machine < instance.machines, "that stage has fewer")
+        start, end = _times("start", start, axes), _times("end", end, axes)
+        begun = start if setup_start is None else _times("setup_start", setup_start, axes)
+        times = [begun, start, end]
+        if instance._engine.time_scale == 1 and not any((table % 1).any() for table in times):
+            times = [table.astype(np.int64) for table in times]
+        self._fill(instance, [machine, *times, np.zeros_like(machine)], "makespan")
+
+    def _fill(self, instance: Instance, columns: Sequence[Any], made_for: Objective) -> None:
+        self.__dict__.update(zip(_COLUMNS, map(frozen, columns)))
+        self.__dict__.update(instance=instance, made_for=made_for)
+
+    @classmethod
+    def from_sequences(cls, instance: Instance, sequences: Any) -> Schedule:
+        """The earliest times for `sequences[stage][machine]`, each a list of jobs in order."""
+        goal, lists = goal_of(instance, "makespan"), []
+        for stage, lines in enumerate(entries("sequences", sequences, instance.stages, "stage")):
+            place, pairs = f"sequences[{stage}]", []
+            for machine, line in enumerate(
+                entries(place, lines, instance.machines[stage], "machine")
+            ):
+                at = f"{place}[{machine}]"
+                axis = (len(entries(at, line, None, "job on the machine")), "job")
+                jobs = int_table(at, line, [axis], 0, instance.jobs - 1)
+                pairs.append(np.column_stack([jobs, np.full_like(jobs, machine)]))
+            lists.append(np.concatenate(pairs))
+        return from_engine(instance, core.timetable(instance._engine, goal.engine, lists, True)[0])
+
+    @property
+    def sequences(self) -> list[list[list[int]]]:
+        """By stage and machine, the jobs in the order in which they run."""
+        return [[[op.job for op in line] for line in stage] for stage in self._operations]
+
+    @cached_property
+    def makespan(self) -> float:
+        """The end of the last job."""
+        return plain(_measures.job_ends(self).max().item())
+
+    @property
+    def total_tardiness(self) -> float:
+        """The sum of weight times time past due."""
+        return self.value("total_tardiness")
+
+    @property
+    def max_tardiness(self) -> float:
+        """The longest time past due."""
+        return self.value("max_tardiness")
+
+    @property
+    def tardy_jobs(self) -> float:
+        """The total weight of the late jobs."""
+        return self.value("tardy_jobs")
+
+    @property
+    def total_flow_time(self) -> float:
+        """The sum of weight times end less release."""
+        return self.value("total_flow_time")
+
+    @property
+    def total_setup(self) -> float:
+        """The sum of all changeover times."""
+        return self.value("total_setup")
+
+    @property
+    def measures(self) -> dict[str, float]:
+        """Every measure, by the name of its objective."""
+        return {name: self.value(name) for name in MEASURES}
+
+    @cached_property
+    def lateness(self) -> Floats:
+        """Each job's end less its due time; NaN where it has none."""
+        late = _measures.lateness(self)
+        return frozen(np.array([math.nan if by is None else by / MILLION for by in late]))
+
+    @cached_property
+    def machine_use(self) -> tuple[MachineUse, ...]:
+        """One entry for each machine, stage by stage."""
+        return _measures.machine_use(self)
+
+    def value(self, objective: Objective) -> float:
+        """The value of an objective, or of a weighted sum of them."""
+        return plain(exact_value(self, objective))
+
+    def to_frame(self, library: str = "pandas") -> Any:
+        """A row for each operation, as a "pandas" or "polars" data frame."""
+        return schedule_frame(self, library)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a Schedule cannot be changed; build another from edited arrays")
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self.instance, [getattr(self, name) for name in _COLUMNS], self.made_for
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._fill(*state)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Schedule):
+            return NotImplemented
+        return self.instance == other.instance and self._operations == other._operations
+
+    def __hash__(self) -> int:
+        return hash((self.instance, self.makespan))
+
+    def __repr__(self) -> str:
+        return f"Schedule({self.instance!r}, makespan={self.makespan})"
+
+
+def _times(name: str, value: Any, axes: list[tuple[int, str]]) -> Floats:
+    table = float_table(name, value, axes)
+    require_all(name, table, abs(table) <= 2**53, "give a finite time")
+    return table
+
+
+def assemble(instance: Instance, columns: Sequence[Any], made_for: Objective) -> Schedule:
+    """A schedule from trusted arrays: machine, setup start, start, end and rank."""
+    schedule = Schedule.__new__(Schedule)
+    schedule._fill(instance, columns, made_for)
+    return schedule
+
+
+def from_engine(
+    instance: Instance, flat: Sequence[Ints], made_for: Objective = "makespan"
+) -> Schedule:
+    columns: list[Any] = [column.reshape(instance.jobs, -1) for column in flat]
+    scale = instance._engine.time_scale
+    if scale != 1:
+        columns[1:4] = [column / scale for column in columns[1:4]]
+    return assemble(instance, columns, made_for)
+
+
+def claiming_lists(schedule: Schedule) -> list[Ints]:
+    """Each stage's `(job, machine)` rows, in an order whose earliest times are no later."""
+    lists = []
+    for stage, crews in enumerate(schedule.instance.crews):
+        if crews is None:
+            jobs = stage_order(schedule, stage)
+        else:
+            claims = []
+            for line in schedule._operations[stage]:
+                moment = 0
+                for place, operation in enumerate(line):
+                    moment = max(moment, operation.setup_start)
+                    claims.append((moment, place, operation.job))
+            jobs = [job for _, _, job in sorted(claims)]
+        rows = np.array(jobs, np.int64)
+        lists.append(np.column_stack([rows, schedule.machine[rows, stage]]))
+    return lists
+
+
+def exact_value(schedule: Schedule, objective: Objective) -> Fraction:
+    terms = weights_of(objective).items()
+    return Fraction(sum(weight * _measures.exact_measure(schedule, name) for name, weight in terms))

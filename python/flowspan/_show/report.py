@@ -1,0 +1,138 @@
+"""What the commands print. It is plain text, so that no name can pass for markup."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, cast
+
+from flowspan._model.clock import moment_text
+from flowspan._model.exact import as_text, from_millionths
+from flowspan._model.lookups import rules_of
+from flowspan._model.objective import DUE_MEASURES, has_due_dates, measure_label
+from flowspan._model.result import Result
+from flowspan._model.rows import operation_records
+from flowspan._model.schedule import Schedule
+from flowspan._show.printable import printable, width
+
+if TYPE_CHECKING:
+    from flowspan._solve.replan.report import Replan
+
+
+def table(rows: Sequence[Sequence[str]]) -> str:
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(width, column)) for column in zip(*cells)]
+    lines = (
+        "  ".join(cell + " " * (room - width(cell)) for cell, room in zip(row, widths))
+        for row in cells
+    )
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def measure_rows(schedule: Schedule, apart_from: str = "") -> list[list[str]]:
+    """The measures that mean something for this instance."""
+    shop, rows = schedule.instance, []
+    names = [
+        "makespan",
+        *DUE_MEASURES * has_due_dates(shop),
+        *["total_setup"] * any(rules_of(shop).has_setups),
+    ]
+    rows += [
+        [measure_label(shop, name), as_text(schedule.value(name))]
+        for name in names
+        if name != apart_from
+    ]
+    if shop.plan_start is not None:
+        rows += [["time unit", str(shop.time_unit)], ["ends", moment_text(shop, schedule.makespan)]]
+    return rows
+
+
+def _by_machine(schedule: Schedule) -> str:
+    shop, has_setups = schedule.instance, any(rules_of(schedule.instance).has_setups)
+    has_due = has_due_dates(shop)
+    rows = [
+        ["stage", "machine", "job", *["setup"] * has_setups, "start", "end", *["late by"] * has_due]
+    ]
+    for stage, lines in enumerate(schedule._operations):
+        for machine, line in enumerate(lines):
+            where = [shop.stage_names[stage], shop.machine_names[stage][machine]]
+            if not line:
+                rows.append([*where, "(idle)", *[""] * (len(rows[0]) - 3)])
+            for op in line:
+                begun, start, end = (
+                    moment_text(shop, from_millionths(t))
+                    for t in (op.setup_start, op.start, op.end)
+                )
+                late = schedule.lateness.item(op.job) if has_due else 0
+                is_late = late > 0 and (schedule.machine[op.job, stage + 1 :] < 0).all()
+                setup, lateness = [begun if op.setup else ""], [as_text(late) if is_late else ""]
+                rows.append(
+                    [
+                        *where,
+                        shop.job_names[op.job],
+                        *setup * has_setups,
+                        start,
+                        end,
+                        *lateness * has_due,
+                    ]
+                )
+                where = ["", ""]
+    return table(rows)
+
+
+def result_text(result: Result) -> str:
+    objective = result.schedule.made_for
+    name = objective if isinstance(objective, str) else "weighted sum"
+    gap = f" (gap {result.gap:.2%})" * (result.status != "optimal")
+    summary = [
+        ["objective", f"{name} {as_text(result.objective)}"],
+        ["lower bound", as_text(result.lower_bound)],
+        ["status", result.status + gap],
+        ["time", f"{result.runtime:.3f} s"],
+        *measure_rows(result.schedule, apart_from=name),
+    ]
+    changes = [_changes(cast("Replan", result))] if hasattr(result, "moved") else []
+    return "\n\n".join([table(summary), _by_machine(result.schedule), *changes])
+
+
+def result_json(result: Result) -> str:
+    schedule, shop = result.schedule, result.schedule.instance
+    keys = ("objective", "lower_bound", "status", "gap", "runtime", "iterations")
+    document = {key: getattr(result, key) for key in keys} | {
+        "plan_start": shop.plan_start and shop.plan_start.isoformat(),
+        "time_unit": shop.time_unit,
+        "measures": schedule.measures,
+        "operations": operation_records(schedule),
+    }
+    for key in ("start_now", "moved") if hasattr(result, "moved") else ():
+        document[key] = [row._asdict() for row in getattr(result, key)]
+    return json.dumps(document)
+
+
+def _changes(replan: Replan) -> str:
+    def place(machine: str | None, start: float | None, otherwise: str) -> str:
+        return (
+            otherwise
+            if start is None
+            else f"{machine} at {moment_text(replan.schedule.instance, start)}"
+        )
+
+    actions = {"setup": "set up for", "process": "start"}
+    orders = [
+        [order.stage, order.machine, f"{actions[order.action]} {order.job}"]
+        for order in replan.start_now
+    ]
+    moves = [
+        [
+            move.job,
+            move.stage,
+            place(move.old_machine, move.old_start, "new"),
+            "->",
+            place(move.new_machine, move.new_start, "cancelled"),
+        ]
+        for move in replan.moved
+    ]
+    return "\n\n".join(
+        f"{title}:\n{table(rows)}" if rows else f"{title}: nothing"
+        for title, rows in (("start now", orders), ("moved", moves))
+    )

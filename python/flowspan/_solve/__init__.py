@@ -1,0 +1,1 @@
+"""The methods, and the calls that run them."""

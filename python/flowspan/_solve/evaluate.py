@@ -1,0 +1,74 @@
+"""Values and schedules for chromosomes and job orders, and bounds on them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flowspan._model.arguments import of_type, one_of, thread_count
+from flowspan._model.arrays import Floats
+from flowspan._model.engine import core
+from flowspan._model.instance import Instance
+from flowspan._model.keys import DECODERS, key_table, order_table
+from flowspan._model.objective import Objective, goal_of
+from flowspan._model.schedule import Schedule, from_engine
+
+
+def evaluate(
+    instance: Instance,
+    keys: Any,
+    decoder: str = "assign_first",
+    *,
+    objective: Objective = "makespan",
+    threads: int | None = None,
+) -> Floats:
+    """One objective value for each row of `keys[chromosome, gene]`.
+
+    A chromosome has `stages * jobs` genes in [0, 1]; a single one gives an array of one value.
+    C-contiguous float64 keys are read in place, so do not change them during the call.
+    """
+    goal = goal_of(instance, objective)
+    if threads is not None:
+        threads = thread_count(threads)
+    # The engine takes ready arguments at once, and returns None for any that need a second look.
+    values = core.evaluate(instance._engine, goal.engine, keys, decoder, threads)
+    if values is None:
+        keys, decoder = key_table(instance, keys, True), one_of("decoder", decoder, DECODERS)
+        values = core.evaluate(instance._engine, goal.engine, keys, str(decoder), threads)
+        assert values is not None
+    return values
+
+
+def decode(instance: Instance, keys: Any, decoder: str = "assign_first") -> Schedule:
+    """The schedule that one chromosome stands for."""
+    keys = key_table(of_type("instance", instance, Instance), keys, False)
+    columns = core.decode(instance._engine, keys, one_of("decoder", decoder, DECODERS))
+    return from_engine(instance, columns)
+
+
+def evaluate_orders(
+    instance: Instance,
+    orders: Any,
+    *,
+    objective: Objective = "makespan",
+    threads: int | None = None,
+) -> Floats:
+    """One objective value for each row of `orders`, a permutation of the jobs.
+
+    The first stage takes the jobs in that order and later stages in order of arrival. Each
+    operation goes to the machine that would finish it soonest.
+    """
+    goal = goal_of(instance, objective)
+    orders = order_table(instance, orders, True)
+    return core.evaluate_orders(instance._engine, goal.engine, orders, thread_count(threads))
+
+
+def decode_order(instance: Instance, order: Any) -> Schedule:
+    """The schedule that `evaluate_orders` builds from one job order."""
+    order = order_table(of_type("instance", instance, Instance), order, False)
+    return from_engine(instance, core.decode_order(instance._engine, order))
+
+
+def lower_bound(instance: Instance, objective: Objective = "makespan") -> float:
+    """A value that no schedule beats, found without search. `solve` may prove a higher one."""
+    goal = goal_of(instance, objective)
+    return goal.value(core.lower_bound(instance._engine, goal.engine, None))

@@ -1,0 +1,1 @@
+"""The mixed-integer program. PuLP is loaded on first use."""

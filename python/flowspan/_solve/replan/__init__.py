@@ -1,0 +1,1 @@
+"""A new plan when things have changed."""

@@ -1,0 +1,104 @@
+"""One call of `solve`, as the methods see it."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
+
+from flowspan._model.arrays import Ints
+from flowspan._model.engine import core
+from flowspan._model.instance import Instance
+from flowspan._model.objective import Goal
+from flowspan._model.result import Improvement, Result
+from flowspan._model.schedule import Schedule, from_engine
+
+Standing = tuple[float, int, int, int]
+"""Seconds, cost, bound and iterations."""
+Report = tuple[Sequence[Ints], Standing, list[Standing], BaseException | None]
+
+
+@dataclass
+class Request:
+    """Checked arguments. Costs are in the engine's whole numbers."""
+
+    instance: Instance
+    goal: Goal
+    started: float = field(default_factory=time.perf_counter)
+    time_limit: float | None = None
+    max_iterations: int | None = None
+    target: int | None = None
+    seed: int = 0
+    threads: int | None = None
+    initial: list[Ints] | None = None
+    on_improvement: Callable[[Result], Any] | None = None
+    on_pulse: Callable[[], Any] | None = None
+    _heard: list[Improvement] = field(default_factory=list, init=False)
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    def time_left(self) -> float | None:
+        return None if self.time_limit is None else max(0.0, self.time_limit - self.elapsed())
+
+    def allowance(self) -> tuple[float, float | None, int | None, int | None]:
+        return self.elapsed(), self.time_limit, self.max_iterations, self.target
+
+    def listeners(self) -> tuple[Any, Any]:
+        """The engine's two callbacks."""
+
+        def hear(columns: Sequence[Ints], standing: Standing) -> bool:
+            return self.announce(self.schedule(columns), standing)
+
+        return (hear if self.on_improvement else None), self.on_pulse
+
+    def announce(self, schedule: Schedule, standing: Standing) -> bool:
+        """Tells the caller of a better schedule. True if the caller wants to stop."""
+        if self.on_improvement is None:
+            return False
+        self._heard.append(self._improvement(standing))
+        return bool(self.on_improvement(self._result(schedule, standing, self._heard)))
+
+    def schedule(self, columns: Sequence[Ints]) -> Schedule:
+        return from_engine(self.instance, columns, self.goal.stated)
+
+    def retimed(self, lists: list[Ints]) -> tuple[Schedule, int]:
+        """The earliest schedule for each stage's `(job, machine)` rows, and its cost."""
+        columns, cost = core.timetable(self.instance._engine, self.goal.engine, lists, False)
+        return self.schedule(columns), cost
+
+    def _improvement(self, standing: Standing) -> Improvement:
+        seconds, cost, bound, iterations = standing
+        return Improvement(seconds, self.goal.value(cost), self.goal.value(bound), iterations)
+
+    def _result(self, schedule: Schedule, last: Standing, history: list[Improvement]) -> Result:
+        _, cost, bound, iterations = last
+        return Result(
+            schedule,
+            self.goal.value(cost),
+            self.goal.value(bound),
+            "optimal" if cost == bound else "feasible",
+            self.elapsed(),
+            iterations,
+            tuple(history),
+        )
+
+    def finish(
+        self,
+        schedule: Schedule,
+        last: Standing,
+        history: list[Standing],
+        error: BaseException | None,
+    ) -> Result:
+        """The result, or the exception that ended the run with the result attached."""
+        result = self._result(schedule, last, [self._improvement(step) for step in history])
+        if error is not None:
+            raise_with(error, result)
+        return result
+
+
+def raise_with(error: BaseException, result: Any) -> NoReturn:
+    """Raises `error` carrying the work done so far as `error.result`."""
+    vars(error)["result"] = result
+    raise error

@@ -1,0 +1,1 @@
+"""The checker and the reference timing: plain Python that shares no logic with the engine."""
