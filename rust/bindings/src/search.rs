@@ -4,7 +4,7 @@ use crate::host::{Allowance, Host, Listeners, Report};
 use crate::refused;
 use crate::shop::{Lists, Objective, Shop, plan_of};
 use flowspan_core::Plan;
-use flowspan_core::search::{Settings, solve};
+use flowspan_core::solver::{Settings, solve};
 use pyo3::prelude::*;
 
 /// `settings` holds the seed, the threads, and the names of parts to switch off.

@@ -9,6 +9,7 @@
 #![allow(clippy::needless_range_loop)]
 
 pub mod bounds;
+mod budget;
 pub mod control;
 pub mod decode;
 mod dispatch;
@@ -17,9 +18,11 @@ mod exact;
 pub mod ga;
 pub mod model;
 mod objective;
+mod parts;
 mod plan;
 mod random;
-pub mod search;
+mod search;
+pub mod solver;
 mod sort;
 pub mod threads;
 mod timetable;
@@ -30,5 +33,6 @@ pub mod vector;
 pub use error::InputError;
 pub use model::{Shop, Stage, Time};
 pub use objective::{Cost, Objective, Weights, as_float};
+pub use parts::Part;
 pub use plan::{Plan, StagePlan};
 pub use timetable::Timetable;

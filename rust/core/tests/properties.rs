@@ -4,7 +4,7 @@
 use flowspan_core::control::Limits;
 use flowspan_core::decode::{Decoder, Evaluator, decode};
 use flowspan_core::model::{Calendar, ShopSpec, StageSpec};
-use flowspan_core::search::{Settings, solve};
+use flowspan_core::solver::{Settings, solve};
 use flowspan_core::vector::Level;
 use flowspan_core::{Objective, Shop, Weights};
 use proptest::collection::vec;

@@ -4,11 +4,27 @@ mod packing;
 mod tree;
 mod two_stage;
 
-use crate::Cost;
-use crate::search::{Part, Problem, Span, Worker};
+use crate::Part;
+use crate::bounds::Analysis;
+use crate::budget::{Span, Worker};
+use crate::{Cost, Objective, Shop};
 
 const MOST_JOBS_TO_PACK: usize = 256;
 const MOST_OPERATIONS_TO_ENUMERATE: usize = 24;
+
+/// What exact search reads.
+pub(crate) struct Problem<'a> {
+    pub shop: &'a Shop,
+    pub objective: &'a Objective,
+    pub analysis: &'a Analysis<'a>,
+    pub without: &'a [Part],
+}
+
+impl Problem<'_> {
+    fn uses(&self, part: Part) -> bool {
+        !self.without.contains(&part)
+    }
+}
 
 /// A machine for each job in one stage, which as far as that stage can tell meets the bound.
 pub(crate) struct Packing {

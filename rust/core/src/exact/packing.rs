@@ -3,9 +3,9 @@
 
 use crate::Time;
 use crate::bounds::StageView;
+use crate::budget::{Span, Worker};
 use crate::model::NONE;
 use crate::random::Random;
-use crate::search::{Span, Worker};
 use rustc_hash::FxHashSet;
 
 /// Caps the memory of refuted states at some tens of megabytes.

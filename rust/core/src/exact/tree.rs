@@ -3,9 +3,10 @@
 //! Stages are filled in turn. Within one, operations are placed in the order in which they claim
 //! their machine or crew; some optimal plan lists them that way.
 
+use super::Problem;
+use crate::budget::{Span, Worker};
 use crate::model::{NONE, Time};
 use crate::plan::{Plan, Recorder};
-use crate::search::{Problem, Span, Worker};
 use crate::timing::Floor;
 use crate::{Cost, Stage};
 

@@ -4,9 +4,10 @@
 //! So jobs are placed whole, one at a time, and of two ways to place the same set of jobs, one
 //! that leaves no machine free later makes the other needless.
 
+use super::Problem;
+use crate::budget::{Span, Worker};
 use crate::model::Time;
 use crate::plan::{Plan, Recorder};
-use crate::search::{Problem, Span, Worker};
 use crate::timing::Floor;
 use rustc_hash::FxHashMap;
 

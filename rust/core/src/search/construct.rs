@@ -1,6 +1,7 @@
 //! First schedules, from priority rules.
 
-use super::{Problem, Span, Worker};
+use super::Problem;
+use crate::budget::{Span, Worker};
 use crate::control::Limits;
 use crate::dispatch::{Dispatcher, SoonestEnd};
 use crate::model::{BARRED, Shop, Time};
@@ -11,21 +12,21 @@ use std::collections::BinaryHeap;
 use std::time::Duration;
 
 /// How strongly to prefer a cheap machine to an early end, in the order tried.
-pub(super) const THRIFTS: [f64; 6] = [4.0, 16.0, 1.5, 50.0, 0.5, 0.0];
+pub const THRIFTS: [f64; 6] = [4.0, 16.0, 1.5, 50.0, 0.5, 0.0];
 
 /// The nominal cost of dispatching every job once.
-pub(super) fn dispatch_nanos(shop: &Shop) -> u64 {
+pub fn dispatch_nanos(shop: &Shop) -> u64 {
     let per_option = if shop.has_rules() { 7 } else { 3 };
     (shop.jobs * (per_option * shop.machines() + 15 * shop.stages.len())) as u64
 }
 
 /// A generous guess at the longest that any part of the search goes without a look at the clock.
-pub(super) fn longest_step_nanos(shop: &Shop) -> u64 {
+pub fn longest_step_nanos(shop: &Shop) -> u64 {
     3 * dispatch_nanos(shop) + 1_000 * shop.jobs as u64
 }
 
 /// A valid plan at once: by release and soonest end, or in rotation if there is no time for that.
-pub(super) fn first_plan(shop: &Shop, limits: &Limits) -> Plan {
+pub fn first_plan(shop: &Shop, limits: &Limits) -> Plan {
     let mut plan = Plan::empty(shop);
     let mut order: Vec<usize> = (0..shop.jobs).collect();
     let needed = Duration::from_nanos(8 * dispatch_nanos(shop));
@@ -102,7 +103,7 @@ fn released_order(shop: &Shop, priorities: &[f64]) -> Vec<usize> {
 }
 
 /// Dispatches each rule's order at several thrifts, which `builders` workers share out.
-pub(super) fn try_rules(problem: &Problem, worker: &mut Worker, span: Span, builders: usize) {
+pub fn try_rules(problem: &Problem, worker: &mut Worker, span: Span, builders: usize) {
     let (shop, mut dispatcher) = (problem.shop, Dispatcher::default());
     for priorities in (0..).map_while(|rule| priorities(problem, rule)) {
         if !worker.spend(0, span) {

@@ -1,7 +1,7 @@
 //! A value that falls geometrically over a run.
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Cooling {
+pub struct Cooling {
     pub first: f64,
     pub last: f64,
 }

@@ -2,9 +2,10 @@
 
 mod blocks;
 
+use super::Problem;
 use super::cooling::Cooling;
 use super::picks::{any_machine, any_thrift, shift};
-use super::{Problem, Span, Worker};
+use crate::budget::{Span, Worker};
 use crate::model::{BARRED, NONE};
 use crate::random::Random;
 use crate::{Plan, Shop, sort};
@@ -15,7 +16,7 @@ const HEAT: Cooling = Cooling::new(0.15, 0.015);
 /// The marks take memory in proportion to jobs times machines.
 const MOST_ENTRIES: usize = 1_000_000;
 
-pub(super) fn suits(problem: &Problem) -> bool {
+pub fn suits(problem: &Problem) -> bool {
     let (shop, w) = (problem.shop, &problem.objective.weights);
     w.makespan == 0
         && w.max_tardiness == 0
@@ -24,7 +25,7 @@ pub(super) fn suits(problem: &Problem) -> bool {
 }
 
 /// Returns the best plan that it met.
-pub(super) fn anneal(
+pub fn anneal(
     problem: &Problem,
     worker: &mut Worker,
     span: Span,

@@ -4,8 +4,9 @@
 
 mod moves;
 
+use super::Problem;
 use super::cooling::Cooling;
-use super::{Problem, Span, Worker};
+use crate::budget::{Span, Worker};
 use crate::dispatch::best_machine;
 use crate::model::{NONE, Time};
 use crate::timing::Floor;
@@ -104,13 +105,7 @@ impl Timer<'_> {
 }
 
 /// `heat` is in typical operations.
-pub(super) fn anneal(
-    problem: &Problem,
-    worker: &mut Worker,
-    span: Span,
-    plan: Plan,
-    heat: Cooling,
-) {
+pub fn anneal(problem: &Problem, worker: &mut Worker, span: Span, plan: Plan, heat: Cooling) {
     let shop = problem.shop;
     let times = StageTimes { starts: vec![0; shop.jobs], ..StageTimes::default() };
     let mut current = State { plan, stages: vec![times; shop.stages.len()] };

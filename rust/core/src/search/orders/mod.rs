@@ -7,10 +7,11 @@ mod judge;
 mod mirror;
 mod twins;
 
+use super::Problem;
 use super::construct::{THRIFTS, dispatch_nanos};
 use super::cooling::Cooling;
 use super::picks::shift;
-use super::{Problem, Span, Worker};
+use crate::budget::{Span, Worker};
 use crate::{Cost, Plan, Shop, sort};
 use judge::Judge;
 pub(super) use mirror::Mirror;
@@ -33,7 +34,7 @@ fn first_stage_order(shop: &Shop, plan: &Plan) -> Vec<usize> {
 }
 
 /// Anneals forwards and on the mirror by turns, each leg from the plan that the last one left.
-pub(super) fn anneal(
+pub fn anneal(
     problem: &Problem,
     worker: &mut Worker,
     span: Span,

@@ -14,8 +14,10 @@ mod reroute;
 mod runs;
 mod targets;
 
+use super::Problem;
 use super::cooling::Cooling;
-use super::{Part, Problem, Span, Worker};
+use crate::Part;
+use crate::budget::{Span, Worker};
 use crate::model::Stage;
 use crate::{Plan, Time};
 use moves::{Mix, Mover, THRESHOLDS};
@@ -29,7 +31,7 @@ const MOVES_PER_OPERATION: usize = 4;
 const REROUTES_PER_SWEEP: usize = 4;
 
 /// Path lengths add up only where no crew or break makes an operation wait.
-pub(super) fn suits(problem: &Problem) -> bool {
+pub fn suits(problem: &Problem) -> bool {
     let is_additive = |stage: &Stage| stage.crews.is_empty() && stage.calendars.is_empty();
     problem.objective.is_makespan() && problem.shop.stages.iter().all(is_additive)
 }
@@ -58,13 +60,7 @@ fn regime(problem: &Problem) -> (Cooling, Cooling) {
     (softness.scaled(unit), heat.scaled(unit / shop.operations() as f64))
 }
 
-pub(super) fn anneal(
-    problem: &Problem,
-    worker: &mut Worker,
-    span: Span,
-    plan: &Plan,
-    boldness: f64,
-) {
+pub fn anneal(problem: &Problem, worker: &mut Worker, span: Span, plan: &Plan, boldness: f64) {
     match problem.shop.has_rules() {
         true => cool::<true>(problem, worker, span, plan, boldness),
         false => cool::<false>(problem, worker, span, plan, boldness),

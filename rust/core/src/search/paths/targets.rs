@@ -1,6 +1,7 @@
 //! The machines that each job is offered.
 
-use crate::search::{Problem, Span, Worker};
+use crate::budget::{Span, Worker};
+use crate::search::Problem;
 
 pub(super) type Targets = [u16; 8];
 

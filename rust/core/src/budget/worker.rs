@@ -1,6 +1,6 @@
 //! What each search thread keeps: its clock, its random numbers and its best plan.
 
-use super::team::Team;
+use super::board::Board;
 use crate::control::Observer;
 use crate::random::Random;
 use crate::{Cost, Plan};
@@ -11,7 +11,7 @@ const CHECK_INTERVAL: u64 = 20_000;
 
 /// One thread's share of a round.
 pub(crate) struct Worker<'a> {
-    team: &'a Team<'a>,
+    board: &'a Board<'a>,
     observer: &'a mut dyn Observer,
     pub index: usize,
     pub random: Random,
@@ -31,8 +31,8 @@ pub(crate) struct Worker<'a> {
 /// A stretch of a worker's clock.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Span {
-    pub(super) begin: u64,
-    pub(super) end: u64,
+    pub begin: u64,
+    pub end: u64,
 }
 
 impl Span {
@@ -42,7 +42,7 @@ impl Span {
 }
 
 /// What a worker hands back. Findings sort with the one to keep first.
-pub(super) struct Finding {
+pub struct Finding {
     pub rank: (bool, Cost, usize),
     pub cost: Cost,
     pub plan: Option<Plan>,
@@ -51,33 +51,28 @@ pub(super) struct Finding {
 }
 
 impl<'a> Worker<'a> {
-    pub(super) fn new(
-        team: &'a Team,
-        observer: &'a mut dyn Observer,
-        index: usize,
-        span: Span,
-    ) -> Self {
+    pub fn new(board: &'a Board, observer: &'a mut dyn Observer, index: usize, span: Span) -> Self {
         Self {
-            team,
+            board,
             observer,
             index,
-            random: Random::new(team.seed, team.rounds << 16 | index as u64),
-            work: team.work,
+            random: Random::new(board.seed, board.rounds << 16 | index as u64),
+            work: board.work,
             next_check: 0,
             now: span.begin,
             is_stopped: false,
-            cost: team.cost,
+            cost: board.cost,
             plan: None,
             is_unpublished: false,
-            bound: team.bound,
+            bound: board.bound,
         }
     }
 
-    pub(super) fn finish(mut self) -> Finding {
+    pub fn finish(mut self) -> Finding {
         self.check();
         let Self { cost, work, plan, bound, index, .. } = self;
         // Of those that met the goal, the first wins: the others were stopped at any moment.
-        let fell_short = !self.team.meets_goal(cost);
+        let fell_short = !self.board.meets_goal(cost);
         let rank = (fell_short, if fell_short { cost } else { work.into() }, index);
         Finding { rank, cost, plan, bound, work }
     }
@@ -96,18 +91,18 @@ impl<'a> Worker<'a> {
 
     #[inline(never)]
     fn check(&mut self) {
-        let team = self.team;
+        let board = self.board;
         self.next_check = self.work + CHECK_INTERVAL;
-        self.now = team.clock(self.work);
+        self.now = board.clock(self.work);
         if let Some(plan) = self.plan.as_ref().filter(|_| self.is_unpublished) {
-            team.publish(self.cost, plan, self.work);
+            board.publish(self.cost, plan, self.work);
             self.is_unpublished = false;
         }
-        let met_at = team.goal_met_at.load(Relaxed);
+        let met_at = board.goal_met_at.load(Relaxed);
         // To be repeatable, a worker goes on until it cannot be the first to meet the goal.
         let is_beaten =
-            met_at < if team.limits.iterations.is_some() { self.work } else { u64::MAX };
-        self.is_stopped |= !team.report(self.observer) || is_beaten;
+            met_at < if board.limits.iterations.is_some() { self.work } else { u64::MAX };
+        self.is_stopped |= !board.report(self.observer) || is_beaten;
     }
 
     /// How much of the span has passed, from 0 to 1.
@@ -126,8 +121,8 @@ impl<'a> Worker<'a> {
     pub fn offer(&mut self, cost: Cost, plan: impl FnOnce() -> Plan) {
         if cost < self.cost && !self.is_stopped {
             (self.cost, self.plan, self.is_unpublished) = (cost, Some(plan()), true);
-            if self.team.meets_goal(cost) {
-                self.team.goal_met_at.fetch_min(self.work, Relaxed);
+            if self.board.meets_goal(cost) {
+                self.board.goal_met_at.fetch_min(self.work, Relaxed);
                 self.is_stopped = true;
             }
         }
@@ -136,14 +131,14 @@ impl<'a> Worker<'a> {
     /// Records a proved bound. If it settles the round's opening plan, the others may stop.
     pub fn raise_bound(&mut self, bound: Cost) {
         self.bound = self.bound.max(bound);
-        if self.bound >= self.team.cost && !self.is_stopped {
-            self.team.goal_met_at.fetch_min(self.work, Relaxed);
+        if self.bound >= self.board.cost && !self.is_stopped {
+            self.board.goal_met_at.fetch_min(self.work, Relaxed);
             self.is_stopped = true;
         }
     }
 
     /// The best plan that this worker knows of.
     pub fn best(&self) -> &Plan {
-        self.plan.as_ref().unwrap_or(&self.team.plan)
+        self.plan.as_ref().unwrap_or(&self.board.plan)
     }
 }

@@ -1,11 +1,7 @@
-//! What the search threads share.
-//!
-//! Under an iteration budget the clock that paces a worker is the work it has done, and workers
-//! learn from each other only between rounds, so a run is repeatable. Otherwise it is real time.
+//! What the threads of one run share.
 
-use super::worker::{Finding, Span, Worker};
 use crate::control::{Limits, Observer, Progress};
-use crate::{Cost, Plan, threads};
+use crate::{Cost, Plan};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -13,7 +9,7 @@ use std::time::Duration;
 /// Work is charged in nominal nanoseconds. This many make an iteration.
 const ITERATION: u64 = 10_000;
 
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -24,10 +20,9 @@ struct News {
 }
 
 /// The state of one run.
-pub(super) struct Team<'a> {
+pub struct Board<'a> {
     pub limits: &'a Limits,
     wants_plans: bool,
-    pub threads: usize,
     pub seed: u64,
     pub rounds: u64,
     /// The work done by each thread.
@@ -41,12 +36,11 @@ pub(super) struct Team<'a> {
     news: Mutex<News>,
 }
 
-impl<'a> Team<'a> {
-    pub fn new(limits: &'a Limits, observer: &dyn Observer, seed: u64, threads: usize) -> Self {
+impl<'a> Board<'a> {
+    pub fn new(limits: &'a Limits, observer: &dyn Observer, seed: u64) -> Self {
         Self {
             limits,
             wants_plans: observer.wants_plans(),
-            threads,
             seed,
             rounds: 0,
             work: 0,
@@ -125,48 +119,6 @@ impl<'a> Team<'a> {
     pub fn adopt(&mut self, cost: Cost, plan: Plan) {
         if cost < self.cost {
             self.publish(cost, &plan, self.work);
-            (self.cost, self.plan) = (cost, plan);
-        }
-    }
-
-    /// Gives each of `threads` workers a span of `length`, then pools what they found.
-    pub fn round(
-        &mut self,
-        (threads, length): (usize, u64),
-        observer: &mut dyn Observer,
-        task: impl Fn(&mut Worker, Span) + Sync,
-    ) {
-        let team = &*self;
-        let begin = team.clock(team.work);
-        let span = Span { begin, end: begin.saturating_add(length.min(team.remaining())) };
-        let findings = Mutex::new(Vec::new());
-        let work = |index: usize, observer: &mut dyn Observer| {
-            let mut worker = Worker::new(team, observer, index, span);
-            task(&mut worker, span);
-            let finding = worker.finish();
-            locked(&findings).push(finding);
-        };
-        threads::run(
-            threads,
-            |busy_helpers| {
-                work(0, observer);
-                for wait in (0..).take_while(|_| busy_helpers.load(Relaxed) > 0) {
-                    team.report(observer);
-                    match wait {
-                        ..200 => std::thread::yield_now(),
-                        _ => std::thread::sleep(Duration::from_micros(100)),
-                    }
-                }
-            },
-            |index| work(index, &mut ()),
-        );
-        let mut findings = findings.into_inner().unwrap_or_else(PoisonError::into_inner);
-        findings.sort_by_key(|finding| finding.rank);
-        self.bound = findings.iter().map(|finding| finding.bound).fold(self.bound, Cost::max);
-        let most_work = findings.iter().map(|finding| finding.work).fold(self.work + 1, u64::max);
-        self.work = most_work.min(self.goal_met_at.load(Relaxed));
-        self.rounds += 1;
-        if let Some(Finding { cost, plan: Some(plan), .. }) = findings.into_iter().next() {
             (self.cost, self.plan) = (cost, plan);
         }
     }

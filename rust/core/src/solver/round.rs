@@ -1,9 +1,10 @@
 //! One worker's turn: which annealers suit the problem, and for how long.
 
-use super::cooling::Cooling;
-use super::{Part, Problem, Span, Worker, chain, lists, orders, paths};
-use crate::Plan;
+use crate::budget::{Span, Worker};
 use crate::exact::Packing;
+use crate::search::cooling::Cooling;
+use crate::search::{Problem, chain, lists, orders, paths};
+use crate::{Part, Plan};
 
 const LISTS_HEAT: Cooling = Cooling::new(0.12, 0.025);
 /// After the chain, the lists only let later stages depart from its one order.
@@ -62,7 +63,7 @@ impl Round {
         shop.stages[packing.stage].confine(&packing.machines);
         plan.stages[packing.stage].machine.clone_from(&packing.machines);
         worker.offer(plan.cost(&shop, problem.objective), || plan.clone());
-        let confined = Problem::new(&shop, problem.objective, problem.analysis, problem.settings);
+        let confined = Problem::new(&shop, problem.objective, problem.analysis, problem.without);
         self.anneal(&confined, worker, span, plan);
     }
 }

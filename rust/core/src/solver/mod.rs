@@ -1,0 +1,113 @@
+//! The default solver: an anytime search that stops when it meets its own lower bound.
+//!
+//! After construction it runs rounds of growing length, so that easy shops end early. A round
+//! anneals from the best plan so far; between rounds exact search tries for a proof.
+
+mod round;
+mod team;
+
+use crate::bounds::Analysis;
+use crate::control::{Limits, Observer, Outcome};
+use crate::search::{Problem, construct};
+use crate::{Objective, Part, Plan, Shop, exact, threads};
+use round::Round;
+use std::time::Duration;
+use team::Team;
+
+/// The first round takes this long, times the operations to the power 1.5.
+const FIRST_ROUND_NANOS: u64 = 400;
+const GROWTH: u64 = 4;
+/// In first rounds. Past this, several runs do better than one longer run.
+const LONGEST_ROUND: u64 = 256;
+
+/// The search's parameters.
+#[derive(Debug, Clone, Default)]
+pub struct Settings {
+    /// Decides every random draw.
+    pub seed: u64,
+    /// By default, all cores.
+    pub threads: Option<usize>,
+    /// Parts that are switched off.
+    pub without: Vec<Part>,
+}
+
+/// The time taken when no limit is given: a second at 60 operations, and never ten.
+fn default_time(shop: &Shop) -> Duration {
+    Duration::from_secs_f64((shop.operations() as f64 / 60.0).sqrt().clamp(0.25, 9.0))
+}
+
+/// Time kept back for handing the schedule over.
+fn handover_time(shop: &Shop) -> Duration {
+    Duration::from_nanos(150 * shop.operations() as u64)
+}
+
+/// Searches until a limit or a proof. The result is never worse than `initial`.
+pub fn solve(
+    shop: &Shop,
+    objective: &Objective,
+    initial: Option<Plan>,
+    settings: &Settings,
+    limits: &Limits,
+    observer: &mut dyn Observer,
+) -> Outcome {
+    let time = limits.time.or(limits.iterations.is_none().then(|| default_time(shop)));
+    let limits = Limits { time: time.map(|t| t.saturating_sub(handover_time(shop))), ..*limits };
+    let threads = settings.threads.unwrap_or_else(threads::available).max(1);
+    let mut team = Team::new(&limits, observer, settings.seed, threads);
+    let first = initial.unwrap_or_else(|| construct::first_plan(shop, &limits));
+    team.board.adopt(first.cost(shop, objective), first);
+
+    // Bounds may take a third of the time; what they have by then is still true.
+    let for_bounds =
+        Limits { time: limits.time.map(|time| time / 3 + Duration::from_millis(2)), ..limits };
+    let analysis = Analysis::new(shop, objective, &mut || {
+        team.board.report(observer) && !for_bounds.is_late()
+    });
+    team.board.bound = analysis.bound;
+    if !team.board.is_over() {
+        improve(&Problem::new(shop, objective, &analysis, &settings.without), &mut team, observer);
+    }
+    let (plan, last, history) = team.board.finish(observer);
+    Outcome { plan, last, history }
+}
+
+fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
+    let operations = problem.shop.operations() as u64;
+    let (threads, provers) = (team.threads, team.threads.min(2));
+    let step = construct::longest_step_nanos(problem.shop);
+    if !team.board.has_time_for(2 * step) {
+        return;
+    }
+    let builders = if operations > 2_000 { threads.min(construct::THRIFTS.len()) } else { 1 };
+    team.round((builders, team.board.remaining() / 2), observer, |worker, span| {
+        construct::try_rules(problem, worker, span, builders);
+    });
+    let Problem { shop, objective, analysis, without, .. } = *problem;
+    let proof = exact::Problem { shop, objective, analysis, without };
+    let mut length = FIRST_ROUND_NANOS * operations * operations.isqrt().max(8);
+    let longest = length.saturating_mul(LONGEST_ROUND);
+    for number in 0.. {
+        if team.board.is_over() || team.board.remaining() == 0 || !team.board.has_time_for(step) {
+            return;
+        }
+        let next = length.saturating_mul(GROWTH).min(longest);
+        if team.board.remaining() < length.saturating_add(next) {
+            length = team.board.remaining();
+        }
+        let round = Round { number, is_repeat: length >= longest / GROWTH };
+        team.round((threads, length), observer, |worker, span| {
+            round.anneal(problem, worker, span, worker.best().clone());
+        });
+        let share = exact::share_of_time(&proof, team.board.bound, team.board.cost);
+        if share > 0.0 && !team.board.is_over() {
+            team.round((threads, (length as f64 * share) as u64), observer, |worker, span| {
+                let proves = worker.index < provers;
+                match proves.then(|| exact::try_to_prove(&proof, worker, span, provers)).flatten() {
+                    Some(packing) => round.follow(problem, worker, span, &packing),
+                    None => round.anneal(problem, worker, span, worker.best().clone()),
+                }
+            });
+        }
+        length = next;
+    }
+}

@@ -1,0 +1,63 @@
+//! Runs workers side by side, and pools what they find.
+
+use crate::Cost;
+use crate::budget::{Board, Finding, Span, Worker, locked};
+use crate::control::{Limits, Observer};
+use crate::threads;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+pub(super) struct Team<'a> {
+    pub board: Board<'a>,
+    pub threads: usize,
+}
+
+impl<'a> Team<'a> {
+    pub fn new(limits: &'a Limits, observer: &dyn Observer, seed: u64, threads: usize) -> Self {
+        Self { board: Board::new(limits, observer, seed), threads }
+    }
+
+    /// Gives each of `threads` workers a span of `length`, then pools what they found.
+    pub fn round(
+        &mut self,
+        (threads, length): (usize, u64),
+        observer: &mut dyn Observer,
+        task: impl Fn(&mut Worker, Span) + Sync,
+    ) {
+        let board = &self.board;
+        let begin = board.clock(board.work);
+        let span = Span { begin, end: begin.saturating_add(length.min(board.remaining())) };
+        let findings = Mutex::new(Vec::new());
+        let work = |index: usize, observer: &mut dyn Observer| {
+            let mut worker = Worker::new(board, observer, index, span);
+            task(&mut worker, span);
+            let finding = worker.finish();
+            locked(&findings).push(finding);
+        };
+        threads::run(
+            threads,
+            |busy_helpers| {
+                work(0, observer);
+                for wait in (0..).take_while(|_| busy_helpers.load(Relaxed) > 0) {
+                    board.report(observer);
+                    match wait {
+                        ..200 => std::thread::yield_now(),
+                        _ => std::thread::sleep(Duration::from_micros(100)),
+                    }
+                }
+            },
+            |index| work(index, &mut ()),
+        );
+        let mut findings = findings.into_inner().unwrap_or_else(PoisonError::into_inner);
+        findings.sort_by_key(|finding| finding.rank);
+        let board = &mut self.board;
+        board.bound = findings.iter().map(|finding| finding.bound).fold(board.bound, Cost::max);
+        let most_work = findings.iter().map(|finding| finding.work).fold(board.work + 1, u64::max);
+        board.work = most_work.min(board.goal_met_at.load(Relaxed));
+        board.rounds += 1;
+        if let Some(Finding { cost, plan: Some(plan), .. }) = findings.into_iter().next() {
+            (board.cost, board.plan) = (cost, plan);
+        }
+    }
+}
