@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import flowspan as fs
-from support import python
+from support import ROOT, python
 
 SHOP = fs.generate(30, (4, 4), seed=3)
 
@@ -32,12 +32,13 @@ def threaded_work(_=None):
 )
 def test_children_work_after_the_parent_used_threads(start):
     script = f"""
-import multiprocessing, test_hosting
+import multiprocessing
+from solve import test_hosting
 expected = test_hosting.threaded_work()
 with multiprocessing.get_context({start!r}).Pool(2) as pool:
     assert pool.map_async(test_hosting.threaded_work, range(2)).get(60) == [expected] * 2
 """
-    python(script, cwd=os.path.dirname(__file__))
+    python(script, cwd=ROOT / "tests")
 
 
 def test_threads_share_an_instance():
