@@ -13,6 +13,7 @@ def main(kind, first, count):
     files = fuzz.good_files()
     checks = {
         "differential": differential.compare,
+        "real": differential.compare_real,
         "boundary": fuzz.boundary,
         "readers": lambda seed: fuzz.readers(seed, files),
     }

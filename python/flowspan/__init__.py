@@ -26,7 +26,7 @@ if _typing.TYPE_CHECKING:
     from flowspan._solve.many import BatchError, solve_many
     from flowspan._solve.milp.custom import MILPModel
     from flowspan._solve.replan.entry import replan
-    from flowspan._solve.replan.report import Instruction, Move, Replan
+    from flowspan._solve.replan.report import Affected, Instruction, Move, Replan
 else:
     # Loaded on first use, to keep the import and the command line quick.
     _LAZY = {
@@ -34,6 +34,7 @@ else:
         "BatchError": "_solve.many",
         "solve_many": "_solve.many",
         "MILPModel": "_solve.milp.custom",
+        "Affected": "_solve.replan.report",
         "Instruction": "_solve.replan.report",
         "Move": "_solve.replan.report",
         "Replan": "_solve.replan.report",
@@ -55,6 +56,7 @@ _open_old_paths()
 __all__ = [
     "GA",
     "MILP",
+    "Affected",
     "BatchError",
     "GARun",
     "Improvement",

@@ -8,16 +8,20 @@ __all__ = [
     "Evolution",
     "InputError",
     "Objective",
+    "OperationError",
     "Shop",
     "__version__",
+    "as_it_went",
     "available_threads",
     "decode",
     "decode_order",
     "evaluate",
     "evaluate_orders",
     "lower_bound",
+    "replan",
     "search",
     "timetable",
+    "timetable_from",
     "vector_level",
 ]
 
@@ -33,19 +37,21 @@ _Listeners: TypeAlias = tuple[
 __version__: str
 
 class InputError(ValueError): ...
+class OperationError(InputError): ...
 
 @final
 class Shop:
     def __new__(
         cls,
         jobs: int,
-        stages: Sequence[tuple[Any, ...]],
-        per_job: tuple[_Floats | None, _Floats | None, _Floats | None],
-        family: Sequence[int],
-        families: int,
+        stages: int,
+        fields: dict[str, Any],
+        moments: _Floats | None,
     ) -> Self: ...
     @property
     def horizon(self) -> int: ...
+    @property
+    def can_fail(self) -> bool: ...
     @property
     def time_scale(self) -> int: ...
     @property
@@ -97,3 +103,21 @@ def search(
     allowance: _Allowance,
     listeners: _Listeners,
 ) -> _Report: ...
+def timetable_from(
+    shop: Shop, lists: Sequence[_Ints], setup_start: _Ints, start: _Ints
+) -> list[_Ints]: ...
+def as_it_went(
+    known: Shop,
+    shop: Shop,
+    lists: Sequence[_Ints],
+    planned: tuple[_Ints, _Ints],
+    real_ends: Sequence[tuple[int, int, int]],
+) -> list[_Ints]: ...
+def replan(
+    shop: Shop,
+    objective: Objective,
+    past: tuple[Sequence[_Ints], Sequence[_Ints], int],
+    settings: tuple[int, int | None],
+    allowance: _Allowance,
+    listeners: _Listeners,
+) -> tuple[_Report, list[tuple[int, int, int]]]: ...

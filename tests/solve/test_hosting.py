@@ -1,7 +1,6 @@
 """Threads, processes and signals."""
 
 import multiprocessing
-import os
 import signal
 import sys
 import threading

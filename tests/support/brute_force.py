@@ -3,12 +3,12 @@
 import itertools
 
 
-def _setup(fields, stage, machine, previous, job):
+def setup_time(fields, stage, machine, previous, job, family):
     tables = fields.get("initial_setup" if previous is None else "setup")
     table = tables and tables[stage]
     if table is None:
         return 0
-    family = fields.get("family", range(len(fields["times"][0])))
+    family = family or range(len(fields["times"][0]))
     if previous is None:
         return (table[machine] if isinstance(table[0], list) else table)[family[job]]
     table = table[machine] if isinstance(table[0][0], list) else table
@@ -41,7 +41,9 @@ def _outcomes(fields, stage, arrivals):
                 if times[job][machine] is None:
                     continue
                 moment, busy = free[machine], crew_free
-                if setup := _setup(fields, stage, machine, last[machine], job):
+                if setup := setup_time(
+                    fields, stage, machine, last[machine], job, fields.get("family")
+                ):
                     moment = _end(stopped[machine], max(moment, busy[0] * (crews < count)), setup)
                     busy = tuple(sorted((moment, *busy[1:]))) if crews < count else busy
                 end = _end(stopped[machine], max(moment, ends[job]), times[job][machine])
@@ -68,7 +70,7 @@ def _unbeaten(states):
     return kept
 
 
-def _value(fields, objective, ends, setup):
+def value_of(fields, objective, ends, setup):
     jobs = len(ends)
     weight, release = fields.get("weight", [1] * jobs), fields.get("release", [0] * jobs)
     late = [
@@ -97,4 +99,4 @@ def optimum(fields, objective="makespan"):
                 for ends, setup in _outcomes(fields, stage, arrivals)
             }
         )
-    return min(_value(fields, objective, *state) for state in states)
+    return min(value_of(fields, objective, *state) for state in states)

@@ -75,3 +75,69 @@ def random_objective(seed):
     if draw.random() < 0.75:
         return draw.choice(("makespan", "makespan", *OBJECTIVES))
     return {name: draw.choice((0.5, 1, 3)) for name in draw.sample(OBJECTIVES, draw.randint(1, 3))}
+
+
+REAL_RULES = (
+    "transfer",
+    "max_wait",
+    "blocking",
+    "loads",
+    "shifts",
+    "unattended",
+    "unbroken",
+    "family",
+)
+
+
+def real_fields(seed, jobs=None, stages=None, machines=2, rules=None):
+    """A shop from `random_fields` with a mixture of all rules. It may be impossible."""
+    draw = random.Random(f"real {seed}")
+    jobs = jobs or draw.choice((1, 2, 2, 3, 3, 3))
+    stages = stages or draw.choice((1, 2, 2, 2, 3, 3))
+    machines = 1 + (seed % 4 == 0) if (jobs, stages, machines) == (3, 3, 2) else machines
+    if rules is None:
+        share = draw.choice((0.25, 0.5, 0.8))
+        rules = [rule for rule in (*RULES, *REAL_RULES) if draw.random() < share]
+    fields = random_fields(seed, jobs, stages, machines, rules, longest=6)
+    counts = [len(stage[0]) for stage in fields["times"]]
+
+    def by_stage(entry):
+        return [entry(count) if draw.random() < 0.75 else None for count in counts]
+
+    def number_or_list(values):
+        return draw.choice((draw.choice(values), [draw.choice(values) for _ in range(jobs)]))
+
+    def shifts():
+        every = draw.choice((8, 12, 12, 24))
+        start = draw.randint(0, every + 4)
+        own = [[start, start + draw.randint(3, every), every]]
+        for _ in range(draw.choice((0, 0, 1, 2))):
+            start = draw.randint(0, 30)
+            own.append([start, start + draw.randint(1, 8), *draw.choice(([], [6], [24]))])
+        return own if draw.random() < 0.85 else None
+
+    if "transfer" in rules:
+        fields["transfer"] = by_stage(lambda _: number_or_list((0, 1, 2, 4)))
+    if "max_wait" in rules:
+        fields["max_wait"] = by_stage(lambda _: number_or_list((0, 0, 1, 3, 8, None)))
+        for stage, (wait, least) in enumerate(zip(fields["max_wait"], fields.get("transfer", ()))):
+            waits, leasts = (v if isinstance(v, list) else [v] * jobs for v in (wait, least))
+            fields["max_wait"][stage] = [
+                w if w is None else w + (t or 0) for w, t in zip(waits, leasts)
+            ]
+    for flag in ("blocking", "unattended", "unbroken"):
+        if flag in rules:
+            fields[flag] = by_stage(lambda _: draw.random() < 0.85)
+    if "loads" in rules:
+        fields["capacity"] = by_stage(
+            lambda count: [draw.choice((2, 3, 3, 5, None)) for _ in range(count)]
+        )
+        fields["size"] = [draw.choice((1, 1, 1, 2, 2, 3)) for _ in range(jobs)]
+    if "shifts" in rules:
+        fields["shifts"] = by_stage(lambda count: [shifts() for _ in range(count)])
+    if "family" in rules:
+        side = max(fields.get("family", [1])) + 1
+        fields["family"] = [[draw.randrange(side) for _ in range(jobs)] for _ in counts]
+        if "setup" not in fields:
+            fields["family"][-1] = draw.choice((None, fields["family"][-1]))
+    return fields

@@ -13,7 +13,7 @@ from flowspan._model.arguments import real_number
 from flowspan._model.arrays import entries
 from flowspan._model.errors import InputError, shown, suggestion
 from flowspan._model.exact import plain
-from flowspan._model.instance import KEYS, Instance
+from flowspan._model.instance import KEYS, RULES, Instance
 from flowspan._model.objective import weights_of
 from flowspan._model.rows import operation_records
 from flowspan._model.schedule import Schedule
@@ -128,11 +128,13 @@ def _block(brackets: str, lines: list[str], indent: str) -> str:
 
 def _instance_text(instance: Instance, indent: str) -> str:
     lines = [f'"version": {VERSION}']
-    for key in (key for key in KEYS if key in instance._fields):
-        value = _plain(instance._fields[key])
-        by_stage = key in ("times", "setup", "breaks")
-        text = _block("[]", list(map(_dump, value)), indent + "  ") if by_stage else _dump(value)
-        lines.append(f'"{key}": {text}')
+    for rule in RULES:
+        fields = instance._fields | rule.for_json(instance)
+        for key in filter(fields.__contains__, rule.keys):
+            value = _plain(fields[key])
+            is_long = key in rule.long
+            text = _block("[]", list(map(_dump, value)), indent + "  ") if is_long else _dump(value)
+            lines.append(f'"{key}": {text}')
     return _block("{}", lines, indent)
 
 

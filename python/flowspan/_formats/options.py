@@ -78,5 +78,4 @@ class Options:
         shop = shop.replace(plan_start=start, time_unit=self.time_unit or shop.time_unit)
         if isinstance(found, Instance):
             return shop
-        columns = [found.machine, found.setup_start, found.start, found.end, found._rank]
-        return assemble(shop, columns, found.made_for)
+        return assemble(shop, found._columns, found.made_for)

@@ -14,6 +14,7 @@ from flowspan._model.lookups import rules_of
 from flowspan._model.names import Directories
 from flowspan._model.objective import Objective
 from flowspan._model.schedule import Schedule, assemble
+from flowspan._model.timetable import loads_of
 
 
 class Placement(NamedTuple):
@@ -65,8 +66,11 @@ def schedule_from(
         return schedule
     for stage, lines in enumerate(schedule._operations):
         for line, free, calendar in zip(lines, rules.ready[stage], rules.calendars[stage]):
-            for op in line:
-                if op.setup and is_unstated[op.job, stage]:
-                    times[0, op.job, stage] = from_millionths(calendar.run(free, op.setup)[0])
-                free = op.end
+            for load in loads_of(line):
+                for op in load:
+                    if op.setup and is_unstated[op.job, stage]:
+                        times[0, op.job, stage] = from_millionths(
+                            calendar.staffed.run(free, op.setup)[0]
+                        )
+                free = max(op.leave for op in load)
     return build()

@@ -8,6 +8,8 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
+import numpy as np
+
 from flowspan._model.errors import InputError, shown, suggestion
 
 T = TypeVar("T")
@@ -51,3 +53,10 @@ def of_type(name: str, value: Any, expected: type[T]) -> T:
 
 def thread_count(threads: Any) -> int | None:
     return None if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
+
+
+def flag(name: str, value: Any) -> bool:
+    """`None` is no."""
+    if value is not None and not (isinstance(value, Integral | np.bool_) and value in (0, 1)):
+        raise InputError(f"{name} is {shown(value)}; give True or False")
+    return bool(value)

@@ -18,7 +18,7 @@ _BRIEF.maxlevel = 2
 
 
 class NoScheduleError(RuntimeError):
-    """The MILP ended without a schedule."""
+    """No valid schedule was found. The message says which job found no place, or why."""
 
     __module__ = "flowspan"
 

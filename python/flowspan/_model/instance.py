@@ -3,47 +3,31 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime
-from functools import cached_property
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
-from flowspan._model.arrays import Floats, Ints, frozen
+from flowspan._model.arrays import Floats, frozen
 from flowspan._model.engine import core
-from flowspan._model.errors import InputError, shown, suggestion
-from flowspan._model.sizes import Fields, Normaliser
+from flowspan._model.errors import InputError, NoScheduleError, shown, suggestion
+from flowspan._model.rules import calendars, crews, labels, ovens, setups, steps, work
+from flowspan._model.rules.rule import Rule
+from flowspan._model.sizes import Fields, count_machines
 
-KEYS = (
-    "times",
-    "release",
-    "ready",
-    "due",
-    "weight",
-    "family",
-    "setup",
-    "initial_setup",
-    "crews",
-    "breaks",
-    "job_names",
-    "stage_names",
-    "machine_names",
-    "family_names",
-    "plan_start",
-    "time_unit",
-)
-_NO_BREAKS = frozen(np.empty((0, 2)))
+RULES = [module.RULE for module in (work, setups, crews, calendars, steps, ovens, labels)]
+KEYS = tuple(key for rule in RULES for key in rule.keys)
 
 
-class Underway(NamedTuple):
-    """Setups that one stage began before the schedule starts."""
-
-    busy_crews: Floats | None = None
-    reserved: Sequence[tuple[int, int]] = ()
-
-
-class Instance:
+class Instance(
+    work.HasWork,
+    setups.HasSetups,
+    crews.HasCrews,
+    calendars.HasCalendars,
+    steps.HasSteps,
+    ovens.HasOvens,
+):
     """A flow line and its jobs. Immutable, and safe to share between threads.
 
     `times[stage][job][machine]` is all that is needed; `None`, infinity or a masked entry bars
@@ -52,16 +36,8 @@ class Instance:
     """
 
     __module__ = "flowspan"
-    _fields: Fields
     _engine: core.Shop
     _goals: dict[str, Any]
-    _families: int
-    jobs: int
-    """The number of jobs."""
-    stages: int
-    """The number of stages."""
-    machines: tuple[int, ...]
-    """The number of machines in each stage."""
 
     def __init__(
         self,
@@ -76,6 +52,14 @@ class Instance:
         initial_setup: Any = None,
         crews: Any = None,
         breaks: Any = None,
+        shifts: Any = None,
+        unattended: Any = None,
+        unbroken: Any = None,
+        transfer: Any = None,
+        max_wait: Any = None,
+        blocking: Any = None,
+        capacity: Any = None,
+        size: Any = None,
         job_names: Any = None,
         stage_names: Any = None,
         machine_names: Any = None,
@@ -89,113 +73,58 @@ class Instance:
             raise InputError(f"{shown(key)} is not a key of an instance; {suggestion(key, KEYS)}")
         if times is None:
             raise InputError("times is missing; give times[stage][job][machine]")
-        sizes = Normaliser({key: value for key in KEYS if (value := arguments[key]) is not None})
+        given = {key: value for key in KEYS if (value := arguments[key]) is not None}
+        jobs, machines = count_machines(times)
+        fields: Fields = {}
         self.__dict__.update(
-            _fields=sizes.fields(),
-            _goals={},
-            _families=sizes.families,
-            jobs=sizes.jobs,
-            stages=len(sizes.machines),
-            machines=tuple(sizes.machines),
+            jobs=jobs, stages=len(machines), machines=machines, _fields=fields, _goals={}
         )
-        self._build_engine([_NOTHING_UNDERWAY] * self.stages)
+        for rule in self._rules_among(given):
+            fields.update(rule.read(self, given))
+        self._build_engine(None)
         if self._engine.rounded:
             message = "some numbers have more than six decimal places, and were rounded to six"
             warnings.warn(message, stacklevel=2)
-            for key in self._fields.keys() - {"family"}:
-                self._fields[key] = map_arrays(self._fields[key], _to_six_places)
+            for key in fields.keys() - {"family"}:
+                fields[key] = _to_six_places(fields[key])
 
-    def _build_engine(self, underway: Sequence[Underway]) -> None:
-        field, nothing = self._fields.get, (None,) * self.stages
-        stages = zip(
-            self.machines,
-            self._fields["times"],
-            field("ready", nothing),
-            field("setup", nothing),
-            field("initial_setup", nothing),
-            field("crews", nothing),
-            field("breaks", ((),) * self.stages),
-        )
-        self.__dict__["_engine"] = core.Shop(
-            self.jobs,
-            [stage + begun for stage, begun in zip(stages, underway)],
-            (field("release"), field("due"), field("weight")),
-            self._fields["family"].tolist() if "family" in self._fields else (),
-            self._families,
-        )
+    @staticmethod
+    def _rules_among(fields: Fields) -> list[Rule]:
+        return [rule for rule in RULES if not fields.keys().isdisjoint(rule.keys)]
+
+    def _build_engine(self, moments: Floats | None) -> None:
+        fields = {**self._fields, "machines": self.machines}
+        for rule in self._rules_among(self._fields):
+            fields.update(rule.for_engine(self))
+        try:
+            self.__dict__["_engine"] = core.Shop(self.jobs, self.stages, fields, moments)
+        except core.OperationError as error:
+            raise self._refusal(error) from None
+
+    def _counting(self, moments: Floats) -> Instance:
+        """The same instance, with ticks fine enough to count these moments too."""
+        twin = Instance.__new__(Instance)
+        twin.__dict__.update(self.__dict__, _goals={})
+        twin._build_engine(moments)
+        return twin
+
+    def _refusal(self, error: Exception, prefix: str = "") -> InputError:
+        """The engine's fault with one operation, in the user's names."""
+        cause, job, stage = error.args
+        job_name, stage_name = shown(self.job_names[job]), shown(self.stage_names[stage])
+        refusal = InputError(f"{prefix}job {job_name} (index {job}) in stage {stage_name}: {cause}")
+        vars(refusal)["operation"] = (job, stage)
+        return refusal
+
+    def _no_schedule(self, error: Exception) -> NoScheduleError:
+        refusal = self._refusal(error, "no schedule: ")
+        failure = NoScheduleError(f"{refusal}; loosen one of them")
+        vars(failure).update(vars(refusal))
+        return failure
 
     def replace(self, **changes: Any) -> Instance:
         """A copy with some fields changed. `None` returns a field to its default."""
         return Instance(**{**self._fields, **changes})
-
-    @property
-    def times(self) -> tuple[Floats, ...]:
-        return tuple(self._fields["times"])
-
-    @cached_property
-    def release(self) -> Floats:
-        return frozen(self._fields.get("release", np.zeros(self.jobs)))
-
-    @cached_property
-    def ready(self) -> tuple[Floats, ...]:
-        zeros = tuple(frozen(np.zeros(count)) for count in self.machines)
-        return tuple(self._fields.get("ready", zeros))
-
-    @property
-    def due(self) -> Floats | None:
-        return self._fields.get("due")
-
-    @cached_property
-    def weight(self) -> Floats:
-        return frozen(self._fields.get("weight", np.ones(self.jobs)))
-
-    @cached_property
-    def family(self) -> Ints:
-        return frozen(self._fields.get("family", np.arange(self.jobs)))
-
-    @property
-    def setup(self) -> tuple[Floats | None, ...]:
-        return tuple(self._fields.get("setup", [None] * self.stages))
-
-    @property
-    def initial_setup(self) -> tuple[Floats | None, ...]:
-        return tuple(self._fields.get("initial_setup", [None] * self.stages))
-
-    @property
-    def crews(self) -> tuple[int | None, ...]:
-        return tuple(self._fields.get("crews", [None] * self.stages))
-
-    @cached_property
-    def breaks(self) -> tuple[tuple[Floats, ...], ...]:
-        return tuple(self._fields.get("breaks", [(_NO_BREAKS,) * n for n in self.machines]))
-
-    @cached_property
-    def job_names(self) -> tuple[str, ...]:
-        return tuple(self._fields.get("job_names") or _numbered("J", self.jobs))
-
-    @cached_property
-    def stage_names(self) -> tuple[str, ...]:
-        return tuple(self._fields.get("stage_names") or _numbered("S", self.stages))
-
-    @cached_property
-    def machine_names(self) -> tuple[tuple[str, ...], ...]:
-        stages = zip(self.stage_names, self.machines)
-        numbered = [_numbered(f"{stage}-M", count) for stage, count in stages]
-        return tuple(self._fields.get("machine_names", numbered))
-
-    @cached_property
-    def family_names(self) -> tuple[str, ...]:
-        if self._fields.keys() & {"family", "family_names"}:
-            return tuple(self._fields.get("family_names") or _numbered("F", self._families))
-        return self.job_names
-
-    @property
-    def plan_start(self) -> datetime | None:
-        return self._fields.get("plan_start")
-
-    @property
-    def time_unit(self) -> str | None:
-        return self._fields.get("time_unit")
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"an Instance cannot be changed; use replace({name}=...)")
@@ -221,27 +150,19 @@ class Instance:
         return f"Instance(jobs={self.jobs}, machines={self.machines})"
 
 
-_NOTHING_UNDERWAY = Underway()
-
-
 def _restore(fields: Mapping[str, Any]) -> Instance:
     """Named by old pickles."""
     return Instance(**fields)
 
 
-def _numbered(prefix: str, count: int) -> tuple[str, ...]:
-    return tuple(f"{prefix}{number}" for number in range(1, count + 1))
-
-
-def map_arrays(value: Any, change: Callable[[Any], Any]) -> Any:
-    """A field with `change` applied to each array in it."""
+def _to_six_places(value: Any) -> Any:
     if isinstance(value, tuple):
-        return tuple(map_arrays(part, change) for part in value)
-    return change(value) if isinstance(value, np.ndarray) else value
-
-
-def _to_six_places(table: Floats) -> Floats:
-    return frozen(np.where(table < 1e9, np.rint(table * 1e6) / 1e6, table))
+        return tuple(map(_to_six_places, value))
+    if isinstance(value, float):
+        return _to_six_places(np.array(value)).item()
+    if isinstance(value, np.ndarray):
+        return frozen(np.where(value < 1e9, np.rint(value * 1e6) / 1e6, value))
+    return value
 
 
 def are_equal(one: Any, other: Any) -> bool:

@@ -43,7 +43,10 @@ def exact_measure(schedule: Timetable, name: str) -> Fraction:
     rules = rules_of(schedule.instance)
     if name == "total_setup":
         lines = schedule._operations if any(rules.has_setups) else []
-        return Fraction(sum(op.setup for stage in lines for line in stage for op in line), MILLION)
+        return Fraction(
+            sum(op.setup for stage in lines for line in stage for op in line if not op.joins),
+            MILLION,
+        )
     ends = in_millionths(job_ends(schedule))
     if name == "makespan":
         return Fraction(max(ends), MILLION)
@@ -63,10 +66,11 @@ def machine_use(schedule: Timetable) -> tuple[MachineUse, ...]:
     makespan = max(in_millionths(job_ends(schedule)))
     for stage, lines in enumerate(schedule._operations):
         for machine, line in enumerate(lines):
-            calendar = rules.calendars[stage][machine]
-            busy = sum(calendar.worked(op.start, op.end) for op in line)
-            setup = from_millionths(sum(op.setup for op in line))
-            open_time = calendar.worked(rules.ready[stage][machine], makespan)
+            calendar, loads = rules.calendars[stage][machine], [op for op in line if not op.joins]
+            busy = sum(calendar.running.worked(op.start, op.end) for op in loads)
+            setup = from_millionths(sum(op.setup for op in loads))
+            after_hours = busy - sum(calendar.staffed.worked(op.start, op.end) for op in loads)
+            open_time = calendar.staffed.worked(rules.ready[stage][machine], makespan) + after_hours
             share = busy / open_time if open_time > 0 else 0.0
             uses.append(MachineUse(stage, machine, len(line), from_millionths(busy), setup, share))
     return tuple(uses)

@@ -4,11 +4,48 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
 
 from flowspan._model.arguments import whole_number
+from flowspan._model.arrays import entries
 from flowspan._model.errors import InputError, shown, suggestion
-from flowspan._model.instance import Instance
+
+
+def name_list(place: str, value: Any, count: int, what: str) -> tuple[str, ...]:
+    if type(value) in (list, tuple) and len(value) == count and _are_plainly_good(value):
+        return tuple(value)
+    seen: dict[str, int] = {}
+    for index, given in enumerate(entries(place, value, count, what)):
+        is_name = isinstance(given, str | int | np.integer) and not isinstance(given, bool)
+        name = str(given) if is_name and shown(given) != "a huge number" else ""
+        if not name.strip() or (not name.isascii() and not _is_encodable(name)):
+            raise InputError(f"{place}[{index}] is {shown(given)}; give the name as text")
+        if seen.setdefault(name, index) != index:
+            raise InputError(
+                f"{place}[{index}] repeats {shown(name)}; give each {what} its own name"
+            )
+    return tuple(seen)
+
+
+def _is_encodable(name: str) -> bool:
+    return not any("\ud800" <= letter <= "\udfff" for letter in name)
+
+
+def _are_plainly_good(names: Sequence[Any]) -> bool:
+    is_text = set(map(type, names)) == {str}
+    return (
+        is_text
+        and "".join(names).isascii()
+        and all(map(str.strip, names))
+        and len(set(names)) == len(names)
+    )
+
+
+def numbered(prefix: str, count: int) -> tuple[str, ...]:
+    return tuple(f"{prefix}{number}" for number in range(1, count + 1))
 
 
 def folded(name: str) -> str:
@@ -22,9 +59,13 @@ class Directory:
     def __init__(self, what: str, names: Sequence[str], where: str = "") -> None:
         self.what, self.names, self._where = what, names, where
         self._exact = {name: index for index, name in enumerate(names)}
-        self._folded: dict[str, int | None] = {}
+
+    @cached_property
+    def _folded(self) -> dict[str, int | None]:
+        found: dict[str, int | None] = {}
         for name, index in self._exact.items():
-            self._folded[folded(name)] = None if folded(name) in self._folded else index
+            found[folded(name)] = None if folded(name) in found else index
+        return found
 
     def get(self, name: str) -> int | None:
         return self._exact[name] if name in self._exact else self._folded.get(folded(name))
@@ -42,10 +83,19 @@ class Directory:
         return index
 
 
+class Named(Protocol):
+    @property
+    def job_names(self) -> tuple[str, ...]: ...
+    @property
+    def stage_names(self) -> tuple[str, ...]: ...
+    @property
+    def machine_names(self) -> tuple[tuple[str, ...], ...]: ...
+
+
 class Directories:
     """An instance's names."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Named) -> None:
         self.jobs = Directory("job", instance.job_names)
         self.stages = Directory("stage", instance.stage_names)
         self.machines = [

@@ -52,10 +52,10 @@ def has_due_dates(instance: Instance) -> bool:
 class Goal:
     """An objective on one instance. A value in the user's unit is `cost * unit`."""
 
-    def __init__(self, instance: Instance, objective: Objective) -> None:
+    def __init__(self, instance: Instance, objective: Objective, needs_due: bool = True) -> None:
         self.weights = weights_of(objective)
         for name in self.weights.keys() & DUE_MEASURES:
-            if not has_due_dates(instance):
+            if needs_due and not has_due_dates(instance):
                 raise InputError(
                     f"objective {name} needs due dates, and no job has one; "
                     "give due, or choose another objective"

@@ -19,6 +19,7 @@ from flowspan._model.arrays import (
     float_table,
     frozen,
     int_table,
+    is_nested,
     require_all,
 )
 from flowspan._model.engine import core
@@ -27,7 +28,7 @@ from flowspan._model.instance import Instance
 from flowspan._model.measures import MachineUse
 from flowspan._model.objective import MEASURES, Objective, goal_of, weights_of
 from flowspan._model.rows import schedule_frame
-from flowspan._model.timetable import Timetable, stage_order
+from flowspan._model.timetable import Operation, Timetable, loads_of
 
 _COLUMNS = ("machine", "setup_start", "start", "end", "_rank")
 
@@ -63,24 +64,32 @@ class Schedule(Timetable):
 
     @classmethod
     def from_sequences(cls, instance: Instance, sequences: Any) -> Schedule:
-        """The earliest times for `sequences[stage][machine]`, each a list of jobs in order."""
+        """The earliest times for `sequences[stage][machine]`, each a list of jobs in order.
+
+        On an oven, a list of jobs within that list is one load.
+        """
         goal, lists = goal_of(instance, "makespan"), []
         for stage, lines in enumerate(entries("sequences", sequences, instance.stages, "stage")):
-            place, pairs = f"sequences[{stage}]", []
-            for machine, line in enumerate(
-                entries(place, lines, instance.machines[stage], "machine")
-            ):
-                at = f"{place}[{machine}]"
-                axis = (len(entries(at, line, None, "job on the machine")), "job")
-                jobs = int_table(at, line, [axis], 0, instance.jobs - 1)
-                pairs.append(np.column_stack([jobs, np.full_like(jobs, machine)]))
-            lists.append(np.concatenate(pairs))
-        return from_engine(instance, core.timetable(instance._engine, goal.engine, lists, True)[0])
+            place = f"sequences[{stage}]"
+            lines = enumerate(entries(place, lines, instance.machines[stage], "machine"))
+            lists.append(
+                np.concatenate([_rows(instance, f"{place}[{k}]", k, line) for k, line in lines])
+            )
+        try:
+            return from_engine(
+                instance, core.timetable(instance._engine, goal.engine, lists, True)[0]
+            )
+        except core.OperationError as error:
+            raise instance._refusal(error, "sequences: ") from None
 
     @property
-    def sequences(self) -> list[list[list[int]]]:
-        """By stage and machine, the jobs in the order in which they run."""
-        return [[[op.job for op in line] for line in stage] for stage in self._operations]
+    def sequences(self) -> list[list[list[Any]]]:
+        """By stage and machine, the jobs in running order. A load of several jobs is a list."""
+
+        def spelt(load: list[Operation]) -> int | list[int]:
+            return [op.job for op in load] if len(load) > 1 else load[0].job
+
+        return [[list(map(spelt, loads_of(line))) for line in stage] for stage in self._operations]
 
     @cached_property
     def makespan(self) -> float:
@@ -140,7 +149,7 @@ class Schedule(Timetable):
         raise AttributeError("a Schedule cannot be changed; build another from edited arrays")
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return self.instance, [getattr(self, name) for name in _COLUMNS], self.made_for
+        return self.instance, self._columns, self.made_for
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._fill(*state)
@@ -157,6 +166,20 @@ class Schedule(Timetable):
         return f"Schedule({self.instance!r}, makespan={self.makespan})"
 
 
+def _rows(instance: Instance, place: str, machine: int, line: Any) -> Ints:
+    """One machine's `(job, machine, joins)` rows."""
+    line = entries(place, line, None, "job on the machine")
+    joins = [False] * len(line)
+    if any(map(is_nested, line)):
+        loads = [list(load) if is_nested(load) else [load] for load in line]
+        line, joins = (
+            [job for load in loads for job in load],
+            [at > 0 for load in loads for at in range(len(load))],
+        )
+    jobs = int_table(place, line, [(len(line), "job")], 0, instance.jobs - 1)
+    return np.column_stack([jobs, np.full_like(jobs, machine), np.array(joins, np.int64)])
+
+
 def _times(name: str, value: Any, axes: list[tuple[int, str]]) -> Floats:
     table = float_table(name, value, axes)
     require_all(name, table, abs(table) <= 2**53, "give a finite time")
@@ -171,32 +194,26 @@ def assemble(instance: Instance, columns: Sequence[Any], made_for: Objective) ->
 
 
 def from_engine(
-    instance: Instance, flat: Sequence[Ints], made_for: Objective = "makespan"
+    instance: Instance,
+    flat: Sequence[Ints],
+    made_for: Objective = "makespan",
+    scale: int | None = None,
 ) -> Schedule:
+    """`scale` is the ticks in a time unit, if they are finer than the instance's own."""
     columns: list[Any] = [column.reshape(instance.jobs, -1) for column in flat]
-    scale = instance._engine.time_scale
-    if scale != 1:
-        columns[1:4] = [column / scale for column in columns[1:4]]
+    own = instance._engine.time_scale
+    if (scale := scale or own) != 1:
+        is_whole = own == 1 and not any((column % scale).any() for column in columns[1:4])
+        columns[1:4] = [column // scale if is_whole else column / scale for column in columns[1:4]]
     return assemble(instance, columns, made_for)
 
 
-def claiming_lists(schedule: Schedule) -> list[Ints]:
-    """Each stage's `(job, machine)` rows, in an order whose earliest times are no later."""
-    lists = []
-    for stage, crews in enumerate(schedule.instance.crews):
-        if crews is None:
-            jobs = stage_order(schedule, stage)
-        else:
-            claims = []
-            for line in schedule._operations[stage]:
-                moment = 0
-                for place, operation in enumerate(line):
-                    moment = max(moment, operation.setup_start)
-                    claims.append((moment, place, operation.job))
-            jobs = [job for _, _, job in sorted(claims)]
-        rows = np.array(jobs, np.int64)
-        lists.append(np.column_stack([rows, schedule.machine[rows, stage]]))
-    return lists
+def in_ticks(times: Any, scale: int) -> Ints:
+    """A flat table for the engine."""
+    times = np.ravel(times)
+    return np.asarray(
+        times * scale if times.dtype.kind == "i" else np.rint(times * scale), np.int64
+    )
 
 
 def exact_value(schedule: Schedule, objective: Objective) -> Fraction:

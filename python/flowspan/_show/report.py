@@ -104,7 +104,7 @@ def result_json(result: Result) -> str:
         "measures": schedule.measures,
         "operations": operation_records(schedule),
     }
-    for key in ("start_now", "moved") if hasattr(result, "moved") else ():
+    for key in ("start_now", "moved", "affected") if hasattr(result, "moved") else ():
         document[key] = [row._asdict() for row in getattr(result, key)]
     return json.dumps(document)
 
@@ -132,7 +132,12 @@ def _changes(replan: Replan) -> str:
         ]
         for move in replan.moved
     ]
+    affected = [[job, stage, rule] for job, stage, rule in replan.affected]
+    lists = [
+        ("start now", orders),
+        ("moved", moves),
+        *[("rules that cannot be kept", affected)] * bool(affected),
+    ]
     return "\n\n".join(
-        f"{title}:\n{table(rows)}" if rows else f"{title}: nothing"
-        for title, rows in (("start now", orders), ("moved", moves))
+        f"{title}:\n{table(rows)}" if rows else f"{title}: nothing" for title, rows in lists
     )

@@ -9,11 +9,13 @@ from collections.abc import Callable
 from typing import Any
 
 from flowspan._model.arguments import of_type, real_number, thread_count, whole_number
+from flowspan._model.engine import core
 from flowspan._model.errors import InputError, shown
 from flowspan._model.instance import Instance
 from flowspan._model.objective import Objective, goal_of
 from flowspan._model.result import Result
-from flowspan._model.schedule import Schedule, claiming_lists
+from flowspan._model.schedule import Schedule
+from flowspan._model.timetable import claiming_lists
 from flowspan._solve.method import Method
 from flowspan._solve.progress import ProgressLine
 from flowspan._solve.request import Request
@@ -86,6 +88,11 @@ def new_request(
                 "use replan when the jobs change"
             )
         request.initial = claiming_lists(initial)
+        try:
+            if instance._engine.can_fail or other._has_ovens:
+                request.retimed(request.initial)
+        except core.OperationError as error:
+            raise instance._refusal(error, "initial: ") from None
     return request
 
 
@@ -99,7 +106,7 @@ def run(
         raise InputError(f"callback is {shown(callback)}; pass a function that takes a Result")
     request.on_improvement = callback
     if not progress:
-        return method(request)
+        return _named(method, request)
     line, result = ProgressLine(request.started), None
 
     def hear(improved: Result) -> Any:
@@ -108,7 +115,14 @@ def run(
 
     request.on_improvement, request.on_pulse = hear, line.refresh
     try:
-        result = method(request)
+        result = _named(method, request)
     finally:
         line.close(result)
     return result
+
+
+def _named(method: Callable[[Request], Result], request: Request) -> Result:
+    try:
+        return method(request)
+    except core.OperationError as error:
+        raise request.instance._no_schedule(error) from None

@@ -25,6 +25,7 @@ def evaluate(
 
     A chromosome has `stages * jobs` genes in [0, 1]; a single one gives an array of one value.
     C-contiguous float64 keys are read in place, so do not change them during the call.
+    A chromosome that leaves some job without a place has the value infinity.
     """
     goal = goal_of(instance, objective)
     if threads is not None:
@@ -41,7 +42,10 @@ def evaluate(
 def decode(instance: Instance, keys: Any, decoder: str = "assign_first") -> Schedule:
     """The schedule that one chromosome stands for."""
     keys = key_table(of_type("instance", instance, Instance), keys, False)
-    columns = core.decode(instance._engine, keys, one_of("decoder", decoder, DECODERS))
+    try:
+        columns = core.decode(instance._engine, keys, one_of("decoder", decoder, DECODERS))
+    except core.OperationError as error:
+        raise instance._no_schedule(error) from None
     return from_engine(instance, columns)
 
 
@@ -65,7 +69,10 @@ def evaluate_orders(
 def decode_order(instance: Instance, order: Any) -> Schedule:
     """The schedule that `evaluate_orders` builds from one job order."""
     order = order_table(of_type("instance", instance, Instance), order, False)
-    return from_engine(instance, core.decode_order(instance._engine, order))
+    try:
+        return from_engine(instance, core.decode_order(instance._engine, order))
+    except core.OperationError as error:
+        raise instance._no_schedule(error) from None
 
 
 def lower_bound(instance: Instance, objective: Objective = "makespan") -> float:

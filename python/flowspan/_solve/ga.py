@@ -92,7 +92,12 @@ class GA(Method):
             opening = [(request.elapsed(), to_beat, bound, 0)]
             if request.announce(given, opening[0]):
                 return request.finish(given, opening[0], opening, None)
-        report = evolution.run(request.allowance(), request.listeners(), bound, to_beat)
+        try:
+            report = evolution.run(request.allowance(), request.listeners(), bound, to_beat)
+        except core.OperationError:
+            if given is None:
+                raise
+            return request.finish(given, opening[0], opening, None)
         columns, (seconds, cost, _, generations), history, error = report
         best = request.schedule(columns)
         if given is not None and to_beat is not None and to_beat <= cost:
@@ -150,9 +155,11 @@ class GARun:
         request.started += request.elapsed() - self._seconds
         to_beat = self._history[-1][1] if self._history else None
         allowance = (self._seconds, None, until, None)
-        columns, last, history, error = self._evolution.run(
-            allowance, (None, None), self._bound, to_beat
-        )
+        try:
+            report = self._evolution.run(allowance, (None, None), self._bound, to_beat)
+        except core.OperationError as stuck:
+            raise request.instance._no_schedule(stuck) from None
+        columns, last, history, error = report
         self._history += history
         self._seconds, self._generation = request.elapsed(), last[3]
         return request.finish(request.schedule(columns), last, self._history, error)

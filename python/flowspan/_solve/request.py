@@ -64,7 +64,7 @@ class Request:
         return from_engine(self.instance, columns, self.goal.stated)
 
     def retimed(self, lists: list[Ints]) -> tuple[Schedule, int]:
-        """The earliest schedule for each stage's `(job, machine)` rows, and its cost."""
+        """The earliest schedule for each stage's `(job, machine, joins)` rows, and its cost."""
         columns, cost = core.timetable(self.instance._engine, self.goal.engine, lists, False)
         return self.schedule(columns), cost
 

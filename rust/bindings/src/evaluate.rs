@@ -93,7 +93,8 @@ pub fn decode<'py>(
 ) -> PyResult<Columns<'py>> {
     let (keys, decoder) = (keys.as_slice()?, decoder_named(&decoder)?);
     let table = without_gil_if(py, keys.len() > LONG_WORK, || {
-        decoders::decode(&shop.inner, decoder, keys).map(|plan| plan.timetable(&shop.inner))
+        decoders::decode(&shop.inner, decoder, keys)
+            .and_then(|plan| Ok(plan.timetable(&shop.inner)?))
     });
     Ok(columns(py, table.map_err(refused)?))
 }
@@ -128,7 +129,7 @@ pub fn decode_order<'py>(
 ) -> PyResult<Columns<'py>> {
     let order = order.as_slice()?;
     let table = without_gil_if(py, shop.inner.operations() > LONG_WORK, || {
-        decoders::decode_order(&shop.inner, order).map(|plan| plan.timetable(&shop.inner))
+        decoders::decode_order(&shop.inner, order).and_then(|plan| Ok(plan.timetable(&shop.inner)?))
     });
     Ok(columns(py, table.map_err(refused)?))
 }

@@ -66,7 +66,7 @@ impl Evolution {
         let (limits, mut host) = (allowance.limits(), Host::new(shop, listeners));
         let known = (bound, to_beat.unwrap_or(Cost::MAX));
         let outcome = py.detach(|| evolve(populations, &habitat, known, &limits, &mut host));
-        Ok(host.report(py, outcome.map_err(refused)?))
+        host.report(py, outcome)
     }
 
     /// Adds chromosomes to one population, and sets its generation number.

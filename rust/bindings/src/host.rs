@@ -1,7 +1,9 @@
 //! Lets Python watch a run: signals, callbacks, limits and outcomes.
 
+use crate::refused;
 use crate::shop::{Columns, Objective, Shop, columns};
 use flowspan_core::control::{Limits, Observer, Outcome, Progress};
+use flowspan_core::timing::Stuck;
 use flowspan_core::{self as engine, Cost, Plan, Timetable, bounds};
 use pyo3::prelude::*;
 use std::time::{Duration, Instant};
@@ -14,7 +16,7 @@ pub type Standing = (f64, Cost, Cost, u64);
 /// The best schedule, the last standing, the history, and any exception that ended the run.
 pub type Report<'py> = (Columns<'py>, Standing, Vec<Standing>, Option<Py<PyAny>>);
 
-fn standing(progress: Progress) -> Standing {
+pub fn standing(progress: Progress) -> Standing {
     (progress.seconds, progress.cost, progress.bound, progress.iterations)
 }
 
@@ -35,7 +37,7 @@ impl Allowance {
 pub struct Host<'a> {
     shop: &'a engine::Shop,
     /// Gives a plan its times.
-    pub timetable: fn(&Plan, &engine::Shop) -> Timetable,
+    pub timetable: fn(&Plan, &engine::Shop) -> Result<Timetable, Stuck>,
     /// Called with a standing and its schedule; a true value stops the run.
     on_improvement: Option<Py<PyAny>>,
     /// Called every `SIGNAL_INTERVAL`.
@@ -62,13 +64,35 @@ impl<'a> Host<'a> {
         self.error.map_or(Ok(()), Err)
     }
 
-    pub fn report(self, py: Python<'_>, outcome: Outcome) -> Report<'_> {
-        let table = py.detach(|| (self.timetable)(&outcome.plan, self.shop));
-        let history = outcome.history.into_iter().map(standing).collect();
+    pub fn report(
+        mut self,
+        py: Python<'_>,
+        outcome: Result<Outcome, impl Into<engine::InputError>>,
+    ) -> PyResult<Report<'_>> {
+        let Outcome { plan, last, history } = self.or_raise(outcome)?;
+        let table = py.detach(|| (self.timetable)(&plan, self.shop)).map_err(refused)?;
+        Ok(self.hand_over(py, table, last, history))
+    }
+
+    /// If the run has no result, an exception that ended it is the reason.
+    pub fn or_raise<T>(
+        &mut self,
+        outcome: Result<T, impl Into<engine::InputError>>,
+    ) -> PyResult<T> {
+        outcome.map_err(|fault| self.error.take().unwrap_or_else(|| refused(fault)))
+    }
+
+    pub fn hand_over(
+        self,
+        py: Python<'_>,
+        table: Timetable,
+        last: Progress,
+        history: Vec<Progress>,
+    ) -> Report<'_> {
         // A signal that came too late for the last pulse must not cost the caller the result.
         let error = self.error.or_else(|| py.check_signals().err());
         let error = error.map(|error| error.into_value(py).into_any());
-        (columns(py, table), standing(outcome.last), history, error)
+        (columns(py, table), standing(last), history.into_iter().map(standing).collect(), error)
     }
 
     /// Whether the run goes on after `call`, which says whether to stop.
@@ -105,7 +129,7 @@ impl Observer for Host<'_> {
     }
 
     fn improved(&mut self, progress: Progress, plan: &Plan) -> bool {
-        let table = (self.timetable)(plan, self.shop);
+        let Ok(table) = (self.timetable)(plan, self.shop) else { return true };
         self.ask(|host, py| match &host.on_improvement {
             Some(hear) => {
                 hear.bind(py).call1((columns(py, table), standing(progress)))?.is_truthy()

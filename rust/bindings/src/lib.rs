@@ -3,8 +3,10 @@
 #![forbid(unsafe_code)]
 
 mod evaluate;
+mod fields;
 mod ga;
 mod host;
+mod replan;
 mod search;
 mod shop;
 
@@ -18,8 +20,19 @@ pyo3::create_exception!(
     "Input that flowspan refuses. The message names the place, the value and the remedy."
 );
 
-fn refused(error: flowspan_core::InputError) -> PyErr {
-    InputError::new_err(error.0)
+pyo3::create_exception!(
+    flowspan._core,
+    OperationError,
+    InputError,
+    "The cause, job and stage of a fault, for the Python layer to word with their names."
+);
+
+fn refused(error: impl Into<flowspan_core::InputError>) -> PyErr {
+    let flowspan_core::InputError { cause, operation } = error.into();
+    match operation {
+        Some((job, stage)) => OperationError::new_err((cause, job, stage)),
+        None => InputError::new_err(cause),
+    }
 }
 
 /// The cores that this process may use.
@@ -32,6 +45,7 @@ fn available_threads() -> usize {
 fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("InputError", module.py().get_type::<InputError>())?;
+    module.add("OperationError", module.py().get_type::<OperationError>())?;
     module.add_class::<shop::Shop>()?;
     module.add_class::<shop::Objective>()?;
     module.add_class::<ga::Evolution>()?;
@@ -44,5 +58,8 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(evaluate::evaluate_orders, module)?)?;
     module.add_function(wrap_pyfunction!(evaluate::decode_order, module)?)?;
     module.add_function(wrap_pyfunction!(search::search, module)?)?;
+    module.add_function(wrap_pyfunction!(shop::timetable_from, module)?)?;
+    module.add_function(wrap_pyfunction!(replan::as_it_went, module)?)?;
+    module.add_function(wrap_pyfunction!(replan::replan, module)?)?;
     Ok(())
 }

@@ -20,6 +20,11 @@ pub fn search<'py>(
 ) -> PyResult<Report<'py>> {
     let (limits, objective) = (allowance.limits(), objective.on(shop)?);
     let initial = initial.map(|lists| plan_of(shop, &lists)).transpose()?;
+    if let Some(stuck) =
+        initial.as_ref().and_then(|plan| plan.walk(&shop.inner, |_, _, _, _| {}).stuck)
+    {
+        return Err(refused(stuck));
+    }
     let (seed, threads, without) = settings;
     let without = without.iter().map(|name| name.parse().map_err(refused));
     let settings = Settings { seed, threads, without: without.collect::<PyResult<_>>()? };
@@ -27,5 +32,5 @@ pub fn search<'py>(
     host.timetable = Plan::timetable_with_late_setups;
     let outcome =
         py.detach(|| solve(&shop.inner, &objective, initial, &settings, &limits, &mut host));
-    Ok(host.report(py, outcome))
+    host.report(py, outcome)
 }

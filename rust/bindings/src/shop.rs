@@ -1,50 +1,17 @@
 //! Instances, objectives and timetables.
 
-use crate::refused;
+use crate::fields::{StageFields, Table, entry, flat};
+use crate::{InputError, refused};
 use flowspan_core::decode::Evaluator;
-use flowspan_core::model::{ShopSpec, StageSpec};
-use flowspan_core::{self as engine, Cost, Plan, Timetable, Weights, as_float};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArrayDyn};
+use flowspan_core::model::ShopSpec;
+use flowspan_core::{self as engine, Cost, INFEASIBLE, Plan, Timetable, Weights, as_float};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::intern;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 /// Shops with more table entries than this are built with the GIL released.
 const LARGE_SHOP: usize = 20_000;
-
-type Table<'py> = Option<PyReadonlyArrayDyn<'py, f64>>;
-
-fn flat<'a>(table: &'a Table) -> PyResult<&'a [f64]> {
-    Ok(table.as_ref().map(|table| table.as_slice()).transpose()?.unwrap_or_default())
-}
-
-/// The fields of `StageSpec`, in its order.
-#[derive(FromPyObject)]
-struct StageTables<'py>(
-    usize,
-    Table<'py>,
-    Table<'py>,
-    Table<'py>,
-    Table<'py>,
-    Option<usize>,
-    Vec<Table<'py>>,
-    Table<'py>,
-    Vec<(usize, usize)>,
-);
-
-impl StageTables<'_> {
-    fn spec(&self) -> PyResult<StageSpec<'_>> {
-        Ok(StageSpec {
-            machines: self.0,
-            times: flat(&self.1)?,
-            ready: flat(&self.2)?,
-            setup: flat(&self.3)?,
-            initial_setup: flat(&self.4)?,
-            crews: self.5,
-            breaks: self.6.iter().map(flat).collect::<PyResult<_>>()?,
-            busy_crews: flat(&self.7)?,
-            reserved: self.8.clone(),
-        })
-    }
-}
 
 /// A validated instance.
 #[pyclass(frozen, module = "flowspan._core")]
@@ -59,19 +26,29 @@ impl Shop {
     fn new(
         py: Python,
         jobs: usize,
-        stages: Vec<StageTables>,
-        per_job: (Table, Table, Table),
-        family: Vec<usize>,
-        families: usize,
+        stages: usize,
+        fields: &Bound<PyDict>,
+        moments: Table,
     ) -> PyResult<Self> {
+        let stages = (0..stages)
+            .map(|stage| StageFields::read(fields, stage))
+            .collect::<PyResult<Vec<_>>>()?;
+        let keys = [
+            intern!(py, "release"),
+            intern!(py, "due"),
+            intern!(py, "weight"),
+            intern!(py, "size"),
+        ];
+        let [release, due, weight, size] = keys.map(|key| entry::<Table>(fields, key, None));
+        let [release, due, weight, size] = [release?, due?, weight?, size?];
         let spec = ShopSpec {
             jobs,
-            stages: stages.iter().map(StageTables::spec).collect::<PyResult<_>>()?,
-            release: flat(&per_job.0)?,
-            due: flat(&per_job.1)?,
-            weight: flat(&per_job.2)?,
-            family,
-            families,
+            stages: stages.iter().map(StageFields::spec).collect::<PyResult<_>>()?,
+            release: flat(&release)?,
+            due: flat(&due)?,
+            weight: flat(&weight)?,
+            size: flat(&size)?,
+            moments: flat(&moments)?,
         };
         let entries: usize = spec.stages.iter().map(|s| s.times.len() + s.setup.len()).sum();
         let build = || engine::Shop::new(&spec);
@@ -82,6 +59,11 @@ impl Shop {
     #[getter]
     fn horizon(&self) -> i64 {
         self.inner.horizon
+    }
+
+    #[getter]
+    fn can_fail(&self) -> bool {
+        self.inner.can_fail
     }
 
     #[getter]
@@ -133,7 +115,7 @@ impl Objective {
 
     #[inline]
     pub fn value(&self, cost: Cost) -> f64 {
-        as_float(cost) * self.unit.0 / self.unit.1
+        if cost == INFEASIBLE { f64::INFINITY } else { as_float(cost) * self.unit.0 / self.unit.1 }
     }
 }
 
@@ -145,16 +127,27 @@ pub fn columns(py: Python<'_>, table: Timetable) -> Columns<'_> {
     [machine, setup_start, start, end, rank].map(|column| column.into_pyarray(py))
 }
 
-/// Each stage's `(job, machine)` rows, in claiming order.
+/// Each stage's `(job, machine, joins)` rows, in claiming order.
 pub type Lists<'py> = Vec<PyReadonlyArray2<'py, i64>>;
 
-pub fn plan_of(shop: &Shop, lists: &Lists) -> PyResult<Plan> {
-    let pairs = |list: &PyReadonlyArray2<i64>| -> PyResult<Vec<(usize, usize)>> {
-        let rows = list.as_slice()?.chunks_exact(2);
-        Ok(rows.map(|row| (row[0] as usize, row[1] as usize)).collect())
+pub fn rows_of(lists: &Lists) -> PyResult<Vec<Vec<(usize, usize, bool)>>> {
+    let rows = |list: &PyReadonlyArray2<i64>| {
+        let rows = list.as_slice()?.chunks_exact(3);
+        Ok(rows.map(|row| (row[0] as usize, row[1] as usize, row[2] != 0)).collect())
     };
-    let lists: Vec<_> = lists.iter().map(pairs).collect::<PyResult<_>>()?;
-    Plan::from_lists(&shop.inner, &lists).map_err(refused)
+    lists.iter().map(rows).collect()
+}
+
+pub fn plan_of(shop: &Shop, lists: &Lists) -> PyResult<Plan> {
+    let plan = Plan::from_lists(&shop.inner, &rows_of(lists)?).map_err(refused)?;
+    plan.require_complete(&shop.inner).map_err(refused)?;
+    Ok(plan)
+}
+
+/// A flat `[job][stage]` table.
+pub fn cells<'a>(shop: &Shop, table: &'a Vector<i64>) -> PyResult<&'a [i64]> {
+    let cells = Some(table.as_slice()?).filter(|cells| cells.len() == shop.inner.operations());
+    cells.ok_or_else(|| InputError::new_err("the table does not have the shop's size"))
 }
 
 /// The earliest times for given lists, and their cost.
@@ -173,7 +166,22 @@ pub fn timetable<'py>(
         }
         (plan.timetable(&shop.inner), plan.cost(&shop.inner, &objective))
     });
-    Ok((columns(py, table), cost))
+    Ok((columns(py, table.map_err(refused)?), cost))
+}
+
+/// The earliest times for given lists that are no earlier than those given.
+#[pyfunction]
+pub fn timetable_from<'py>(
+    py: Python<'py>,
+    shop: &Shop,
+    lists: Lists<'py>,
+    setup_start: Vector<i64>,
+    start: Vector<i64>,
+) -> PyResult<Columns<'py>> {
+    let (plan, setup_start, start) =
+        (plan_of(shop, &lists)?, cells(shop, &setup_start)?, cells(shop, &start)?);
+    let table = py.detach(|| plan.timetable_from(&shop.inner, setup_start, start));
+    Ok(columns(py, table.map_err(refused)?))
 }
 
 pub type Vector<'py, T> = PyReadonlyArray1<'py, T>;

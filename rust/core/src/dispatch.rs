@@ -1,11 +1,14 @@
 //! Turns a job order into a schedule: the first stage takes jobs in that order, later stages in
 //! order of arrival, and each operation goes to the machine that suits it best at that moment.
+//! In a tied section each job goes through all stages before the next is taken.
 
 use crate::model::{BARRED, NONE, Shop, Stage, Time};
 use crate::plan::Recorder;
 use crate::sort;
-use crate::timing::{Floor, Slot};
+use crate::timing::{Bay, Floor, Passage, Slot, Stuck};
+use crate::{Cost, INFEASIBLE, Objective};
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 /// Scores a machine, given as `(stage, machine)`, for an operation.
 /// The least score wins, ties to the lower machine.
@@ -63,7 +66,10 @@ pub(crate) struct Dispatcher {
     /// Each job's end in the stages placed so far.
     pub ends: Vec<Time>,
     pub total_setup: Time,
+    /// A job that found no place, which leaves the rest unfinished.
+    pub stuck: Option<Stuck>,
     queue: Vec<usize>,
+    passage: Passage,
 }
 
 impl Dispatcher {
@@ -76,15 +82,23 @@ impl Dispatcher {
         recorder: &mut impl Recorder,
     ) {
         self.ends.clone_from(&shop.release);
-        self.total_setup = 0;
+        (self.total_setup, self.stuck) = (0, None);
         let mut queue = std::mem::take(&mut self.queue);
         queue.clear();
         queue.extend_from_slice(order);
-        for (index, stage) in shop.stages.iter().enumerate() {
+        for section in &shop.sections {
+            let (index, stage) = (section.stages.start, &shop.stages[section.stages.start]);
             if index > 0 {
                 sort::by_time(&mut queue, &self.ends);
             }
-            if stage.has_rules() {
+            if section.is_tied {
+                self.stuck = self
+                    .run_section(shop, section.stages.clone(), &mut queue, taste, recorder)
+                    .err();
+                if self.stuck.is_some() {
+                    break;
+                }
+            } else if stage.has_rules() {
                 self.run_stage::<true>(index, stage, &queue, taste, recorder);
             } else {
                 self.run_stage::<false>(index, stage, &queue, taste, recorder);
@@ -93,8 +107,45 @@ impl Dispatcher {
         self.queue = queue;
     }
 
+    /// The cost of the last run.
+    pub fn cost(&self, shop: &Shop, objective: &Objective) -> Cost {
+        self.stuck
+            .map_or_else(|| objective.cost(shop, &self.ends, self.total_setup), |_| INFEASIBLE)
+    }
+
+    fn run_section(
+        &mut self,
+        shop: &Shop,
+        section: Range<usize>,
+        queue: &mut [usize],
+        taste: &impl Taste,
+        recorder: &mut impl Recorder,
+    ) -> Result<(), Stuck> {
+        let passage = &mut self.passage;
+        passage.reset(shop, section);
+        passage.bring_forward(shop, queue);
+        for &job in &*queue {
+            let choose = |index: usize, bay: &Bay, arrival: Time| {
+                let stage = &shop.stages[index];
+                let score = |&(machine, work): &(usize, Time)| {
+                    let (slot, joins) = bay.offer(stage, job, machine, arrival);
+                    taste
+                        .score((index, machine), &bay.floor, work * Time::from(!joins), slot)
+                        .to_bits()
+                };
+                stage.options(job).min_by_key(score).map_or(NONE, |option| option.0)
+            };
+            self.ends[job] = passage.place(shop, (job, self.ends[job]), choose, recorder)?;
+        }
+        self.total_setup += passage.total_setup();
+        if let Some(last) = passage.bays.last() {
+            self.floor.free.clone_from(&last.floor.free);
+        }
+        Ok(())
+    }
+
     #[inline]
-    pub fn run_stage<const RULES: bool>(
+    fn run_stage<const RULES: bool>(
         &mut self,
         index: usize,
         stage: &Stage,
@@ -103,18 +154,18 @@ impl Dispatcher {
         recorder: &mut impl Recorder,
     ) {
         self.floor.reset::<RULES>(stage);
-        for &(job, machine) in &stage.reserved {
-            self.ends[job] = self.floor.place::<RULES>(stage, job, machine, self.ends[job]).end;
+        for &(job, machine) in &stage.underway.reserved {
+            self.ends[job] = self.floor.pass::<RULES>(stage, job, machine, self.ends[job]);
             recorder.record(index, job, machine);
         }
         for &job in queue {
-            if RULES && stage.reserved.iter().any(|&(holder, _)| holder == job) {
+            if RULES && stage.underway.awaits(job) {
                 continue;
             }
             let arrival = self.ends[job];
             let chosen = best_machine::<RULES>(&self.floor, (index, stage), job, arrival, taste);
             if chosen != NONE {
-                self.ends[job] = self.floor.place::<RULES>(stage, job, chosen, arrival).end;
+                self.ends[job] = self.floor.pass::<RULES>(stage, job, chosen, arrival);
                 recorder.record(index, job, chosen);
             }
         }

@@ -21,6 +21,7 @@ mod objective;
 mod parts;
 mod plan;
 mod random;
+pub mod replan;
 mod search;
 pub mod solver;
 mod sort;
@@ -29,10 +30,12 @@ mod timetable;
 pub mod timing;
 #[allow(unsafe_code)]
 pub mod vector;
+mod walk;
 
 pub use error::InputError;
 pub use model::{Shop, Stage, Time};
-pub use objective::{Cost, Objective, Weights, as_float};
+pub use objective::{Cost, INFEASIBLE, Objective, Weights, as_float};
 pub use parts::Part;
 pub use plan::{Plan, StagePlan};
 pub use timetable::Timetable;
+pub use walk::Timed;

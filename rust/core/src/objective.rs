@@ -6,6 +6,9 @@ use crate::model::{Shop, Time};
 /// An objective value. It is a whole number, so that "meets the bound" is exact.
 pub type Cost = i128;
 
+/// The cost of a plan that has no valid times.
+pub const INFEASIBLE: Cost = 1 << 126;
+
 /// The whole-number coefficient of each measure.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Weights {
@@ -75,10 +78,27 @@ impl Objective {
         self.is_makespan
     }
 
+    /// Just the measures that are sums.
+    pub fn without_peaks(&self) -> Self {
+        Self {
+            weights: Weights { makespan: 0, max_tardiness: 0, ..self.weights },
+            is_makespan: false,
+        }
+    }
+
     /// Whether due times count.
     pub fn uses_due(&self) -> bool {
         let w = &self.weights;
         w.total_tardiness > 0 || w.max_tardiness > 0 || w.tardy_jobs > 0
+    }
+
+    /// What missing that many of a replan's deadlines adds: each, more than any schedule costs.
+    pub fn penalty(&self, shop: &Shop, missed: usize) -> Cost {
+        if missed == 0 {
+            return 0;
+        }
+        let dearest = self.cost(shop, &vec![shop.horizon; shop.jobs], shop.horizon);
+        (dearest + 1).saturating_mul(missed as Cost).min(INFEASIBLE / 2)
     }
 
     /// What one job adds to the measures that are sums, with `setup` before its operations.
@@ -94,6 +114,15 @@ impl Objective {
     /// The cost of a schedule whose jobs end at `ends`.
     #[inline]
     pub fn cost(&self, shop: &Shop, ends: &[Time], total_setup: Time) -> Cost {
+        if shop.can_fail && ends.iter().any(|&end| end > shop.horizon) {
+            return INFEASIBLE;
+        }
+        self.cost_of_any(shop, ends, total_setup)
+    }
+
+    /// The same, for a schedule that may idle past the horizon.
+    #[inline]
+    pub fn cost_of_any(&self, shop: &Shop, ends: &[Time], total_setup: Time) -> Cost {
         if self.is_makespan {
             return ends.iter().copied().fold(0, Time::max).into();
         }

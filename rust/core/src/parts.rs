@@ -42,7 +42,7 @@ impl std::str::FromStr for Part {
             "lists" => Self::Lists,
             "packing" => Self::Packing,
             "tree" => Self::Tree,
-            _ => return Err(InputError(format!("the search has no part named {name:?}"))),
+            _ => return Err(InputError::new(format!("the search has no part named {name:?}"))),
         })
     }
 }

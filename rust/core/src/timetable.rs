@@ -1,11 +1,11 @@
 //! A plan's times, as tables.
 
-use crate::timing::Slot;
+use crate::timing::{Clock, Slot, Stuck, Wishes};
 use crate::{Plan, Shop, Time};
 use std::cmp::Reverse;
 
 /// Flat `[job][stage]` tables. A skipped stage has machine -1 and takes no time.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Timetable {
     /// The machine, or -1.
     pub machine: Vec<i64>,
@@ -19,19 +19,58 @@ pub struct Timetable {
     pub rank: Vec<i64>,
 }
 
+impl Timetable {
+    /// A table in which every job skips every stage.
+    pub(crate) fn blank(shop: &Shop) -> Self {
+        let zeros = || vec![0; shop.operations()];
+        let machine = vec![-1; shop.operations()];
+        Self { machine, setup_start: zeros(), start: zeros(), end: zeros(), rank: zeros() }
+    }
+
+    /// Whether the operation in a cell exists, and starts before `now`.
+    pub(crate) fn has_started(&self, cell: usize, now: Time) -> bool {
+        self.machine[cell] >= 0 && self.start[cell] < now
+    }
+
+    /// Each job's end.
+    pub(crate) fn job_ends(&self, shop: &Shop) -> Vec<Time> {
+        self.end.iter().skip(shop.stages.len() - 1).step_by(shop.stages.len()).copied().collect()
+    }
+
+    /// Gives each skipped stage the moment at which its job last ended.
+    pub(crate) fn pass_skipped_stages(&mut self, shop: &Shop) {
+        let stages = shop.stages.len();
+        for at in (0..self.machine.len()).filter(|&at| self.machine[at] < 0) {
+            let passes =
+                if at % stages == 0 { shop.release[at / stages] } else { self.end[at - 1] };
+            (self.setup_start[at], self.start[at], self.end[at]) = (passes, passes, passes);
+        }
+    }
+}
+
 impl Plan {
     /// The earliest times of every operation and setup.
-    pub fn timetable(&self, shop: &Shop) -> Timetable {
-        let (stages, size) = (shop.stages.len(), shop.operations());
-        let mut table = Timetable {
-            machine: vec![-1; size],
-            setup_start: vec![0; size],
-            start: vec![0; size],
-            end: vec![0; size],
-            rank: vec![0; size],
-        };
-        let mut rank = 0;
-        self.walk(shop, |stage, job, machine, slot| {
+    pub fn timetable(&self, shop: &Shop) -> Result<Timetable, Stuck> {
+        self.timetable_by(shop, None::<&()>)
+    }
+
+    /// The earliest times that are no earlier than those in `[job][stage]` tables.
+    pub fn timetable_from(
+        &self,
+        shop: &Shop,
+        setup_start: &[Time],
+        start: &[Time],
+    ) -> Result<Timetable, Stuck> {
+        self.timetable_by(shop, Some(&Wishes { setup_start, start }))
+    }
+
+    pub(crate) fn timetable_by(
+        &self,
+        shop: &Shop,
+        clock: Option<&impl Clock>,
+    ) -> Result<Timetable, Stuck> {
+        let (stages, mut table, mut rank) = (shop.stages.len(), Timetable::blank(shop), 0);
+        let timed = self.walk_by(shop, clock, |stage, job, machine, slot| {
             let at = job * stages + stage;
             table.machine[at] = machine as i64;
             table.setup_start[at] = slot.setup_start;
@@ -40,20 +79,16 @@ impl Plan {
             table.rank[at] = rank;
             rank += 1;
         });
-        for at in (0..size).filter(|&at| table.machine[at] < 0) {
-            let passes =
-                if at % stages == 0 { shop.release[at / stages] } else { table.end[at - 1] };
-            (table.setup_start[at], table.start[at], table.end[at]) = (passes, passes, passes);
-        }
-        table
+        table.pass_skipped_stages(shop);
+        timed.stuck.map_or(Ok(table), Err)
     }
 
     /// The same, with each setup as late as its job and its crew allow. A setup made long before
     /// its job would tie the machine to that job when the plan is next revised.
-    pub fn timetable_with_late_setups(&self, shop: &Shop) -> Timetable {
-        let mut table = self.timetable(shop);
+    pub fn timetable_with_late_setups(&self, shop: &Shop) -> Result<Timetable, Stuck> {
+        let mut table = self.timetable(shop)?;
         if shop.stages.iter().all(|stage| stage.setups.is_none()) {
-            return table;
+            return Ok(table);
         }
         let mut setups: Vec<Vec<(usize, usize, Slot)>> = vec![Vec::new(); shop.stages.len()];
         self.walk(shop, |stage, job, machine, slot| {
@@ -73,12 +108,20 @@ impl Plan {
                 let crew = needed.iter_mut().max().unwrap_or(&mut unlimited);
                 let deadline = slot.start.min(*crew);
                 *crew = match stage.calendars.get(machine) {
-                    Some(calendar) => calendar.latest_start(deadline, slot.setup),
+                    Some(calendar) => calendar.latest_setup(deadline, slot.setup),
                     None => deadline - slot.setup,
                 };
                 table.setup_start[job * shop.stages.len() + index] = *crew;
             }
+            let (planned, mut begun) = (&self.stages[index], vec![0; stage.machines]);
+            for &job in planned.order.iter().filter(|_| stage.ovens.is_some()) {
+                let (own, load) = (
+                    &mut table.setup_start[job * shop.stages.len() + index],
+                    &mut begun[planned.machine[job]],
+                );
+                if planned.joins(job) { *own = *load } else { *load = *own }
+            }
         }
-        table
+        Ok(table)
     }
 }

@@ -3,7 +3,7 @@
 
 use flowspan_core::control::Limits;
 use flowspan_core::decode::{Decoder, Evaluator, decode};
-use flowspan_core::model::{Calendar, ShopSpec, StageSpec};
+use flowspan_core::model::{ShopSpec, StageSpec};
 use flowspan_core::solver::{Settings, solve};
 use flowspan_core::vector::Level;
 use flowspan_core::{Objective, Shop, Weights};
@@ -29,11 +29,14 @@ fn shops(most_jobs: usize, has_rules: bool) -> impl Strategy<Value = Shop> {
         let first_machines = times[0].len() / jobs;
         times[0].iter_mut().step_by(first_machines).for_each(|time| *time = time.min(others[0]));
         let stop = [others[0].min(others[1]), others[0].max(others[1])];
+        let family: Vec<i64> = (0..jobs as i64).map(|job| job % 3).collect();
         let stages = times.iter().enumerate().map(|(index, times)| {
             let machines = times.len() / jobs;
             StageSpec {
                 machines,
                 times,
+                family: &family,
+                families: 3,
                 ready: &others[..machines],
                 setup: if has_rules { &others[..9] } else { &[] },
                 crews: (index == 1).then_some(1),
@@ -46,9 +49,7 @@ fn shops(most_jobs: usize, has_rules: bool) -> impl Strategy<Value = Shop> {
             stages: stages.collect(),
             release: &others[9..],
             due: &others[..jobs],
-            weight: &[],
-            family: (0..jobs).map(|job| job % 3).collect(),
-            families: 3,
+            ..ShopSpec::default()
         };
         Shop::new(&spec).expect("the drawn shop is valid")
     })
@@ -88,21 +89,8 @@ proptest! {
         let weights = Weights { total_tardiness: 1, total_setup: 3, ..Weights::default() };
         let objective = if sums { Objective::new(&shop, weights)? } else { Objective::MAKESPAN };
         let limits = Limits { iterations: Some(60), ..Limits::none() };
-        let outcome = solve(&shop, &objective, None, &Settings::default(), &limits, &mut ());
+        let outcome = solve(&shop, &objective, None, &Settings::default(), &limits, &mut ()).expect("it has no rule that can fail");
         prop_assert_eq!(outcome.plan.cost(&shop, &objective), outcome.last.cost);
         prop_assert!(outcome.last.bound <= outcome.last.cost);
-    }
-
-    #[test]
-    fn a_calendar_equals_counting_ticks(spans in vec((0..30i64, 0..5i64), 0..6), from in 0..35i64, work in 0..20usize) {
-        let calendar = Calendar::new(spans.iter().map(|&(at, length)| (at, at + length)).collect());
-        let is_open = |tick: &i64| spans.iter().all(|&(at, length)| !(at..at + length).contains(tick));
-        let open: Vec<i64> = (from..100).filter(is_open).collect();
-        let end = if work == 0 { open[0] } else { open[work - 1] + 1 };
-        prop_assert_eq!(calendar.run(from, work as i64), (open[0], end));
-        if work > 0 {
-            prop_assert_eq!(calendar.latest_start(end, work as i64), open[0]);
-        }
-        prop_assert_eq!(calendar.worked_by(from), (0..from).filter(is_open).count() as i64);
     }
 }

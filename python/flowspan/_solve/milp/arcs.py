@@ -12,7 +12,7 @@ from flowspan._solve.milp.model import Model
 def add_arcs(
     model: Model, stage: int, big_m: Callable[[int, int], float], every_machine_works: bool = False
 ) -> None:
-    """`big_m(earlier, later)` is at least the earlier job's end less the later one's start."""
+    """`big_m(earlier, later)` is at least the earlier job's leaving less the later one's start."""
     jobs, times = model.visitors[stage], model.times[stage]
     for machine in range(model.instance.machines[stage]):
         allowed = [job for job in jobs if machine in times[job]]
@@ -47,7 +47,9 @@ def add_arcs(
             setup = pulp.lpSum(model.setup(stage, k, job, other) * arc for k, arc in arcs.items())
             is_apart = 1 - pulp.lpSum(arcs.values())
             slack = big_m(job, other) * is_apart
-            model.require(model.end[job, stage] + setup <= model.start[other, stage] + slack)  # (9)
+            model.require(
+                model.leave[job, stage] + setup <= model.start[other, stage] + slack
+            )  # (9)
             model.setup_terms.append(setup)
             if job in rank and other in rank:
                 model.require(rank[job] + 1 <= rank[other] + (len(instant) + 1) * is_apart)

@@ -6,16 +6,18 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from flowspan._model.arguments import real_number
+from flowspan._model.engine import core
 from flowspan._model.exact import MILLION, millionths
 from flowspan._model.instance import Instance
 from flowspan._model.objective import Objective
 from flowspan._model.result import Result
-from flowspan._model.schedule import Schedule, exact_value
+from flowspan._model.schedule import Schedule, exact_value, from_engine
 from flowspan._solve.entry import new_request, run
 from flowspan._solve.milp.settings import Settings
 from flowspan._solve.request import Request
-from flowspan._verify.retime import Wish, retime, schedule_of
 
 if TYPE_CHECKING:
     from flowspan._solve.milp.solver import Values
@@ -84,13 +86,13 @@ class MILPModel:
         return state.finish(lambda: state.solve(self._model, rebuild, is_own=False))
 
     def _schedule(self, values: Values) -> Schedule:
-        def wish(job: int, stage: int, machine: int) -> Wish:
-            ticks = round(values(self.start[job, stage]) * MILLION / self._tick)
-            return Wish(job, machine, 0, ticks * self._tick)
-
-        lists, shop = enumerate(self._model.lists_from(values)), self._model.instance
-        wishes = [[wish(job, stage, k) for job, k in rows.tolist()] for stage, rows in lists]
-        return schedule_of(shop, retime(shop, wishes), self._objective)
+        shop = self._model.instance
+        starts = np.zeros((shop.jobs, shop.stages), np.int64)
+        for at, start in self.start.items():
+            starts[at] = round(values(start) * MILLION / self._tick)
+        lists, setup_starts = self._model.lists_from(values), np.zeros(starts.size, np.int64)
+        columns = core.timetable_from(shop._engine, lists, setup_starts, starts.ravel())
+        return from_engine(shop, columns, self._objective)
 
     def __reduce__(self) -> tuple[Any, ...]:
         raise TypeError("a MILPModel holds live PuLP objects; pickle the MILP and the Instance")

@@ -21,13 +21,19 @@ MAX_PAIRS = 2_000_000
 
 def refuse_what_it_cannot_state(instance: Instance, goal: Goal, formulation: str) -> None:
     rules, remedy = rules_of(instance), "use fs.Search() (--method search)"
-    if any(calendar.breaks for stage in rules.calendars for calendar in stage):
-        raise InputError(f"the MILP cannot state breaks; {remedy}")
     stages = zip(instance.crews, instance.machines, rules.has_setups)
-    if any(
-        crews is not None and crews < count and has_setups for crews, count, has_setups in stages
-    ):
-        raise InputError(f"the MILP cannot state setup crews; {remedy}")
+    is_stated = {
+        "breaks": any(own.staffed.breaks for stage in rules.calendars for own in stage),
+        "setup crews": any(
+            crews and crews < count and has_setups for crews, count, has_setups in stages
+        ),
+        "capacity": instance._has_ovens,
+        "shifts": any(len(own) for stage in instance.shifts for own in stage),
+        "unattended": any(instance.unattended),
+        "unbroken": any(instance.unbroken),
+    }
+    if refused := [name for name in is_stated if is_stated[name]]:
+        raise InputError(f"the MILP cannot state {' or '.join(refused)}; {remedy}")
     if formulation != "tight":
         if any(rules.has_setups):
             raise InputError(f"the {formulation!r} formulation has no setups; use 'tight'")
@@ -67,7 +73,10 @@ class Model:
         self.assign: dict[tuple[int, int, int], Any] = {}
         self.start: dict[tuple[int, int], Any] = {}
         self.end: dict[tuple[int, int], Any] = {}
+        self.leave: dict[tuple[int, int], Any] = {}
+        """When the machine is free again: the end, unless the stage is blocking."""
         self.job_end: dict[int, Any] = {}
+        self._last_stage: dict[int, int] = {}
         self.setup_terms: list[Any] = []
         self.first: dict[tuple[int, int, int], Any] = {}
         """By job, stage and machine: the job opens the machine. Only where stages have arcs."""
@@ -95,8 +104,33 @@ class Model:
         end = self.number(f"end_{job}_{stage}", 0, None)
         self.require(pulp.lpSum(self.assign[job, stage, machine] for machine in times) == 1)
         self.require(start + self.on_its_machine(job, stage, times) == end)
-        self.require(start >= self.job_end.get(job, self.release[job]))
+        self._follow_on(job, start)
         self.start[job, stage], self.end[job, stage], self.job_end[job] = start, end, end
+        self.leave[job, stage], self._last_stage[job] = end, stage
+        if self.rules.blocking[stage] and self.goes_on(job, stage):
+            leave = self.leave[job, stage] = self.number(f"leave_{job}_{stage}", 0, None)
+            self.require(leave >= end)
+
+    def _follow_on(self, job: int, start: Any) -> None:
+        """Ties an operation's start to the job's release, or to its operation before."""
+        stage = self._last_stage.get(job)
+        if stage is None:
+            self.require(start >= self.release[job])
+            return
+        arrival = self.leave[job, stage] + self.transfer(job, stage)
+        self.require(start == arrival if self.rules.blocking[stage] else start >= arrival)
+        if (
+            wait := self.rules.max_wait(stage, job)
+        ) is not None and wait / self.unit < self.horizon:
+            self.require(start <= self.end[job, stage] + wait / self.unit)
+
+    def goes_on(self, job: int, stage: int) -> bool:
+        return any(later[job] for later in self.times[stage + 1 :])
+
+    def transfer(self, job: int, stage: int) -> float:
+        """0 where the job skips the stage, or goes no further."""
+        is_step = bool(self.times[stage][job]) and self.goes_on(job, stage)
+        return self.rules.transfer(stage, job) / self.unit * is_step
 
     def on_its_machine(self, job: int, stage: int, values: Any) -> Any:
         """`values[machine]`, for the machine that the operation gets."""
@@ -168,7 +202,7 @@ class Model:
         return [(x, int(value)) for x, value in values]
 
     def lists_from(self, value: Callable[[Any], float]) -> list[Any]:
-        """Each stage's `(job, machine)` rows in a solution. Its times only tell the order."""
+        """Each stage's `(job, machine, 0)` rows in a solution. Its times only tell the order."""
         successor = {(i, s): j for (i, j, s, _), x in self.follows.items() if value(x) > 0.5}
         place: dict[tuple[int, int], int] = {}
         for (opener, stage, _), x in self.first.items():
@@ -181,8 +215,8 @@ class Model:
             rows = []
             for job in jobs:
                 shares = {k: value(self.assign[job, stage, k]) for k in self.times[stage][job]}
-                middle = value(self.start[job, stage]) + value(self.end[job, stage])
+                middle = value(self.start[job, stage]) + value(self.leave[job, stage])
                 rank = place.get((job, stage), len(place))
-                rows.append((rank, middle, job, max(shares, key=shares.__getitem__)))
-            lists.append(np.array([row[2:] for row in sorted(rows)], np.int64).reshape(-1, 2))
+                rows.append((rank, middle, job, max(shares, key=shares.__getitem__), 0))
+            lists.append(np.array([row[2:] for row in sorted(rows)], np.int64).reshape(-1, 3))
         return lists

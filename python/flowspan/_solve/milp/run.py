@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import queue
 from collections.abc import Callable
@@ -10,7 +11,8 @@ from flowspan._model.engine import core
 from flowspan._model.errors import NoScheduleError
 from flowspan._model.exact import MILLION
 from flowspan._model.result import Result
-from flowspan._model.schedule import Schedule, claiming_lists
+from flowspan._model.schedule import Schedule
+from flowspan._model.timetable import claiming_lists
 from flowspan._solve.milp.model import Model, refuse_what_it_cannot_state
 from flowspan._solve.milp.paper import add_paper_model
 from flowspan._solve.milp.settings import Settings
@@ -150,7 +152,9 @@ class Run:
                     self._read_bound(solver, one_cost)
                 if values is None:
                     break
-                self._consider(*rebuild(values))
+                # Within its tolerances, the solver may order jobs in a way that has no valid times.
+                with contextlib.suppress(core.OperationError):
+                    self._consider(*rebuild(values))
         finally:
             solver.cancel()
         self._is_finished, self._is_infeasible = solver.is_finished, solver.is_infeasible

@@ -13,9 +13,19 @@ from flowspan._solve.milp.model import Model
 
 def add_tight_model(model: Model) -> None:
     heads = list(model.release)
-    fastest = [[min(row.values(), default=0.0) for row in stage] for stage in model.times]
+    # From an operation's start to the job's next one.
+    least = [
+        [
+            min(row.values(), default=0.0) + model.transfer(job, stage)
+            for job, row in enumerate(rows)
+        ]
+        for stage, rows in enumerate(model.times)
+    ]
     for stage, jobs in enumerate(model.visitors):
-        tails = {job: sum(later[job] for later in fastest[stage + 1 :]) for job in jobs}
+        tails = {
+            job: model.transfer(job, stage) + sum(later[job] for later in least[stage + 1 :])
+            for job in jobs
+        }
         starts = {
             job: {k: max(heads[job], model.ready[stage][k]) for k in model.times[stage][job]}
             for job in jobs
@@ -23,6 +33,7 @@ def add_tight_model(model: Model) -> None:
         _add_stage(model, stage, starts, tails)
         for job in jobs:
             heads[job] = min(starts[job][k] + time for k, time in model.times[stage][job].items())
+            heads[job] += model.transfer(job, stage)
 
 
 def _add_stage(
@@ -69,7 +80,7 @@ def _add_pairwise_orders(model: Model, stage: int, big_m: Callable[[int, int], f
             order = model.binary("precedes", earlier, later, stage)
             model.precedes[earlier, later, stage] = order
             slack = big_m(earlier, later) * (1 - order)
-            model.require(model.end[earlier, stage] <= model.start[later, stage] + slack)
+            model.require(model.leave[earlier, stage] <= model.start[later, stage] + slack)
         is_ordered = model.precedes[one, other, stage] + model.precedes[other, one, stage]
         model.require(is_ordered <= 1)
         for machine in shared:

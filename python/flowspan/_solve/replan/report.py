@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from itertools import repeat
+from typing import Any, Literal, NamedTuple
 
-from flowspan._model.exact import from_millionths
+import numpy as np
+
+from flowspan._model.arrays import Ints
+from flowspan._model.exact import plain
 from flowspan._model.result import Result
 from flowspan._model.schedule import Schedule
+from flowspan._model.timetable import stage_order
 
 
 class Instruction(NamedTuple):
@@ -30,7 +35,23 @@ class Move(NamedTuple):
     new_start: float | None
 
 
-Instruction.__module__ = Move.__module__ = "flowspan"
+class Affected(NamedTuple):
+    """A job for which the news made a rule impossible to keep, in or after a stage."""
+
+    job: str
+    stage: str
+    rule: Literal["max_wait", "unbroken", "blocking", "dropped"]
+    """A job is "dropped" if what remains of it has no place at all."""
+
+
+FATES = {
+    "max_wait": "waits longer than its max_wait after",
+    "unbroken": "is interrupted, though unbroken, in",
+    "blocking": "has left its machine and must wait, though there is no room, after",
+    "dropped": "has no place left, and is dropped, in",
+}
+
+Affected.__module__ = Instruction.__module__ = Move.__module__ = "flowspan"
 
 
 @dataclass(frozen=True)
@@ -40,38 +61,68 @@ class Replan(Result):
     __module__ = "flowspan"
     start_now: tuple[Instruction, ...] = field(repr=False)
     moved: tuple[Move, ...] = field(repr=False)
+    affected: tuple[Affected, ...] = field(default=(), repr=False)
 
 
-def start_now(schedule: Schedule, now: int) -> tuple[Instruction, ...]:
-    shop = schedule.instance
+def summary(affected: list[Affected]) -> str:
+    listed = "; ".join(
+        f"job {job} {FATES[rule]} stage {stage}" for job, stage, rule in affected[:10]
+    )
+    return f"the news breaks some rules: {listed}" + f"; and {len(affected) - 10} more" * (
+        len(affected) > 10
+    )
+
+
+def _by_machine(schedule: Schedule, stage: int, is_wanted: Any) -> Ints:
+    """The wanted jobs of a stage, machine by machine, in running order."""
+    jobs = stage_order(schedule, stage)
+    jobs = jobs[is_wanted[jobs]]
+    ordered: Ints = jobs[np.argsort(schedule.machine[jobs, stage], kind="stable")]
+    return ordered
+
+
+def start_now(schedule: Schedule, now: float) -> tuple[Instruction, ...]:
+    shop, begins = schedule.instance, (schedule.setup_start == now) | (schedule.start == now)
     return tuple(
         Instruction(
-            shop.stage_names[op.stage],
-            shop.machine_names[op.stage][op.machine],
-            shop.job_names[op.job],
-            "process" if op.start == now else "setup",
+            shop.stage_names[stage],
+            shop.machine_names[stage][schedule.machine[job, stage]],
+            shop.job_names[job],
+            "process" if schedule.start[job, stage] == now else "setup",
         )
-        for stage in schedule._operations
-        for line in stage
-        for op in line
-        if now in (op.setup_start, op.start)
+        for stage in np.flatnonzero(begins.any(axis=0)).tolist()
+        for job in _by_machine(schedule, stage, begins[:, stage]).tolist()
     )
 
 
-def _places(schedule: Schedule) -> dict[tuple[str, str], tuple[str, float]]:
-    shop = schedule.instance
-    return {
-        (shop.job_names[op.job], shop.stage_names[op.stage]): (name, from_millionths(op.start))
-        for lines, names in zip(schedule._operations, shop.machine_names)
-        for line, name in zip(lines, names)
-        for op in line
-    }
+def _places(schedule: Schedule, stage: int, jobs: Ints) -> tuple[list[Any], list[Any]]:
+    """The jobs' machines and starts. Job -1 is none."""
+    names = np.array([*schedule.instance.machine_names[stage], None], object)
+    starts = schedule.start[jobs, stage].tolist()
+    if schedule.start.dtype.kind == "f":
+        starts = list(map(plain, starts))
+    for at in np.flatnonzero(jobs < 0).tolist():
+        starts[at] = None
+    return names[np.where(jobs < 0, -1, schedule.machine[jobs, stage])].tolist(), starts
 
 
-def moved(old: Schedule, new: Schedule) -> tuple[Move, ...]:
-    before, after, nowhere = _places(old), _places(new), (None, None)
-    return tuple(
-        Move(*key, *before.get(key, nowhere), *after.get(key, nowhere))
-        for key in {**after, **before}
-        if before.get(key) != after.get(key)
-    )
+def moved(old: Schedule, new: Schedule, old_jobs: Ints) -> tuple[Move, ...]:
+    """`old_jobs` has the old number of each job in `new` that is not new."""
+    was = np.append(old_jobs, np.full(new.instance.jobs - len(old_jobs), -1))
+    differs = (was < 0)[:, None] | (old.machine[was] != new.machine) | (old.start[was] != new.start)
+    is_gone = old.machine >= 0
+    is_gone[old_jobs] &= new.machine[: len(old_jobs)] < 0
+    changed: list[Move] = []
+    gone: list[Move] = []
+    for stage, name in enumerate(new.instance.stage_names):
+        jobs = _by_machine(new, stage, differs[:, stage])
+        names = map(new.instance.job_names.__getitem__, jobs.tolist())
+        changed += map(
+            Move, names, repeat(name), *_places(old, stage, was[jobs]), *_places(new, stage, jobs)
+        )
+        jobs = _by_machine(old, stage, is_gone[:, stage])
+        names = map(old.instance.job_names.__getitem__, jobs.tolist())
+        gone += map(
+            Move, names, repeat(name), *_places(old, stage, jobs), repeat(None), repeat(None)
+        )
+    return (*changed, *gone)

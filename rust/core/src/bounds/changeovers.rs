@@ -38,7 +38,8 @@ impl Changeovers {
             }
             for &(to, count) in &present {
                 let repeat = if count > 1 { setups.between(table, to, to) } else { Time::MAX };
-                least[to] = entry[to].min(repeat);
+                // A job that joins a load has no changeover of its own.
+                least[to] = if stage.ovens.is_some() { 0 } else { entry[to].min(repeat) };
             }
         }
         let (family, stride) = (setups.family.clone(), if tables > 1 { families } else { 0 });

@@ -30,7 +30,7 @@ fn by_capacity(view: &StageView, work: i128, _: Time) -> Time {
         (0..margins.len()).filter_map(of).sum()
     };
     let mut enough = 1;
-    while capacity(enough) < work {
+    while capacity(enough) < work && enough < view.horizon {
         enough *= 2;
     }
     let mut too_little = -1;
@@ -49,7 +49,7 @@ fn by_late_arrivals(view: &StageView, _: i128, _: Time) -> Time {
     let (mut work, mut tail, mut best) = (0, Time::MAX, 0);
     for &job in jobs.iter().rev() {
         // Setups can run before a job arrives, so only processing counts here.
-        work += view.stage.options(job).map(|(at, time)| view.priced(at, time)).min().unwrap_or(0);
+        work += view.works(job).map(|(at, time)| view.priced(at, time)).min().unwrap_or(0);
         tail = tail.min(view.tails[job]);
         best = best.max(work + total_price * i128::from(view.heads[job] + tail));
     }
@@ -58,6 +58,9 @@ fn by_late_arrivals(view: &StageView, _: i128, _: Time) -> Time {
 
 /// Of the longest `k * machines + 1` jobs, some machine gets `k + 1`.
 fn by_count(view: &StageView, _: i128, _: Time) -> Time {
+    if view.stage.ovens.is_some() {
+        return 0;
+    }
     let mut times: Vec<Time> = view.jobs.iter().map(|&job| view.stage.fastest[job]).collect();
     times.sort_unstable_by(|a, b| b.cmp(a));
     let mut sums = vec![0];

@@ -28,7 +28,9 @@ pub(crate) struct Analysis<'a> {
 impl<'a> Analysis<'a> {
     pub fn new(shop: &'a Shop, objective: &Objective, go_on: GoOn) -> Self {
         let Some((mut stages, soonest_ends)) = view::views(shop, go_on) else {
-            let through = |job: usize| -> Time { shop.stages.iter().map(|s| s.fastest[job]).sum() };
+            let through = |job: usize| -> Time {
+                shop.stages.iter().map(|s| s.onward::<true>(job, s.fastest[job])).sum()
+            };
             let ends: Vec<Time> =
                 (0..shop.jobs).map(|job| shop.release[job] + through(job)).collect();
             let bound = objective.cost(shop, &ends, 0);

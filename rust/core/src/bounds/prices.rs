@@ -15,7 +15,8 @@ const PRICE_UNIT: f64 = (1 << 20) as f64;
 pub(super) fn optimise(view: &StageView, stages: usize, go_on: GoOn) -> Vec<i64> {
     let machines = view.stage.machines;
     let is_uniform = |&job: &usize| view.stage.row(job).windows(2).all(|pair| pair[0] == pair[1]);
-    if machines == 1 || (view.stage.setups.is_none() && view.jobs.iter().all(is_uniform)) {
+    let has_own_loads = view.stage.setups.is_some() || view.stage.ovens.is_some();
+    if machines == 1 || (!has_own_loads && view.jobs.iter().all(is_uniform)) {
         return vec![1; machines];
     }
     let stride = (view.jobs.len() * machines).div_ceil(SAMPLE_ENTRIES);

@@ -58,7 +58,7 @@ pub(super) fn bound(
 
 /// For each k, a time before which k of the stage's jobs cannot have left the line.
 fn ranked_ends(view: &StageView, soonest_ends: &[Time]) -> Vec<Time> {
-    let cheapest = |&job: &usize| view.stage.options(job).map(|(at, t)| view.priced(at, t)).min();
+    let cheapest = |&job: &usize| view.works(job).map(|(at, t)| view.priced(at, t)).min();
     let mut works: Vec<i128> = view.jobs.iter().filter_map(cheapest).collect();
     let mut ends: Vec<Time> = view.jobs.iter().map(|&job| soonest_ends[job]).collect();
     works.sort_unstable();

@@ -12,15 +12,16 @@ pub(crate) struct StageView<'a> {
     pub jobs: Vec<usize>,
     /// Each job's earliest arrival.
     pub heads: Vec<Time>,
-    /// Each job's least work in later stages.
+    /// Each job's least time from its end here to its last.
     pub tails: Vec<Time>,
-    /// By `[job][machine]`: processing time plus the least changeover from another job.
+    /// By `[job][machine]`: [`Self::works`] plus the least changeover from another job.
     loads: Cow<'a, [Time]>,
     pub(super) changeovers: Option<Changeovers>,
     /// The Lagrangian price of each machine's time; all are positive.
     pub prices: Vec<i64>,
     /// Each job's least priced load.
     pub worth: Vec<i128>,
+    pub horizon: Time,
 }
 
 impl StageView<'_> {
@@ -31,12 +32,18 @@ impl StageView<'_> {
         row.iter().copied().enumerate().filter(|&(_, load)| load != BARRED)
     }
 
+    /// The machines that the job may use, with the processing time that it alone accounts for.
+    #[inline(always)]
+    pub fn works(&self, job: usize) -> impl Iterator<Item = (usize, Time)> + '_ {
+        self.stage.options(job).map(move |(machine, _)| (machine, work(self.stage, job, machine)))
+    }
+
     /// Time that passes before the job's load can begin, if it is the machine's first.
     /// A first job has no changeover from another, so that part of its load is given back.
     #[inline]
     pub fn lead(&self, job: usize, machine: usize, load: Time) -> Time {
         let set_up = self.stage.ready[machine] + self.stage.setup(machine, NONE, job);
-        set_up.max(self.heads[job]) - (load - self.stage.time(job, machine))
+        set_up.max(self.heads[job]) - (load - work(self.stage, job, machine))
     }
 
     #[inline(always)]
@@ -58,7 +65,7 @@ impl StageView<'_> {
             for (machine, load) in self.options(job) {
                 let mut lead = self.lead(job, machine, load);
                 if let Some(calendar) = self.stage.calendars.get(machine).filter(|_| less_breaks) {
-                    let start = lead + load - self.stage.time(job, machine);
+                    let start = lead + load - work(self.stage, job, machine);
                     lead -= start - calendar.worked_by(start);
                 }
                 let least = &mut margins[machine];
@@ -69,13 +76,19 @@ impl StageView<'_> {
     }
 }
 
+#[inline(always)]
+fn work(stage: &Stage, job: usize, machine: usize) -> Time {
+    let time = stage.time(job, machine);
+    stage.ovens.as_ref().map_or(time, |ovens| ovens.share(job, machine, time))
+}
+
 /// A view of each stage, and each job's earliest possible end. `None` if time runs out.
 pub(super) fn views<'a>(shop: &'a Shop, go_on: GoOn) -> Option<(Vec<StageView<'a>>, Vec<Time>)> {
     go_on().then_some(())?;
     let mut ends = shop.release.clone();
     let mut tails = vec![0; shop.jobs];
     for stage in &shop.stages {
-        tails.iter_mut().zip(&stage.fastest).for_each(|(tail, time)| *tail += time);
+        (0..shop.jobs).for_each(|job| tails[job] += stage.onward::<true>(job, stage.fastest[job]));
     }
     let mut views = Vec::new();
     for stage in &shop.stages {
@@ -91,14 +104,20 @@ pub(super) fn views<'a>(shop: &'a Shop, go_on: GoOn) -> Option<(Vec<StageView<'a
             tails[job] -= stage.fastest[job];
             let soonest = stage.options(job).map(|(machine, time)| {
                 let entry = changeovers.as_ref().map_or(0, |c| c.least(machine, job));
-                if entry > 0 {
-                    loads.to_mut()[job * stage.machines + machine] += entry;
+                if entry > 0 || stage.ovens.is_some() {
+                    loads.to_mut()[job * stage.machines + machine] =
+                        work(stage, job, machine) + entry;
                 }
                 let set_up = stage.ready[machine] + entry.min(stage.setup(machine, NONE, job));
                 let start = set_up.max(heads[job]);
-                stage.calendars.get(machine).map_or(start + time, |days| days.run(start, time).1)
+                stage
+                    .calendars
+                    .get(machine)
+                    .map_or(start + time, |days| days.process(start, time).1)
             });
-            ends[job] = soonest.min().unwrap_or(heads[job]);
+            ends[job] = soonest
+                .min()
+                .map_or(heads[job], |end| stage.onward::<true>(job, end).min(shop.horizon));
         }
         views.push(StageView {
             stage,
@@ -109,7 +128,9 @@ pub(super) fn views<'a>(shop: &'a Shop, go_on: GoOn) -> Option<(Vec<StageView<'a
             changeovers,
             prices: vec![1; stage.machines],
             worth: vec![0; shop.jobs],
+            horizon: shop.horizon,
         });
+        (0..shop.jobs).for_each(|job| tails[job] -= stage.steps.transfer(job));
     }
     Some((views, ends))
 }

@@ -1,7 +1,7 @@
 //! What the threads of one run share.
 
 use crate::control::{Limits, Observer, Progress};
-use crate::{Cost, Plan};
+use crate::{Cost, INFEASIBLE, Plan};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -37,7 +37,8 @@ pub struct Board<'a> {
 }
 
 impl<'a> Board<'a> {
-    pub fn new(limits: &'a Limits, observer: &dyn Observer, seed: u64) -> Self {
+    /// `plan` stands in until there is a valid one.
+    pub fn new(limits: &'a Limits, observer: &dyn Observer, seed: u64, plan: Plan) -> Self {
         Self {
             limits,
             wants_plans: observer.wants_plans(),
@@ -45,8 +46,8 @@ impl<'a> Board<'a> {
             rounds: 0,
             work: 0,
             bound: 0,
-            cost: Cost::MAX,
-            plan: Plan::default(),
+            cost: INFEASIBLE,
+            plan,
             is_halted: AtomicBool::new(false),
             goal_met_at: AtomicU64::new(u64::MAX),
             news: Mutex::default(),
@@ -90,7 +91,7 @@ impl<'a> Board<'a> {
 
     pub fn publish(&self, cost: Cost, plan: &Plan, work: u64) {
         let mut news = locked(&self.news);
-        if news.history.last().is_none_or(|last| cost < last.cost) {
+        if cost < news.history.last().map_or(INFEASIBLE, |last| last.cost) {
             let progress = self.progress(cost, work);
             news.history.push(progress);
             if self.wants_plans {

@@ -23,7 +23,7 @@ pub(super) struct FirstStage {
 
 /// The machine that a gene picks among those the job may use; [`NONE`] if it skips the stage.
 #[inline(always)]
-fn picked_machine(stage: &Stage, job: usize, gene: f64) -> usize {
+pub(super) fn picked_machine(stage: &Stage, job: usize, gene: f64) -> usize {
     let choices = stage.choices[job];
     let choice = ((gene * f64::from(choices)) as u16).min(choices.saturating_sub(1)).into();
     if usize::from(choices) == stage.machines {
@@ -50,7 +50,7 @@ impl Scratch {
         for &job in &self.queue {
             let machine = picked_machine(stage, job, genes[job]);
             if machine != NONE {
-                self.ends[job] = self.floor.place::<RULES>(stage, job, machine, self.ends[job]).end;
+                self.ends[job] = self.floor.pass::<RULES>(stage, job, machine, self.ends[job]);
                 recorder.record(index, job, machine);
             }
         }
@@ -148,7 +148,7 @@ impl Scratch {
         machine: usize,
         recorder: &mut impl Recorder,
     ) {
-        self.ends[job] = self.floor.place::<RULES>(stage, job, machine, self.ends[job]).end;
+        self.ends[job] = self.floor.pass::<RULES>(stage, job, machine, self.ends[job]);
         recorder.record(0, job, machine);
     }
 

@@ -32,7 +32,7 @@ pub struct Evaluator {
 /// stage may scan the machine's waiting jobs.
 pub(crate) fn scalar_nanos(shop: &Shop) -> usize {
     let scans = if shop.stages[0].has_rules() { shop.jobs * shop.jobs } else { 0 };
-    15 * shop.operations() + scans
+    (if shop.is_tied() { 80 } else { 15 }) * shop.operations() + scans
 }
 
 /// Fills `out` in chunks, with `work(state, first index, chunk)`, where an item takes about

@@ -4,6 +4,7 @@ mod assign_first;
 mod batch;
 mod orders;
 mod sequence_first;
+mod tied;
 
 pub use batch::Evaluator;
 pub(crate) use batch::scalar_nanos;
@@ -12,8 +13,8 @@ pub use orders::{decode_order, evaluate_orders};
 use crate::error::{InputError, require};
 use crate::model::{Shop, Time};
 use crate::plan::{Plan, Recorder};
-use crate::timing::Floor;
-use crate::{Cost, Objective};
+use crate::timing::{Floor, Passage, Stuck};
+use crate::{Cost, INFEASIBLE, Objective};
 
 /// How a chromosome becomes a schedule.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,19 +34,31 @@ pub(crate) struct Scratch {
     pub total_setup: Time,
     queue: Vec<usize>,
     first_stage: assign_first::FirstStage,
+    passage: Passage,
 }
 
 impl Scratch {
     fn cost(&mut self, shop: &Shop, objective: &Objective, decoder: Decoder, keys: &[f64]) -> Cost {
-        self.decode(shop, decoder, keys, &mut ());
-        objective.cost(shop, &self.ends, self.total_setup)
+        let decoded = self.decode(shop, decoder, keys, &mut ());
+        decoded.map_or(INFEASIBLE, |()| objective.cost(shop, &self.ends, self.total_setup))
     }
 
-    pub fn decode(&mut self, shop: &Shop, decoder: Decoder, keys: &[f64], to: &mut impl Recorder) {
+    pub fn decode(
+        &mut self,
+        shop: &Shop,
+        decoder: Decoder,
+        keys: &[f64],
+        to: &mut impl Recorder,
+    ) -> Result<(), Stuck> {
         self.ends.clone_from(&shop.release);
         self.total_setup = 0;
-        for (index, genes) in keys.chunks_exact(shop.jobs).enumerate() {
-            let stage = &shop.stages[index];
+        for section in &shop.sections {
+            if section.is_tied {
+                self.decode_tied((shop, section.stages.clone()), decoder, keys, to)?;
+                continue;
+            }
+            let index = section.stages.start;
+            let (stage, genes) = (&shop.stages[index], &keys[index * shop.jobs..][..shop.jobs]);
             match (decoder, stage.has_rules()) {
                 (Decoder::AssignFirst, false) => {
                     self.assign_first::<false>(index, stage, genes, to)
@@ -56,6 +69,7 @@ impl Scratch {
             }
             self.total_setup += self.floor.total_setup;
         }
+        Ok(())
     }
 }
 
@@ -71,7 +85,7 @@ pub fn check_keys(keys: &[f64], genes: usize) -> Result<(), InputError> {
     );
     match keys.iter().position(|key| !(0.0..=1.0).contains(key)) {
         None => Ok(()),
-        Some(at) => Err(InputError(format!(
+        Some(at) => Err(InputError::new(format!(
             "keys[{}][{}] is {}; every key must lie between 0 and 1",
             at / genes,
             at % genes,
@@ -85,6 +99,6 @@ pub fn decode(shop: &Shop, decoder: Decoder, keys: &[f64]) -> Result<Plan, Input
     require!(keys.len() == shop.operations(), "keys: expected {} genes", shop.operations());
     check_keys(keys, keys.len())?;
     let mut plan = Plan::empty(shop);
-    Scratch::default().decode(shop, decoder, keys, &mut plan);
+    Scratch::default().decode(shop, decoder, keys, &mut plan)?;
     Ok(plan)
 }

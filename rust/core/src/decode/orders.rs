@@ -35,8 +35,9 @@ pub fn decode_order(shop: &Shop, row: &[i64]) -> Result<Plan, InputError> {
     require!(row.len() == shop.jobs, "order: expected {} jobs", shop.jobs);
     let (mut order, mut plan) = (Vec::new(), Plan::empty(shop));
     read_order((0, row), &mut order, &mut Vec::new())?;
-    Dispatcher::default().run(shop, &order, &SoonestEnd, &mut plan);
-    Ok(plan)
+    let mut dispatcher = Dispatcher::default();
+    dispatcher.run(shop, &order, &SoonestEnd, &mut plan);
+    dispatcher.stuck.map_or(Ok(plan), |stuck| Err(stuck.into()))
 }
 
 /// Sets `out[i]` to `convert` of the cost of the `i`th order, unless the observer objects.
@@ -57,7 +58,7 @@ pub fn evaluate_orders<T: Send>(
         rows().skip(first).zip(chunk).all(|(row, value)| {
             read_order(row, order, seen).is_ok_and(|()| {
                 dispatcher.run(shop, order, &SoonestEnd, &mut ());
-                *value = convert(objective.cost(shop, &dispatcher.ends, dispatcher.total_setup));
+                *value = convert(dispatcher.cost(shop, objective));
                 true
             })
         })

@@ -29,7 +29,7 @@ fn sort_in_buckets(queue: &mut Vec<usize>, genes: &[f64], entry: impl Fn(usize) 
 }
 
 /// Jobs by falling gene, ties to the lower index.
-fn order_by_gene(queue: &mut Vec<usize>, genes: &[f64]) {
+pub(super) fn order_by_gene(queue: &mut Vec<usize>, genes: &[f64]) {
     // The bits of a float that is not negative rise with its value; `abs` folds -0.0 into 0.0.
     let bits = |job: usize| genes[job].abs().to_bits();
     let leading = |job: usize| (!bits(job) >> (64 - usize::BITS)) as usize & !JOB_MASK;
@@ -66,7 +66,7 @@ impl Scratch {
                     select_unpredictable(is_sooner, (free, machine), (soonest, chosen));
             }
             if chosen != NONE {
-                self.ends[job] = self.floor.place::<RULES>(stage, job, chosen, self.ends[job]).end;
+                self.ends[job] = self.floor.pass::<RULES>(stage, job, chosen, self.ends[job]);
                 recorder.record(index, job, chosen);
             }
         }

@@ -38,11 +38,16 @@ fn can_pack(problem: &Problem, bound: Cost, cost: Cost) -> bool {
         && problem.objective.is_makespan()
         && problem.shop.jobs <= MOST_JOBS_TO_PACK
         && is_near
+        && cost <= problem.shop.horizon.into()
+}
+
+/// Whether trying every plan may be within reach.
+pub(crate) fn is_tiny(shop: &Shop) -> bool {
+    shop.operations() <= MOST_OPERATIONS_TO_ENUMERATE
 }
 
 fn can_enumerate(problem: &Problem) -> bool {
-    let is_tiny = problem.shop.operations() <= MOST_OPERATIONS_TO_ENUMERATE;
-    problem.uses(Part::Tree) && (is_tiny || two_stage::suits(problem))
+    problem.uses(Part::Tree) && (is_tiny(problem.shop) || two_stage::suits(problem))
 }
 
 /// The time to give exact search, for each unit of time spent annealing.

@@ -1,13 +1,14 @@
 //! Branch and bound over whole schedules, under any rules and objective.
 //!
 //! Stages are filled in turn. Within one, operations are placed in the order in which they claim
-//! their machine or crew; some optimal plan lists them that way.
+//! their machine or crew; some optimal plan lists them that way. In a tied section these
+//! times are only the least that they can be, and each node is timed again as a whole.
 
 use super::Problem;
 use crate::budget::{Span, Worker};
-use crate::model::{NONE, Time};
+use crate::model::{BARRED, NONE, Time};
 use crate::plan::{Plan, Recorder};
-use crate::timing::Floor;
+use crate::timing::{Floor, Network, Patience, Turn};
 use crate::{Cost, Stage};
 
 struct Tree<'a, 'w> {
@@ -20,17 +21,37 @@ struct Tree<'a, 'w> {
     /// The floor at each depth.
     floors: Vec<Floor>,
     hopes: Vec<Time>,
+    /// Jobs, and the ends to give back to them.
+    undo: Vec<(usize, Time)>,
     is_first_come: Vec<bool>,
+    network: Network,
+    /// By section, when each job reaches it.
+    arrivals: Vec<Vec<Time>>,
+    /// Whether a node was dropped without proof that it has no valid times.
+    has_doubts: bool,
 }
 
 /// Where the search stands in a stage.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Node {
     depth: usize,
     stage: usize,
+    section: usize,
     /// The last claim, and its machine.
     claim: (Time, usize),
     earlier_setups: Time,
+    /// Of a replan's deadlines, in earlier sections.
+    earlier_misses: usize,
+}
+
+/// The last `jobs` in the stage's order.
+#[derive(Clone, Copy)]
+struct Load {
+    machine: usize,
+    jobs: usize,
+    room: i64,
+    work: Time,
+    arrival: Time,
 }
 
 /// Looks for a plan that beats the best. If the search runs out, the best is optimal.
@@ -39,7 +60,7 @@ pub(super) fn search(problem: &Problem, worker: &mut Worker, span: Span) {
     let last = shop.stages.len() - 1;
     // Without changeovers, a last-stage machine ends soonest by taking jobs as they come.
     let is_first_come = |(index, stage): (usize, &Stage)| {
-        index == last && problem.objective.is_makespan() && !stage.has_rules()
+        index == last && problem.objective.is_makespan() && !stage.has_rules() && !shop.is_tied()
     };
     let mut tree = Tree {
         problem,
@@ -49,9 +70,13 @@ pub(super) fn search(problem: &Problem, worker: &mut Worker, span: Span) {
         ends: shop.release.clone(),
         floors: vec![Floor::new(&shop.stages[0]); shop.operations() + shop.stages.len() + 1],
         hopes: Vec::new(),
+        undo: Vec::new(),
         is_first_come: shop.stages.iter().enumerate().map(is_first_come).collect(),
+        network: Network::default(),
+        arrivals: vec![shop.release.clone(); shop.sections.len()],
+        has_doubts: false,
     };
-    if tree.branch(Node { depth: 0, stage: 0, claim: (0, 0), earlier_setups: 0 }).is_some() {
+    if tree.branch(Node::default()).is_some() && !tree.has_doubts {
         let optimum = tree.worker.cost;
         tree.worker.raise_bound(optimum);
     }
@@ -69,16 +94,12 @@ impl Tree<'_, '_> {
         let nanos = 60 + 3 * shop.jobs * shop.machines();
         self.worker.spend(nanos as u64, self.span).then_some(())?;
         let setups = node.earlier_setups + self.floors[node.depth].total_setup;
+        let Some(misses) = self.retime(node) else { return Some(()) };
+        let penalty = objective.penalty(shop, misses);
         if self.plan.stages[node.stage].order.len() == view.jobs.len() {
-            let Some(next) = shop.stages.get(node.stage + 1) else {
-                self.worker.offer(objective.cost(shop, &self.ends, setups), || self.plan.clone());
-                return Some(());
-            };
-            self.floors[node.depth + 1].reset::<true>(next);
-            let (depth, stage) = (node.depth + 1, node.stage + 1);
-            return self.branch(Node { depth, stage, claim: (0, 0), earlier_setups: setups });
+            return self.finish_stage(node, setups, misses);
         }
-        if self.is_hopeless(node, setups) {
+        if self.is_hopeless(node, setups, self.worker.cost - penalty) {
             return Some(());
         }
         let is_first_come = self.is_first_come[node.stage];
@@ -88,49 +109,148 @@ impl Tree<'_, '_> {
             if !self.is_waiting(node.stage, job) || (is_first_come && Some(job) != first_come) {
                 continue;
             }
-            for (machine, _) in stage.options(job) {
-                let (floor, arrival) = (&self.floors[node.depth], self.ends[job]);
-                let is_elsewhere =
-                    |&(holder, held): &(usize, usize)| holder == job && held != machine;
-                if (floor.last[machine] == NONE && stage.is_held_against(machine, job))
-                    || stage.reserved.iter().any(is_elsewhere)
-                {
-                    continue;
+            for (machine, work) in stage.options(job) {
+                let is_first = self.floors[node.depth].last[machine] == NONE;
+                if !(is_first && stage.underway.is_held_against(machine, job)) {
+                    let room =
+                        stage.ovens.as_ref().map_or(-1, |ovens| ovens.room_beside(job, machine));
+                    self.plan.record(node.stage, job, machine);
+                    self.fill(
+                        node,
+                        Load { machine, jobs: 1, room, work, arrival: self.ends[job] },
+                    )?;
+                    self.withdraw(node.stage);
                 }
-                let slot = floor.slot::<true>(stage, job, machine, arrival);
-                // With crews, equal claims may come in any order, since it decides who waits.
-                let claim = match stage.crews.is_empty() {
-                    _ if is_first_come => (0, 0),
-                    true => (slot.start, machine),
-                    false => (slot.setup_start, 0),
-                };
-                if claim < node.claim {
-                    continue;
-                }
-                let (done, ahead) = self.floors.split_at_mut(node.depth + 1);
-                ahead[0].copy_from::<true>(&done[node.depth]);
-                ahead[0].book::<true>(job, machine, slot);
-                self.ends[job] = slot.end;
-                self.plan.record(node.stage, job, machine);
-                self.branch(Node { depth: node.depth + 1, claim, ..node })?;
-                self.plan.stages[node.stage].order.pop();
-                self.plan.stages[node.stage].machine[job] = NONE;
-                self.ends[job] = arrival;
             }
         }
         Some(())
     }
 
-    /// Whether no completion of the node can beat the best plan.
-    fn is_hopeless(&mut self, node: Node, setups: Time) -> bool {
-        let Problem { shop, objective, analysis, .. } = self.problem;
-        let best = self.worker.cost;
-        // The latest end that a better plan can have, as far as the makespan term tells.
-        let deadline = match objective.weights.makespan {
-            0 => None,
-            weight => Some(((best - 1) / weight).min(shop.horizon.into()) as Time),
+    fn withdraw(&mut self, stage: usize) {
+        let planned = &mut self.plan.stages[stage];
+        if let Some(job) = planned.order.pop() {
+            planned.machine[job] = NONE;
+            planned.joins.get_mut(job).map(std::mem::take);
+        }
+    }
+
+    /// Tries the load as it is, and with each later job that it has room for.
+    fn fill(&mut self, node: Node, load: Load) -> Option<()> {
+        let stage = &self.problem.shop.stages[node.stage];
+        self.close(node, load)?;
+        let Some(ovens) = &stage.ovens else { return Some(()) };
+        let last = *self.plan.stages[node.stage].order.last()?;
+        for job in last + 1..self.ends.len() {
+            let time = stage.time(job, load.machine);
+            if time != BARRED
+                && self.is_waiting(node.stage, job)
+                && ovens.admits(job, last, load.room)
+            {
+                self.plan.record(node.stage, job, load.machine);
+                self.plan.join(node.stage, job);
+                let (room, work) = (load.room - ovens.size[job], load.work.max(time));
+                let arrival = load.arrival.max(self.ends[job]);
+                self.fill(node, Load { jobs: load.jobs + 1, room, work, arrival, ..load })?;
+                self.withdraw(node.stage);
+            }
+        }
+        Some(())
+    }
+
+    fn close(&mut self, node: Node, Load { machine, jobs, work, arrival, .. }: Load) -> Option<()> {
+        let shop = self.problem.shop;
+        let (stage, order) = (&shop.stages[node.stage], &self.plan.stages[node.stage].order);
+        let (floor, members) = (&self.floors[node.depth], order.len() - jobs..order.len());
+        let last = order[members.end - 1];
+        let turn = Turn { work, ..floor.turn::<true>(stage, last, machine, arrival) };
+        let slot = turn.slot(stage.calendars.get(machine));
+        // With crews, equal claims may come in any order, since it decides who waits.
+        let claim = match stage.crews.is_empty() {
+            _ if self.is_first_come[node.stage] => (0, 0),
+            true => (slot.start, machine),
+            false if shop.sections[node.section].is_tied => (0, 0),
+            false => (slot.setup_start, 0),
         };
-        self.hopes.clone_from(&self.ends);
+        if claim < node.claim || slot.end > shop.horizon {
+            return Some(());
+        }
+        let (done, ahead) = self.floors.split_at_mut(node.depth + 1);
+        ahead[0].copy_from::<true>(&done[node.depth]);
+        ahead[0].book::<true>(last, machine, slot);
+        for &job in &order[members.clone()] {
+            self.undo.push((job, self.ends[job]));
+            self.ends[job] = stage.onward::<true>(job, slot.end);
+        }
+        self.branch(Node { depth: node.depth + 1, claim, ..node })?;
+        for (job, end) in self.undo.drain(self.undo.len() - jobs..) {
+            self.ends[job] = end;
+        }
+        Some(())
+    }
+
+    /// Sets `hopes` to the jobs' ends so far, and returns the deadlines missed.
+    /// `None` if the operations placed have no valid times that are of use.
+    fn retime(&mut self, node: Node) -> Option<usize> {
+        let (shop, mut misses) = (self.problem.shop, node.earlier_misses);
+        let section = &shop.sections[node.section];
+        if !section.is_tied {
+            self.hopes.clone_from(&self.ends);
+            return Some(misses);
+        }
+        let (placed, arrivals) =
+            (section.stages.start..node.stage + 1, &self.arrivals[node.section]);
+        let patience = Patience {
+            steps: 20_000,
+            until: self.deadline(self.worker.cost).unwrap_or(shop.horizon),
+        };
+        let outcome =
+            self.network.settle((shop, placed), &self.plan.stages, arrivals, &(), patience);
+        self.worker.spend(self.network.take_work(), self.span);
+        outcome.map_err(|stuck| self.has_doubts |= !stuck.is_certain).ok()?;
+        self.hopes.clone_from(arrivals);
+        for (index, job, _, slot) in self.network.slots() {
+            self.hopes[job] = shop.stages[index].onward::<true>(job, slot.end);
+            misses += usize::from(slot.start > shop.stages[index].underway.deadline(job));
+        }
+        Some(misses)
+    }
+
+    fn finish_stage(&mut self, node: Node, setups: Time, misses: usize) -> Option<()> {
+        let Problem { shop, objective, .. } = self.problem;
+        if self.plan.stages[node.stage].broken_reservation(&shop.stages[node.stage]).is_some() {
+            return Some(());
+        }
+        let Some(next) = shop.stages.get(node.stage + 1) else {
+            let cost = objective.cost(shop, &self.hopes, setups) + objective.penalty(shop, misses);
+            self.worker.offer(cost, || self.plan.clone());
+            return Some(());
+        };
+        self.floors[node.depth + 1].reset::<true>(next);
+        let (depth, stage) = (node.depth + 1, node.stage + 1);
+        let mut next = Node { depth, stage, claim: (0, 0), earlier_setups: setups, ..node };
+        if stage == shop.sections[node.section].stages.end {
+            (next.section, next.earlier_misses) = (node.section + 1, misses);
+            self.arrivals[next.section].clone_from(&self.hopes);
+        }
+        let undone = self.undo.len();
+        self.undo.extend(self.ends.iter().copied().enumerate());
+        self.ends.clone_from(&self.hopes);
+        self.branch(next)?;
+        self.undo.drain(undone..).for_each(|(job, end)| self.ends[job] = end);
+        Some(())
+    }
+
+    /// The latest end that a plan below `best` can have, as far as the makespan term tells.
+    fn deadline(&self, best: Cost) -> Option<Time> {
+        let Problem { shop, objective, .. } = self.problem;
+        let latest = (best - 1).checked_div(objective.weights.makespan)?;
+        Some(latest.clamp(-1, shop.horizon.into()) as Time)
+    }
+
+    /// Whether no completion of the node can cost less than `best`.
+    fn is_hopeless(&mut self, node: Node, setups: Time, best: Cost) -> bool {
+        let Problem { shop, objective, analysis, .. } = self.problem;
+        let deadline = self.deadline(best);
         for (index, view) in analysis.stages.iter().enumerate().skip(node.stage) {
             let is_current = index == node.stage;
             let free = if is_current { &self.floors[node.depth].free } else { &view.stage.ready };
@@ -142,11 +262,14 @@ impl Tree<'_, '_> {
                 }
                 let arrival = self.hopes[job].max(claimed);
                 let (mut soonest, mut cheapest) = (Time::MAX, i128::MAX);
-                for (machine, time) in view.stage.options(job) {
-                    soonest = soonest.min(free[machine].max(arrival) + time);
-                    cheapest = cheapest.min(view.priced(machine, time));
+                for (machine, work) in view.works(job) {
+                    let (start, time) = (free[machine].max(arrival), view.stage.time(job, machine));
+                    let calendar = view.stage.calendars.get(machine);
+                    soonest = soonest
+                        .min(calendar.map_or(start + time, |days| days.process(start, time).1));
+                    cheapest = cheapest.min(view.priced(machine, work));
                 }
-                self.hopes[job] = soonest;
+                self.hopes[job] = view.stage.onward::<true>(job, soonest);
                 (work, head, tail) =
                     (work + cheapest, head.min(arrival), tail.min(view.tails[job]));
             }

@@ -5,7 +5,7 @@ use crate::decode::{Decoder, Evaluator, check_keys, decode, scalar_nanos};
 use crate::error::{InputError, require};
 use crate::random::Random;
 use crate::vector::Level;
-use crate::{Cost, Objective, Plan, Shop};
+use crate::{Cost, INFEASIBLE, Objective, Plan, Shop};
 
 const ELITES: usize = 2;
 /// Genes made between two looks at the clock.
@@ -141,11 +141,11 @@ impl Population {
 
     /// Running sums of fitness: the worst cost less one's own, or 1 each if all are equal.
     fn wheel(&self) -> Vec<f64> {
-        let worst = self.costs.iter().copied().max().unwrap_or(0);
-        let floor = f64::from(self.costs.iter().all(|&cost| cost == worst));
+        let worst = self.costs.iter().copied().filter(|&cost| cost < INFEASIBLE).max().unwrap_or(0);
+        let floor = f64::from(self.costs.iter().all(|&cost| cost >= worst));
         let mut total = 0.0;
         let running_sum = |&cost: &Cost| {
-            total += crate::objective::as_float(worst - cost) + floor;
+            total += crate::objective::as_float((worst - cost).max(0)) + floor;
             total
         };
         self.costs.iter().map(running_sum).collect()
@@ -245,9 +245,9 @@ pub fn evolve(
         let generation = populations.iter().map(|p| p.generation).min().unwrap_or(0);
         let leaders = populations.iter().filter_map(|p| Some((*p.costs.get(p.best())?, p)));
         let Some((cost, leader)) = leaders.min_by_key(|&(cost, _)| cost) else {
-            return Err(InputError("the GA needs at least one population".into()));
+            return Err(InputError::new("the GA needs at least one population"));
         };
-        if cost < history.last().map_or(to_beat, |last| last.cost) {
+        if cost < history.last().map_or(to_beat.min(INFEASIBLE), |last| last.cost) {
             let progress = limits.progress(cost, bound, generation);
             history.push(progress);
             if observer.wants_plans() {

@@ -21,6 +21,10 @@ pub(super) struct Place<'a> {
     pub inner_sizes: &'a [usize],
 }
 
+pub(super) fn place<'a>(name: &'a str, outer: &'a [usize], inner_sizes: &'a [usize]) -> Place<'a> {
+    Place { name, outer, inner_sizes }
+}
+
 impl Place<'_> {
     fn of(&self, mut flat: usize) -> String {
         let mut indices = Vec::new();
@@ -71,9 +75,8 @@ impl Scale {
         self.factor as i64
     }
 
-    /// The most ticks that come back exactly in the user's unit.
     pub fn limit(&self) -> i64 {
-        if self.factor == 1.0 { WHOLE_LIMIT } else { DECIMAL_LIMIT }
+        limit_at(self.factor())
     }
 
     /// Saturates far above the limit, which the horizon check then reports.
@@ -85,6 +88,11 @@ impl Scale {
     pub fn table(&self, values: &[f64], blank: i64) -> Vec<i64> {
         values.iter().map(|&v| if v == f64::INFINITY { blank } else { self.ticks(v) }).collect()
     }
+}
+
+/// The most ticks that come back exactly in the user's unit.
+pub(super) fn limit_at(factor: i64) -> i64 {
+    if factor == 1 { WHOLE_LIMIT } else { DECIMAL_LIMIT }
 }
 
 /// Rounds half to even, as numpy does, without a call into the maths library.
@@ -104,7 +112,7 @@ fn to_six_places(value: f64) -> f64 {
 }
 
 fn refusal(place: String, value: f64, blanks: bool) -> InputError {
-    InputError(if value.is_nan() {
+    InputError::new(if value.is_nan() {
         let remedy = if blanks { "a number, or None for no value" } else { "a number" };
         format!("{place} is NaN; give {remedy}")
     } else if value < 0.0 {

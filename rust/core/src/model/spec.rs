@@ -9,6 +9,10 @@ pub struct StageSpec<'a> {
     pub times: &'a [f64],
     /// `[machine]`.
     pub ready: &'a [f64],
+    /// `[job]`; by default each job is its own family.
+    pub family: &'a [i64],
+    /// The side of the setup tables.
+    pub families: usize,
     /// `[machine][from][to]`, or `[from][to]` for the whole stage.
     pub setup: &'a [f64],
     /// `[machine][family]`, or `[family]` for the whole stage.
@@ -17,10 +21,20 @@ pub struct StageSpec<'a> {
     pub crews: Option<usize>,
     /// `[machine]` lists of `from, to, from, to, ...`.
     pub breaks: Vec<&'a [f64]>,
-    /// When the crews that are at work become free.
-    pub busy_crews: &'a [f64],
-    /// `(job, machine)` pairs whose setup has been made or begun.
-    pub reserved: Vec<(usize, usize)>,
+    /// `[machine]` lists of `from, to, every, ...`, with infinity for a shift that comes once.
+    pub shifts: Vec<&'a [f64]>,
+    /// Whether operations run on after the shift.
+    pub unattended: bool,
+    /// Whether operations may not pause.
+    pub unbroken: bool,
+    /// `[job]`, or one for all.
+    pub transfer: &'a [f64],
+    /// `[job]`, or one for all; infinity is no limit.
+    pub max_wait: &'a [f64],
+    /// Whether a job stays on its machine until it can go on.
+    pub blocking: bool,
+    /// `[machine]`; infinity for a machine that takes one job at a time.
+    pub capacity: &'a [f64],
 }
 
 /// A whole shop. An empty optional table takes its default.
@@ -36,8 +50,8 @@ pub struct ShopSpec<'a> {
     pub due: &'a [f64],
     /// `[job]`.
     pub weight: &'a [f64],
-    /// `[job]`; by default each job is its own family.
-    pub family: Vec<usize>,
-    /// The side of the setup tables.
-    pub families: usize,
+    /// `[job]`: the room that it takes in an oven.
+    pub size: &'a [f64],
+    /// Further moments that must be whole ticks, such as those of a plan in hand.
+    pub moments: &'a [f64],
 }

@@ -7,6 +7,7 @@ use crate::dispatch::{Dispatcher, SoonestEnd};
 use crate::model::{BARRED, Shop, Time};
 use crate::plan::{Plan, Recorder};
 use crate::sort;
+use crate::timing::Stuck;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::time::Duration;
@@ -14,9 +15,17 @@ use std::time::Duration;
 /// How strongly to prefer a cheap machine to an early end, in the order tried.
 pub const THRIFTS: [f64; 6] = [4.0, 16.0, 1.5, 50.0, 0.5, 0.0];
 
+const MOST_PROMOTIONS: usize = 20;
+
 /// The nominal cost of dispatching every job once.
 pub fn dispatch_nanos(shop: &Shop) -> u64 {
-    let per_option = if shop.has_rules() { 7 } else { 3 };
+    let per_option = if shop.is_tied() {
+        25
+    } else if shop.has_rules() {
+        7
+    } else {
+        3
+    };
     (shop.jobs * (per_option * shop.machines() + 15 * shop.stages.len())) as u64
 }
 
@@ -26,15 +35,17 @@ pub fn longest_step_nanos(shop: &Shop) -> u64 {
 }
 
 /// A valid plan at once: by release and soonest end, or in rotation if there is no time for that.
-pub fn first_plan(shop: &Shop, limits: &Limits) -> Plan {
+pub fn first_plan(shop: &Shop, limits: &Limits) -> Result<Plan, Stuck> {
     let mut plan = Plan::empty(shop);
     let mut order: Vec<usize> = (0..shop.jobs).collect();
     let needed = Duration::from_nanos(8 * dispatch_nanos(shop));
     let is_rushed = limits.time.is_some_and(|time| time + Duration::from_millis(10) < needed);
-    if !is_rushed || shop.stages.iter().any(|stage| !stage.reserved.is_empty()) {
+    if !is_rushed
+        || shop.can_fail
+        || shop.stages.iter().any(|stage| !stage.underway.reserved.is_empty())
+    {
         sort::by_time(&mut order, &shop.release);
-        Dispatcher::default().run(shop, &order, &SoonestEnd, &mut plan);
-        return plan;
+        return dispatch_stuck_jobs_first(shop, order);
     }
     for (index, stage) in shop.stages.iter().enumerate() {
         let mut machine = 0;
@@ -48,7 +59,28 @@ pub fn first_plan(shop: &Shop, limits: &Limits) -> Plan {
             }
         }
     }
-    plan
+    Ok(plan)
+}
+
+/// A job that finds no place may have missed its last chance, such as a night of overtime.
+fn dispatch_stuck_jobs_first(shop: &Shop, mut order: Vec<usize>) -> Result<Plan, Stuck> {
+    let (mut dispatcher, mut promoted) = (Dispatcher::default(), Vec::new());
+    loop {
+        let mut plan = Plan::empty(shop);
+        dispatcher.run(shop, &order, &SoonestEnd, &mut plan);
+        let timed = || shop.can_fail.then(|| plan.walk(shop, |_, _, _, _| {}).stuck).flatten();
+        let Some(stuck) = dispatcher.stuck.or_else(timed) else { return Ok(plan) };
+        if promoted.contains(&stuck.job) || promoted.len() == MOST_PROMOTIONS {
+            return Err(stuck);
+        }
+        promoted.push(stuck.job);
+        order.sort_by_key(|&job| job != stuck.job);
+    }
+}
+
+/// Whether the job finds no place even with the shop to itself.
+pub fn is_hopeless(shop: &Shop, job: usize) -> bool {
+    dispatch_stuck_jobs_first(&shop.of_jobs(&[job]), vec![0]).is_err()
 }
 
 /// Each job's rank under rule number `rule`, lowest first; `None` past the last rule.
@@ -117,7 +149,11 @@ pub fn try_rules(problem: &Problem, worker: &mut Worker, span: Span, builders: u
             }
             let mut plan = Plan::empty(shop);
             dispatcher.run(shop, &order, &problem.pricing.taste(thrift), &mut plan);
-            let cost = problem.objective.cost(shop, &dispatcher.ends, dispatcher.total_setup);
+            let mut cost = dispatcher.cost(shop, problem.objective);
+            if shop.is_tied() && cost < worker.cost {
+                // Dispatching may break what a replan has promised.
+                cost = plan.cost(shop, problem.objective);
+            }
             worker.offer(cost, || plan);
             worker.spend(dispatch_nanos(shop), span);
         }

@@ -3,13 +3,17 @@
 //! After construction it runs rounds of growing length, so that easy shops end early. A round
 //! anneals from the best plan so far; between rounds exact search tries for a proof.
 
+mod replan;
 mod round;
 mod team;
 
 use crate::bounds::Analysis;
+use crate::budget::Board;
 use crate::control::{Limits, Observer, Outcome};
 use crate::search::{Problem, construct};
-use crate::{Objective, Part, Plan, Shop, exact, threads};
+use crate::timing::Stuck;
+use crate::{INFEASIBLE, Objective, Part, Plan, Shop, exact, threads};
+pub use replan::{Replanned, Situation, replan};
 use round::Round;
 use std::time::Duration;
 use team::Team;
@@ -41,7 +45,8 @@ fn handover_time(shop: &Shop) -> Duration {
     Duration::from_nanos(150 * shop.operations() as u64)
 }
 
-/// Searches until a limit or a proof. The result is never worse than `initial`.
+/// Searches until a limit or a proof. The result is never worse than `initial`, which
+/// must have valid times.
 pub fn solve(
     shop: &Shop,
     objective: &Objective,
@@ -49,13 +54,19 @@ pub fn solve(
     settings: &Settings,
     limits: &Limits,
     observer: &mut dyn Observer,
-) -> Outcome {
+) -> Result<Outcome, Stuck> {
     let time = limits.time.or(limits.iterations.is_none().then(|| default_time(shop)));
     let limits = Limits { time: time.map(|t| t.saturating_sub(handover_time(shop))), ..*limits };
     let threads = settings.threads.unwrap_or_else(threads::available).max(1);
-    let mut team = Team::new(&limits, observer, settings.seed, threads);
-    let first = initial.unwrap_or_else(|| construct::first_plan(shop, &limits));
-    team.board.adopt(first.cost(shop, objective), first);
+    let board = Board::new(&limits, observer, settings.seed, Plan::empty(shop));
+    let (mut team, mut stuck) = (Team { board, threads }, None);
+    match initial.map_or_else(|| construct::first_plan(shop, &limits), Ok) {
+        Ok(first) => team.board.adopt(first.cost(shop, objective), first),
+        Err(first) if !exact::is_tiny(shop) && construct::is_hopeless(shop, first.job) => {
+            return Err(first);
+        }
+        Err(first) => stuck = Some(first),
+    }
 
     // Bounds may take a third of the time; what they have by then is still true.
     let for_bounds =
@@ -68,7 +79,8 @@ pub fn solve(
         improve(&Problem::new(shop, objective, &analysis, &settings.without), &mut team, observer);
     }
     let (plan, last, history) = team.board.finish(observer);
-    Outcome { plan, last, history }
+    let stuck = (last.cost == INFEASIBLE).then(|| stuck.or(plan.walk(shop, |_, _, _, _| {}).stuck));
+    stuck.flatten().map_or(Ok(Outcome { plan, last, history }), Err)
 }
 
 fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {

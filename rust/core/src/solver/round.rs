@@ -4,7 +4,7 @@ use crate::budget::{Span, Worker};
 use crate::exact::Packing;
 use crate::search::cooling::Cooling;
 use crate::search::{Problem, chain, lists, orders, paths};
-use crate::{Part, Plan};
+use crate::{INFEASIBLE, Part, Plan};
 
 const LISTS_HEAT: Cooling = Cooling::new(0.12, 0.025);
 /// After the chain, the lists only let later stages depart from its one order.
@@ -30,6 +30,8 @@ impl Round {
         let has_paths = problem.uses(Part::Paths) && paths::suits(problem);
         let has_chain = problem.uses(Part::Chain) && chain::suits(problem);
         let for_orders = match problem.shop.jobs {
+            _ if worker.cost == INFEASIBLE => 1.0,
+            _ if problem.shop.is_tied() => 0.3,
             _ if problem.is_identical() && problem.shop.stages.len() > 1 && !has_chain => 0.55,
             _ if has_paths => 0.0,
             _ if has_chain => 0.08,
@@ -40,6 +42,12 @@ impl Round {
         if problem.uses(Part::Orders) && for_orders > 0.0 {
             let part = worker.part(span, for_orders);
             plan = orders::anneal(problem, worker, part, plan, (turn, boldness));
+        }
+        if plan.cost(problem.shop, problem.objective) == INFEASIBLE {
+            plan = worker.best().clone();
+        }
+        if worker.cost == INFEASIBLE {
+            return;
         }
         if has_paths {
             return paths::anneal(problem, worker, worker.part(span, 1.0), &plan, boldness);

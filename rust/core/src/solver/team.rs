@@ -2,7 +2,7 @@
 
 use crate::Cost;
 use crate::budget::{Board, Finding, Span, Worker, locked};
-use crate::control::{Limits, Observer};
+use crate::control::Observer;
 use crate::threads;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
@@ -13,11 +13,7 @@ pub(super) struct Team<'a> {
     pub threads: usize,
 }
 
-impl<'a> Team<'a> {
-    pub fn new(limits: &'a Limits, observer: &dyn Observer, seed: u64, threads: usize) -> Self {
-        Self { board: Board::new(limits, observer, seed), threads }
-    }
-
+impl Team<'_> {
     /// Gives each of `threads` workers a span of `length`, then pools what they found.
     pub fn round(
         &mut self,

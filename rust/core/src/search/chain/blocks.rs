@@ -120,7 +120,7 @@ impl<'a, const RULES: bool> Chain<'a, RULES> {
                     slot.end - slot.start
                 };
                 load += self.prices[self.offsets[index] + *machine] * work as f64;
-                (end, setup) = (slot.end, setup + slot.setup);
+                (end, setup) = (stage.onward::<RULES>(job, slot.end), setup + slot.setup);
             }
             let (late, weight) = ((end - shop.due[job]).max(0), shop.weight[job] as f64);
             let is_late = f64::from(late > 0);

@@ -21,7 +21,8 @@ pub fn suits(problem: &Problem) -> bool {
     w.makespan == 0
         && w.max_tardiness == 0
         && shop.jobs * (shop.machines() + 8 * shop.stages.len()) <= MOST_ENTRIES
-        && shop.stages.iter().all(|stage| stage.reserved.is_empty())
+        && shop.stages.iter().all(|stage| stage.underway.reserved.is_empty())
+        && !shop.can_fail
 }
 
 /// Returns the best plan that it met.

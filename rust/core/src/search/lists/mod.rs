@@ -9,9 +9,10 @@ use super::cooling::Cooling;
 use crate::budget::{Span, Worker};
 use crate::dispatch::best_machine;
 use crate::model::{NONE, Time};
-use crate::timing::Floor;
-use crate::{Cost, Plan, as_float, sort};
+use crate::timing::{Floor, Network, Patience};
+use crate::{Cost, INFEASIBLE, Plan, StagePlan, as_float, sort};
 use moves::Change;
+use std::ops::Range;
 
 // The cost alone is full of plateaus. These pull towards schedules with room to spare.
 const LOAD_WEIGHT: f64 = 0.35;
@@ -32,6 +33,8 @@ struct StageTimes {
     /// Each job's end, here or in the last stage that it visited.
     ends: Vec<Time>,
     setup: Time,
+    /// Of a replan's deadlines.
+    missed: usize,
     /// The mean machine's priced work, and its last end.
     load: f64,
     finish: f64,
@@ -40,6 +43,9 @@ struct StageTimes {
 struct Timer<'a> {
     problem: &'a Problem<'a>,
     floor: Floor,
+    network: Network,
+    open_loads: Vec<(usize, i64)>,
+    last_ends: Vec<Time>,
 }
 
 impl Timer<'_> {
@@ -58,7 +64,8 @@ impl Timer<'_> {
                 *machine = best_machine::<RULES>(floor, (index, stage), job, arrival, &taste);
             }
             let slot = floor.place::<RULES>(stage, job, *machine, arrival);
-            (times.starts[job], times.ends[job]) = (slot.start, slot.end);
+            (times.starts[job], times.ends[job]) =
+                (slot.start, stage.onward::<RULES>(job, slot.end));
             load += prices[*machine] * (stage.time(job, *machine) + slot.setup) as f64;
         }
         let machines = stage.machines as f64;
@@ -66,11 +73,60 @@ impl Timer<'_> {
         (times.setup, times.load) = (floor.total_setup, load / machines);
     }
 
+    /// The section's first stage must hold the arrivals as its `ends`.
+    fn time_section(
+        &mut self,
+        state: &mut State,
+        section: Range<usize>,
+        thrift: f64,
+    ) -> Option<()> {
+        let Problem { shop, pricing, .. } = self.problem;
+        self.last_ends.clone_from(&state.stages[section.start].ends);
+        let lacks_machine =
+            |planned: &StagePlan| planned.order.iter().any(|&job| planned.machine[job] == NONE);
+        if state.plan.stages[section.clone()].iter().any(lacks_machine) {
+            for index in section.clone() {
+                self.time_stage::<true>(state, index, thrift);
+                if let [times, next, ..] = &mut state.stages[index..] {
+                    next.ends.clone_from(&times.ends);
+                }
+            }
+        }
+        for index in section.clone() {
+            let (stage, planned) = (&shop.stages[index], &mut state.plan.stages[index]);
+            planned.mend_loads(stage, &mut self.open_loads);
+            planned.broken_reservation(stage).is_none().then_some(())?;
+        }
+        let (part, ends) = ((*shop, section.clone()), &mut self.last_ends);
+        self.network.settle(part, &state.plan.stages, ends, &(), Patience::short(shop)).ok()?;
+        let mut slots = self.network.slots();
+        for index in section {
+            let (stage, planned, times) =
+                (&shop.stages[index], &state.plan.stages[index], &mut state.stages[index]);
+            self.floor.reset::<false>(stage);
+            (times.setup, times.missed, times.load) = (0, 0, 0.0);
+            for (_, job, machine, slot) in slots.by_ref().take(planned.order.len()) {
+                (times.starts[job], ends[job]) = (slot.start, stage.onward::<true>(job, slot.end));
+                times.setup += slot.setup;
+                times.missed += usize::from(slot.start > stage.underway.deadline(job));
+                let work =
+                    if planned.joins(job) { 0 } else { stage.time(job, machine) + slot.setup };
+                times.load += pricing.prices[index][machine] * work as f64 / stage.machines as f64;
+                self.floor.free[machine] = slot.end;
+            }
+            times.ends.clone_from(ends);
+            times.finish = self.floor.free.iter().map(|&free| free as f64).sum::<f64>()
+                / stage.machines as f64;
+        }
+        Some(())
+    }
+
     /// Times `state` from the change on; earlier stages are read from `base`.
-    /// Returns the guiding value and the true cost, or `None` if a reserved machine was taken.
+    /// Returns the guiding value and the true cost, or `None` if there are no valid times.
     fn time(&mut self, state: &mut State, base: &State, change: Change) -> Option<(f64, Cost)> {
         let Problem { shop, objective, pricing, .. } = self.problem;
-        for index in change.stage..shop.stages.len() {
+        for section in shop.sections.iter().filter(|section| section.stages.start >= change.stage) {
+            let index = section.stages.start;
             let (earlier, rest) = state.stages.split_at_mut(index);
             let arrivals = match index.checked_sub(1) {
                 None => &shop.release,
@@ -82,16 +138,22 @@ impl Timer<'_> {
                 sort::nearly_sorted(&mut state.plan.stages[index].order, &rest[0].ends);
             }
             let stage = &shop.stages[index];
+            if section.is_tied {
+                self.time_section(state, section.stages.clone(), change.thrift)?;
+                continue;
+            }
             if !stage.has_rules() {
                 self.time_stage::<false>(state, index, change.thrift);
                 continue;
             }
             self.time_stage::<true>(state, index, change.thrift);
-            state.plan.stages[index].honours_reservations(stage).then_some(())?;
+            state.plan.stages[index].broken_reservation(stage).is_none().then_some(())?;
         }
         let all = || base.stages[..change.stage].iter().chain(&state.stages[change.stage..]);
         let ends = &state.stages[shop.stages.len() - 1].ends;
-        let cost = objective.cost(shop, ends, all().map(|times| times.setup).sum());
+        let cost = objective.cost(shop, ends, all().map(|times| times.setup).sum())
+            + objective.penalty(shop, all().map(|times| times.missed).sum());
+        (cost < INFEASIBLE).then_some(())?;
         let mean_end = ends.iter().map(|&end| end as f64).sum::<f64>() / shop.jobs as f64;
         let slack: f64 =
             all().map(|times| LOAD_WEIGHT * times.load + FINISH_WEIGHT * times.finish).sum();
@@ -110,7 +172,13 @@ pub fn anneal(problem: &Problem, worker: &mut Worker, span: Span, plan: Plan, he
     let times = StageTimes { starts: vec![0; shop.jobs], ..StageTimes::default() };
     let mut current = State { plan, stages: vec![times; shop.stages.len()] };
     let mut trial = current.clone();
-    let mut timer = Timer { problem, floor: Floor::default() };
+    let mut timer = Timer {
+        problem,
+        floor: Floor::default(),
+        network: Network::default(),
+        open_loads: Vec::new(),
+        last_ends: Vec::new(),
+    };
     let (mut guide, mut change) = (f64::INFINITY, Change::default());
     let nanos_per_stage = shop.jobs as u64 * if shop.has_rules() { 14 } else { 7 };
     loop {
@@ -133,7 +201,7 @@ pub fn anneal(problem: &Problem, worker: &mut Worker, span: Span, plan: Plan, he
             worker.offer(cost, || current.plan.clone());
         }
         let stages = (shop.stages.len() - change.stage) as u64;
-        if !worker.spend(150 + stages * nanos_per_stage, span) {
+        if !worker.spend(150 + stages * nanos_per_stage + timer.network.take_work(), span) {
             return;
         }
         change = moves::propose(shop, &current.plan, &mut trial.plan, &mut worker.random);

@@ -22,9 +22,11 @@ pub(super) fn propose(shop: &Shop, plan: &Plan, trial: &mut Plan, random: &mut R
     let kind = random.below(100);
     let moves_jobs = kind >= 60;
     let index = if moves_jobs && random.below(4) > 0 { 0 } else { random.below(shop.stages.len()) };
+    let sections = shop.sections.iter().map(|section| section.stages.start);
+    let first = sections.take_while(|&start| start <= index).last().unwrap_or(0);
     let change =
-        Change { stage: index, reorders_later: random.below(12) == 0, thrift: any_thrift(random) };
-    trial.stages[index..].clone_from_slice(&plan.stages[index..]);
+        Change { stage: first, reorders_later: random.below(12) == 0, thrift: any_thrift(random) };
+    trial.stages[first..].clone_from_slice(&plan.stages[first..]);
     let (stage, planned) = (&shop.stages[index], &mut trial.stages[index]);
     if planned.order.is_empty() {
         return change;
@@ -32,6 +34,17 @@ pub(super) fn propose(shop: &Shop, plan: &Plan, trial: &mut Plan, random: &mut R
     let (from, to) = random.pair(planned.order.len());
     let (job, other) = (planned.order[from], planned.order[to]);
     let changes_place = random.below(5) < 2;
+    if stage.ovens.is_some() && random.below(3) == 0 {
+        change_load(stage, planned, (from, to), random);
+        if random.below(2) == 0 {
+            for (other_stage, planned) in trial.stages.iter_mut().enumerate().skip(first) {
+                if other_stage != index {
+                    move_job(&shop.stages[other_stage], planned, (job, other), false, 6);
+                }
+            }
+        }
+        return change;
+    }
     match kind {
         ..20 => {
             if changes_place {
@@ -62,6 +75,23 @@ pub(super) fn propose(shop: &Shop, plan: &Plan, trial: &mut Plan, random: &mut R
     change
 }
 
+/// The job at `from` leaves its load, or joins the one before it, or that of the job at `to`.
+fn change_load(
+    stage: &Stage,
+    planned: &mut StagePlan,
+    (from, to): (usize, usize),
+    random: &mut Random,
+) {
+    let (job, other) = (planned.order[from], planned.order[to]);
+    if random.below(3) == 0 {
+        planned.joins[job] ^= true;
+        return;
+    }
+    shift(&mut planned.order, from, to + usize::from(to < from));
+    assign_if_allowed(stage, planned, job, planned.machine[other]);
+    planned.joins[job] = true;
+}
+
 /// Puts the job beside the other, or swaps the two. `variant` decides what becomes of machines.
 fn move_job(
     stage: &Stage,
@@ -73,7 +103,10 @@ fn move_job(
     let place = |job: usize| planned.order.iter().position(|&listed| listed == job);
     let (Some(from), Some(to)) = (place(job), place(other)) else { return };
     if swaps {
-        planned.order.swap(from, to)
+        planned.order.swap(from, to);
+        if stage.ovens.is_some() {
+            planned.joins.swap(job, other);
+        }
     } else {
         shift(&mut planned.order, from, to)
     }

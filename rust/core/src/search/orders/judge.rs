@@ -6,7 +6,7 @@ use crate::dispatch::{Dispatcher, SoonestFree};
 use crate::search::Problem;
 use crate::search::construct::dispatch_nanos;
 use crate::search::pricing::Pricing;
-use crate::{Cost, Plan, Shop, Time, as_float};
+use crate::{Cost, INFEASIBLE, Plan, Shop, Time, as_float};
 
 /// The last machines' mean end varies far less with luck than their latest does.
 const FINISH_WEIGHT: f64 = 6.0;
@@ -66,13 +66,14 @@ impl<'a> Judge<'a> {
             true => {
                 ends.iter().zip(&real.release).map(|(end, at)| end + at).fold(0, Time::max).into()
             }
+            false if self.dispatcher.stuck.is_some() => INFEASIBLE,
             false => objective.cost(real, ends, setup),
         };
         let smoothing = if objective.weights.makespan > 0 { FINISH_WEIGHT * finish } else { 0.0 };
         (as_float(cost) / self.pricing.tick + smoothing, cost)
     }
 
-    /// The order's plan on the real line.
+    /// The order's plan on the real line; an empty one if some job finds no place.
     pub fn plan(&mut self, order: &[usize]) -> Plan {
         let mut plan = Plan::empty(self.shop);
         match self.twins {
@@ -80,6 +81,9 @@ impl<'a> Judge<'a> {
             None => {
                 self.dispatcher.run(self.shop, order, &self.pricing.taste(self.thrift), &mut plan)
             }
+        }
+        if self.dispatcher.stuck.is_some() {
+            return Plan::empty(self.shop);
         }
         if self.is_mirrored { mirrored(plan) } else { plan }
     }

@@ -136,7 +136,7 @@ impl<const RULES: bool> Weigher<'_, RULES> {
 /// The first place that may change. A job that the machine is already set up for stays first.
 #[inline(always)]
 pub(super) fn first_free_place<const RULES: bool>(stage: &Stage, machine: usize) -> usize {
-    1 + usize::from(RULES && stage.reserved.iter().any(|pair| pair.1 == machine))
+    1 + usize::from(RULES && stage.underway.reserved.iter().any(|pair| pair.1 == machine))
 }
 
 /// All paths through the machine.

@@ -32,8 +32,12 @@ const REROUTES_PER_SWEEP: usize = 4;
 
 /// Path lengths add up only where no crew or break makes an operation wait.
 pub fn suits(problem: &Problem) -> bool {
-    let is_additive = |stage: &Stage| stage.crews.is_empty() && stage.calendars.is_empty();
-    problem.objective.is_makespan() && problem.shop.stages.iter().all(is_additive)
+    let is_additive = |stage: &Stage| {
+        stage.crews.is_empty() && stage.calendars.is_empty() && !stage.steps.has_transfers()
+    };
+    problem.objective.is_makespan()
+        && problem.shop.stages.iter().all(is_additive)
+        && !problem.shop.is_tied()
 }
 
 /// Whether the order on a machine cannot matter, which leaves only the assignment.

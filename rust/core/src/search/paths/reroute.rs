@@ -77,7 +77,7 @@ impl Router {
             0 => line[if random.bits() & 1 == 0 { 1 } else { line.len() - 2 }].job,
             _ => random.below(shop.jobs),
         };
-        let is_reserved = |stage: &crate::Stage| stage.reserved.iter().any(|pair| pair.0 == job);
+        let is_reserved = |stage: &crate::Stage| stage.underway.awaits(job);
         if job == NONE || (RULES && shop.stages.iter().any(is_reserved)) {
             return;
         }

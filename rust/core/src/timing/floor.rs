@@ -1,24 +1,9 @@
-//! The rule for when an operation can start and end. Decoders and search all go through it.
+//! Appends operations to one stage, each as early as possible.
 //!
-//! Operations of a stage are placed one at a time, each as early as possible. `RULES = false`
-//! compiles setups, crews and breaks away, for stages that have none.
+//! `RULES = false` compiles the rules away, for stages that have none.
 
-use crate::model::{NONE, Stage, Time};
-
-/// The times of one operation.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Slot {
-    /// When the changeover begins; `start` if there is none.
-    pub setup_start: Time,
-    /// When the changeover ends; `start` if there is none.
-    pub setup_end: Time,
-    /// The changeover's working time.
-    pub setup: Time,
-    /// When processing begins.
-    pub start: Time,
-    /// When processing ends.
-    pub end: Time,
-}
+use super::{Slot, Turn};
+use crate::model::{Crews, NONE, Stage, Time};
 
 /// The state of a stage's machines and crews while its operations are being placed.
 #[derive(Debug, Clone, Default)]
@@ -50,7 +35,6 @@ impl Floor {
             self.last.clear();
             self.last.resize(stage.machines, NONE);
             self.crews.clone_from(&stage.crews);
-            self.crews.sort_unstable();
         }
     }
 
@@ -72,7 +56,21 @@ impl Floor {
             && (!RULES || (self.last == other.last && self.crews == other.crews))
     }
 
-    /// The times that `job`, there from `arrival`, would get as the machine's next operation.
+    /// What `job`, there from `arrival`, would wait for as the machine's next operation.
+    #[inline(always)]
+    pub fn turn<const RULES: bool>(
+        &self,
+        stage: &Stage,
+        job: usize,
+        machine: usize,
+        arrival: Time,
+    ) -> Turn {
+        let setup = if RULES { stage.setup(machine, self.last[machine], job) } else { 0 };
+        let (free, crew) = (self.free[machine], self.crews.first_free());
+        Turn { free, crew, setup, arrival, work: stage.time(job, machine) }
+    }
+
+    /// The times of that turn.
     #[inline(always)]
     pub fn slot<const RULES: bool>(
         &self,
@@ -81,20 +79,8 @@ impl Floor {
         machine: usize,
         arrival: Time,
     ) -> Slot {
-        let run = |earliest: Time, work: Time| match stage.calendars.get(machine) {
-            Some(calendar) if RULES => calendar.run(earliest, work),
-            _ => (earliest, earliest + work),
-        };
-        let (free, work) = (self.free[machine], stage.time(job, machine));
-        let setup = if RULES { stage.setup(machine, self.last[machine], job) } else { 0 };
-        if setup == 0 {
-            let (start, end) = run(free.max(arrival), work);
-            return Slot { setup_start: start, setup_end: start, setup, start, end };
-        }
-        let crew_free = self.crews.first().copied().unwrap_or(0);
-        let (setup_start, setup_end) = run(free.max(crew_free), setup);
-        let (start, end) = run(setup_end.max(arrival), work);
-        Slot { setup_start, setup_end, setup, start, end }
+        let calendar = stage.calendars.get(machine).filter(|_| RULES);
+        self.turn::<RULES>(stage, job, machine, arrival).slot(calendar)
     }
 
     /// Books a slot that [`Floor::slot`] has just given.
@@ -104,14 +90,8 @@ impl Floor {
         if RULES {
             self.last[machine] = job;
             self.total_setup += slot.setup;
-            if slot.setup > 0 && !self.crews.is_empty() {
-                // A setup that pauses for a break is still under way, and keeps its crew.
-                let mut at = 0;
-                while at + 1 < self.crews.len() && self.crews[at + 1] < slot.setup_end {
-                    self.crews[at] = self.crews[at + 1];
-                    at += 1;
-                }
-                self.crews[at] = slot.setup_end;
+            if slot.setup > 0 {
+                self.crews.engage(slot.setup_end);
             }
         }
     }
@@ -128,5 +108,17 @@ impl Floor {
         let slot = self.slot::<RULES>(stage, job, machine, arrival);
         self.book::<RULES>(job, machine, slot);
         slot
+    }
+
+    /// Places the job, and returns when it reaches its next stage.
+    #[inline(always)]
+    pub fn pass<const RULES: bool>(
+        &mut self,
+        stage: &Stage,
+        job: usize,
+        machine: usize,
+        arrival: Time,
+    ) -> Time {
+        stage.onward::<RULES>(job, self.place::<RULES>(stage, job, machine, arrival).end)
     }
 }

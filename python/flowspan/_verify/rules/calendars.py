@@ -1,0 +1,46 @@
+"""Work starts in working hours, and lasts as long as they make it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from flowspan._model.calendar import Hours
+from flowspan._verify.scene import Scene, length
+
+
+def breaches(scene: Scene) -> Iterator[str]:
+    for load in scene.loads:
+        first = load[0]
+        calendar = scene.rules.calendars[first.stage][first.machine]
+        if first.setup and (when := _closed(scene, calendar.staffed, first.setup_start)):
+            yield f"{scene.who(first)} begins its setup at {when}"
+        times = [scene.rules.time(op.stage, op.job, op.machine) for op in load]
+        if None in times:
+            continue
+        time = max(time or 0 for time in times)
+        if when := _closed(scene, calendar.staffed, first.start):
+            yield f"{scene.who(first)} starts at {when}"
+        end = calendar.running.run(first.start, time)[1]
+        pauses = end != first.start + time
+        for op in (op for op in load if op.end != end):
+            rests = " and pauses for breaks" + " or between shifts" * (calendar.running.period > 1)
+            yield (
+                f"{scene.who(op)} ends at {scene.at(op.end)}, but "
+                f"{'its load' if len(load) > 1 else 'it'} takes {length(time)}{rests * pauses}, "
+                f"so from {scene.at(op.start)} it would end at {scene.at(end)}"
+            )
+        if pauses and calendar.is_unbroken and not when:
+            yield (
+                f"{scene.who(first)} starts at {scene.at(first.start)}, and cannot run its "
+                f"{length(time)} straight through, though its stage is unbroken"
+            )
+
+
+def _closed(scene: Scene, hours: Hours, moment: int) -> str:
+    """The moment and why no work can begin then; empty if it can."""
+    opens = moment if hours.is_always else hours.stretch(moment)[0]
+    if opens == moment:
+        return ""
+    if any(stop <= moment < resume for stop, resume in hours.breaks):
+        return f"{scene.at(moment)}, in a break that lasts until {scene.at(opens)}"
+    return f"{scene.at(moment)}, outside the machine's shifts, which go on at {scene.at(opens)}"

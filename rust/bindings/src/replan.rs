@@ -1,0 +1,61 @@
+//! Replanning. Tables are flat `[job][stage]` arrays of ticks.
+
+use crate::host::{Allowance, Host, Listeners, Report};
+use crate::refused;
+use crate::shop::{Columns, Lists, Objective, Shop, Vector, cells, columns, plan_of, rows_of};
+use flowspan_core::solver::{self, Replanned, Settings, Situation};
+use flowspan_core::{Plan, Time, Timetable};
+use pyo3::prelude::*;
+
+/// A job, a stage and a moment.
+type Event = (usize, usize, Time);
+
+/// The times at which a plan for `known` ran and would run on in `shop`.
+#[pyfunction]
+pub fn as_it_went<'py>(
+    py: Python<'py>,
+    known: &Shop,
+    shop: &Shop,
+    lists: Lists<'py>,
+    planned: (Vector<i64>, Vector<i64>),
+    real_ends: Vec<Event>,
+) -> PyResult<Columns<'py>> {
+    let (plan, planned) =
+        (plan_of(shop, &lists)?, (cells(shop, &planned.0)?, cells(shop, &planned.1)?));
+    let shops = (&known.inner, &shop.inner);
+    let table = py.detach(|| flowspan_core::replan::as_it_went(shops, &plan, planned, &real_ends));
+    Ok(columns(py, table.map_err(refused)?))
+}
+
+/// `past` holds the old plan's lists, its times and the present moment. Gives the report, and the
+/// moments at which machines went on without jobs that blocked them.
+#[pyfunction]
+pub fn replan<'py>(
+    py: Python<'py>,
+    shop: &Shop,
+    objective: &Objective,
+    past: (Lists<'py>, [Vector<'py, i64>; 5], Time),
+    settings: (u64, Option<usize>),
+    allowance: Allowance,
+    listeners: Listeners,
+) -> PyResult<(Report<'py>, Vec<Event>)> {
+    let (limits, objective, (lists, went, now)) = (allowance.limits(), objective.on(shop)?, past);
+    let plan = Plan::from_lists(&shop.inner, &rows_of(&lists)?).map_err(refused)?;
+    let column = |at: usize| cells(shop, &went[at]).map(<[i64]>::to_vec);
+    let went = Timetable {
+        machine: column(0)?,
+        setup_start: column(1)?,
+        start: column(2)?,
+        end: column(3)?,
+        rank: column(4)?,
+    };
+    let situation = Situation { shop: &shop.inner, plan, went, now };
+    let settings = Settings { seed: settings.0, threads: settings.1, without: Vec::new() };
+    let mut host = Host::new(shop, listeners);
+    // The plans that the host hears of are the remainder's, so it gets only their standing.
+    host.timetable = |_, _| Ok(Timetable::default());
+    let outcome =
+        py.detach(|| solver::replan(situation, &objective, &settings, &limits, &mut host));
+    let Replanned { table, last, history, departures } = host.or_raise(outcome)?;
+    Ok((host.hand_over(py, table, last, history), departures))
+}

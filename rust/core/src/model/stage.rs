@@ -1,0 +1,139 @@
+//! One stage of the line.
+
+use super::rules::of_jobs;
+use super::{BARRED, Calendar, NONE, Ovens, Setups, Steps, Time, Underway};
+
+/// One stage: its machines and the rules that apply there.
+#[derive(Debug, Clone, Default)]
+pub struct Stage {
+    /// The number of machines.
+    pub machines: usize,
+    /// Processing times by `[job][machine]`, or [`BARRED`].
+    pub times: Vec<Time>,
+    /// The number of machines that each job may use; 0 skips the stage.
+    pub choices: Vec<u16>,
+    /// Each job's least processing time; 0 if it skips the stage.
+    pub fastest: Vec<Time>,
+    /// When each machine becomes free.
+    pub ready: Vec<Time>,
+    /// Changeover times, if any is positive.
+    pub setups: Option<Setups>,
+    /// When each setup crew becomes free, soonest first; empty if crews never hold a setup up.
+    pub crews: Vec<Time>,
+    /// Each machine's calendar; empty if all of them always work.
+    pub calendars: Vec<Calendar>,
+    /// The loads, if any machine can take one.
+    pub ovens: Option<Ovens>,
+    /// The rules for going on from here.
+    pub steps: Steps,
+    /// In a replan, the ties to work that has begun.
+    pub underway: Underway,
+}
+
+impl Stage {
+    /// A stage with no rules.
+    pub(crate) fn new(times: Vec<Time>, ready: Vec<Time>) -> Self {
+        let mut stage = Self { machines: ready.len(), times, ready, ..Self::default() };
+        stage.count_options();
+        stage
+    }
+
+    fn count_options(&mut self) {
+        let rows = self.times.chunks_exact(self.machines);
+        let allowed = rows.map(|row| row.iter().copied().filter(|&time| time != BARRED));
+        self.choices = allowed.clone().map(|times| times.count() as u16).collect();
+        self.fastest = allowed.map(|times| times.min().unwrap_or(0)).collect();
+    }
+
+    /// The same stage, for some of the jobs.
+    pub(crate) fn of_jobs(&self, jobs: &[usize]) -> Self {
+        Self {
+            machines: self.machines,
+            times: jobs.iter().flat_map(|&job| self.row(job)).copied().collect(),
+            choices: of_jobs(&self.choices, jobs),
+            fastest: of_jobs(&self.fastest, jobs),
+            ready: self.ready.clone(),
+            setups: self.setups.as_ref().map(|setups| setups.of_jobs(jobs)),
+            crews: self.crews.clone(),
+            calendars: self.calendars.clone(),
+            ovens: self.ovens.as_ref().map(|ovens| ovens.of_jobs(jobs)),
+            steps: self.steps.of_jobs(jobs),
+            underway: Underway::default(),
+        }
+    }
+
+    /// The job's times on every machine.
+    #[inline(always)]
+    pub fn row(&self, job: usize) -> &[Time] {
+        &self.times[job * self.machines..][..self.machines]
+    }
+
+    /// The job's time on one machine, or [`BARRED`].
+    #[inline(always)]
+    pub fn time(&self, job: usize, machine: usize) -> Time {
+        self.times[job * self.machines + machine]
+    }
+
+    /// Whether the job has an operation here.
+    #[inline(always)]
+    pub fn visits(&self, job: usize) -> bool {
+        self.choices[job] > 0
+    }
+
+    /// The jobs that have an operation here.
+    pub fn visitors(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.choices.len()).filter(|&job| self.visits(job))
+    }
+
+    /// The machines that the job may use, with its time on each.
+    #[inline(always)]
+    pub fn options(&self, job: usize) -> impl Iterator<Item = (usize, Time)> + '_ {
+        self.row(job).iter().copied().enumerate().filter(|&(_, time)| time != BARRED)
+    }
+
+    /// The changeover before `job` on a machine that last ran `previous` (or [`NONE`]).
+    #[inline(always)]
+    pub fn setup(&self, machine: usize, previous: usize, job: usize) -> Time {
+        self.setups.as_ref().map_or(0, |setups| setups.before(machine, previous, job))
+    }
+
+    /// When a job that ends here at `end` reaches its next stage.
+    #[inline(always)]
+    pub fn onward<const RULES: bool>(&self, job: usize, end: Time) -> Time {
+        if RULES { end + self.steps.transfer(job) } else { end }
+    }
+
+    /// Whether the machine takes loads.
+    #[inline(always)]
+    pub fn is_oven(&self, machine: usize) -> bool {
+        self.ovens.as_ref().is_some_and(|ovens| ovens.capacity(machine).is_some())
+    }
+
+    /// Bars each `(job, machine, time)` that fails. Returns a job that this leaves with no machine.
+    pub(crate) fn bar(&mut self, fails: impl Fn(usize, usize, Time) -> bool) -> Option<usize> {
+        let visitors: Vec<usize> = self.visitors().collect();
+        for (job, row) in self.times.chunks_exact_mut(self.machines).enumerate() {
+            for (machine, time) in row.iter_mut().enumerate() {
+                if *time != BARRED && fails(job, machine, *time) {
+                    *time = BARRED;
+                }
+            }
+        }
+        self.count_options();
+        visitors.into_iter().find(|&job| !self.visits(job))
+    }
+
+    /// Bars every machine but the one given for each job.
+    pub(crate) fn confine(&mut self, machines: &[usize]) {
+        self.bar(|job, machine, _| machines[job] != NONE && machines[job] != machine);
+    }
+
+    /// Whether timing here needs more than arrival, machine and duration.
+    pub fn has_rules(&self) -> bool {
+        self.setups.is_some()
+            || !self.calendars.is_empty()
+            || !self.underway.reserved.is_empty()
+            || self.steps.has_transfers()
+            || self.ovens.is_some()
+    }
+}

@@ -1,0 +1,111 @@
+//! Solves what remains of a plan, and states the result for the whole.
+
+use super::{Settings, solve};
+use crate::bounds::lower_bound;
+use crate::control::{Limits, Observer, Outcome, Progress};
+use crate::replan::{Remainder, carried_forward};
+use crate::timing::Stuck;
+use crate::{Cost, Objective, Plan, Shop, Time, Timetable};
+
+/// A plan in progress. Jobs that `plan` lacks are new.
+pub struct Situation<'a> {
+    /// The shop, with the news worked in.
+    pub shop: &'a Shop,
+    /// The old plan.
+    pub plan: Plan,
+    /// Its times, as they have turned out.
+    pub went: Timetable,
+    /// What starts before this stays.
+    pub now: Time,
+}
+
+/// The outcome of a replan. Costs are those of the whole schedule.
+pub struct Replanned {
+    /// What has started, and the rest.
+    pub table: Timetable,
+    /// Its cost, and a bound for the schedules that keep what has started.
+    pub last: Progress,
+    /// One entry for each improvement.
+    pub history: Vec<Progress>,
+    /// The `(job, stage, moment)` at which a machine went on without a job that blocked it.
+    pub departures: Vec<(usize, usize, Time)>,
+}
+
+/// The old plan stands unless a better one is found, or with new jobs, one as good.
+pub fn replan(
+    Situation { shop, plan: old, went, now }: Situation,
+    objective: &Objective,
+    settings: &Settings,
+    limits: &Limits,
+    observer: &mut dyn Observer,
+) -> Result<Replanned, Stuck> {
+    let mut plan = old.clone();
+    let kept = carried_forward(shop, &mut plan, &went, now).ok();
+    let floor = past_peak(shop, objective, &went, now);
+    let limits = Limits { target: Some(floor).filter(|&floor| floor > 0), ..*limits };
+    let mut attempt = |keeps_setups: bool| {
+        let rest = Remainder::new(shop, &old, &went, now, keeps_setups);
+        let carried = rest.part_of(&plan);
+        let carried_times = carried.walk(&rest.shop, |_, _, _, _| {});
+        let outcome = match rest.shop.jobs {
+            0 => Outcome { plan: carried, last: limits.progress(0, 0, 0), history: Vec::new() },
+            _ => {
+                let initial = carried_times.stuck.is_none().then_some(carried);
+                solve(&rest.shop, objective, initial, settings, &limits, observer)
+                    .map_err(|stuck| rest.in_whole(stuck))?
+            }
+        };
+        let kept = kept.as_ref().filter(|_| keeps_setups && carried_times.stuck.is_none());
+        Ok((rest, outcome, kept.map(|table| (table, carried_times.setup))))
+    };
+    // The news can leave no way to give each machine the job that it is being set up for.
+    let (rest, outcome, kept) = attempt(true).or_else(|_: Stuck| attempt(false))?;
+
+    let timed = outcome.plan.walk(&rest.shop, |_, _, _, _| {});
+    let mut table = rest.joined(&outcome.plan.timetable_with_late_setups(&rest.shop)?);
+    let (ends, setup) = (table.job_ends(shop), rest.past_setup + timed.setup);
+    let mut cost = objective.cost_of_any(shop, &ends, setup);
+    let shift = cost - objective.cost(&rest.shop, &timed.ends, timed.setup);
+    // Sums differ from the remainder's by a constant, and peaks can only be higher.
+    let sums = objective.without_peaks();
+    let constant =
+        sums.cost_of_any(shop, &ends, setup) - sums.cost(&rest.shop, &timed.ends, timed.setup);
+    let bound = match timed.missed {
+        _ if rest.shop.jobs == 0 => cost,
+        0 => outcome.last.bound + constant,
+        _ => lower_bound(&rest.shop, objective, &mut || !limits.is_late()) + constant,
+    };
+    if let Some((kept, setup)) = kept {
+        let its_cost = objective.cost_of_any(shop, &kept.job_ends(shop), rest.past_setup + setup);
+        let (its_rank, rank) = ((rest.misses_of(kept), its_cost), (timed.missed, cost));
+        if its_rank < rank || (its_rank == rank && plan == old) {
+            (table, cost) = (kept.clone(), its_cost);
+        }
+    }
+    let bound = bound.max(floor);
+    let penalty = objective.penalty(&rest.shop, timed.missed);
+    let worse = objective.penalty(&rest.shop, timed.missed + 1);
+    let steps = outcome.history.iter().filter(|step| step.cost < worse);
+    let history = steps.map(|step| Progress {
+        cost: (step.cost - penalty + shift).max(cost),
+        bound,
+        ..*step
+    });
+    let last = Progress { cost, bound, ..outcome.last };
+    Ok(Replanned { table, last, history: history.collect(), departures: rest.departures })
+}
+
+/// Under makespan or greatest tardiness alone, the cost that started work has fixed.
+fn past_peak(shop: &Shop, objective: &Objective, went: &Timetable, now: Time) -> Cost {
+    let w = &objective.weights;
+    if objective.without_peaks().weights != Default::default()
+        || w.makespan.min(w.max_tardiness) > 0
+    {
+        return 0;
+    }
+    let cost = |at: usize| {
+        let late = (went.end[at] - shop.due[at / shop.stages.len()]).max(0);
+        w.makespan * Cost::from(went.end[at]) + w.max_tardiness * Cost::from(late)
+    };
+    (0..shop.operations()).filter(|&at| went.has_started(at, now)).map(cost).fold(0, Cost::max)
+}
