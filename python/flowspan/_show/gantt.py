@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import io
 from collections.abc import Sequence
 from datetime import datetime
@@ -18,15 +19,17 @@ from flowspan._model.clock import moment, moment_text
 from flowspan._model.exact import MILLION
 from flowspan._model.schedule import Schedule
 from flowspan._model.sizes import UNIT_SECONDS
+from flowspan._show.lanes import BAR_HEIGHT, STAGE_GAP, Lane, Lanes
 from flowspan._show.lettering import Lettering
+from flowspan._show.pauses import gaps, off_shift
 
-Bar = tuple[float, float, float]
-"""Row, from and to."""
+Bar = tuple[float, float, float, float]
+"""Its middle and height, and from and to."""
 
-BAR_HEIGHT, STAGE_GAP = 0.72, 0.6
+MOST_SHIFTS_IN_ROW, MOST_SHIFTS = 500, 50_000
 LABEL_SIZES = (9, 7, 5.5)
 MOST_IN_LEGEND = 12
-_LATE = "#C00000"
+_LATE, _NO_FAMILY = "#C00000", (0.96, 0.95, 0.9)
 _STYLES: dict[str, dict[str, Any]] = {
     "busy at the start": {
         "facecolor": "white",
@@ -34,7 +37,16 @@ _STYLES: dict[str, dict[str, Any]] = {
         "hatch": "////",
         "linewidth": 0.6,
     },
-    "setup": {"facecolor": "#444444", "linewidth": 0},
+    "setup": {"facecolor": "#444444", "linewidth": 0, "zorder": 0.7},
+    "blocked": {
+        "facecolor": "#FFF3D6",
+        "edgecolor": "#B36B00",
+        "hatch": "xxxx",
+        "linewidth": 0.5,
+        "zorder": 3.5,
+    },
+    "off shift": {"facecolor": "#D5DAE3", "linewidth": 0, "zorder": 2.8},
+    "shifts too many to draw": {"facecolor": "#E9ECF1", "linewidth": 0, "zorder": 0.6},
     "break": {
         "facecolor": "#E2E2E2",
         "edgecolor": "#9A9A9A",
@@ -49,7 +61,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 def figure_size(schedule: Schedule) -> tuple[float, float]:
     """With many jobs on a machine, wider, and tall enough for labels to stand upright."""
     shop = schedule.instance
-    crowd, rows = shop.jobs / min(shop.machines), sum(shop.machines) + STAGE_GAP * (shop.stages - 1)
+    crowd, rows = shop.jobs / min(shop.machines), Lanes(schedule).height
     upright = max(Lettering.points(name[:20], LABEL_SIZES[-1]) for name in shop.job_names) + 6
     row = max(0.42, upright / 72 / BAR_HEIGHT * (15 < crowd < 400))
     return min(max(10, 3 + 0.22 * crowd), 36), min(1.8 + row * rows, 60)
@@ -75,9 +87,13 @@ class _Chart:
         self.schedule, self.ax, self.by_family = schedule, ax, by_family
         machines = [name for stage in shop.machine_names for name in stage]
         families = shop.family_names if by_family else ()
+        if shop._is_by_stage:
+            families = tuple(dict.fromkeys(name for own in families for name in own or ()))
+        self.family_numbers = {name: number for number, name in enumerate(families)}
         self.letter = Lettering([*shop.job_names, *shop.stage_names, *machines, *families])
-        self.tops = np.cumsum([0, *(count + STAGE_GAP for count in shop.machines)])
-        self.operations = [op for stage in schedule._operations for line in stage for op in line]
+        self.lanes = Lanes(schedule)
+        self.running: dict[tuple[int, int], list[list[float]]] = {}
+        """By stage and machine, the spans in which no pause is drawn over the work."""
         self.until = max(schedule.makespan, 1e-6) * 1.01
         self.origin, self.scale = 0.0, 1.0
         if shop.plan_start is not None and shop.time_unit is not None:
@@ -89,88 +105,121 @@ class _Chart:
     def x(self, time: Any) -> Any:
         return self.origin + self.scale * time
 
-    def bars(self, bars: Sequence[Bar], height: float = BAR_HEIGHT, **style: Any) -> None:
-        row, left, right = np.array(bars, float).reshape(-1, 3).T
-        xs, ys = (
-            self.x(np.array([left, left, right, right])),
-            row + np.c_[[-1, 1, 1, -1]] * height / 2,
-        )
-        self.ax.add_collection(
-            PolyCollection(list(np.stack([xs.T, ys.T], axis=2)), **style), autolim=False
-        )
+    def bars(self, bars: Sequence[Bar], **style: Any) -> None:
+        middle, height, left, right = np.array(bars, float).reshape(-1, 4).T
+        xs = self.x(np.array([left, left, right, right]))
+        ys = middle + np.c_[[-1, 1, 1, -1]] * height / 2
+        corners: Any = np.stack([xs.T, ys.T], axis=2)
+        self.ax.add_collection(PolyCollection(corners, **style), autolim=False)
 
-    def marks(self, meaning: str, bars: Sequence[Bar], height: float = BAR_HEIGHT) -> None:
+    def marks(self, meaning: str, bars: Sequence[Bar], **changes: Any) -> None:
         if bars:
-            self.bars(bars, height, **_STYLES[meaning])
-            self.legend.append(Patch(label=meaning, **_STYLES[meaning]))
+            self.bars(bars, **_STYLES[meaning] | changes)
+            if all(patch.get_label() != meaning for patch in self.legend):
+                self.legend.append(Patch(label=meaning, **_STYLES[meaning]))
 
-    def draw_work(self) -> list[Bar]:
-        shop, ops = self.shop, self.operations
-        groups = shop.family if self.by_family else np.arange(shop.jobs)
-        colours = _palette(int(groups.max()) + 1)
-        work = [
-            (self.tops[op.stage] + op.machine, op.start / MILLION, op.end / MILLION) for op in ops
+    def colours(self) -> Any:
+        """By operation. A family's name has one colour in every stage."""
+        ops, numbers = [op for op, _ in self.lanes.operations], self.family_numbers
+        if not self.by_family:
+            return _palette(self.shop.jobs)[[op.job for op in ops]]
+        shop, none = self.shop, len(numbers)
+        by_stage = [
+            [numbers[own.names[family]] for family in own.of_job.tolist()]
+            if own.is_given or not shop._is_by_stage
+            else [none] * shop.jobs
+            for own in shop._families
         ]
-        outline = 0.5 if len(ops) < 3000 else 0
-        self.bars(
-            work,
-            facecolor=colours[groups[[op.job for op in ops]]],
-            edgecolor="#333333",
-            linewidth=outline,
-        )
-        present = np.unique(groups).tolist()
-        if self.by_family and len(present) <= MOST_IN_LEGEND:
+        groups = [by_stage[op.stage][op.job] for op in ops]
+        colours, names = np.vstack([_palette(none), _NO_FAMILY]), [*numbers, "no family"]
+        if len(present := sorted(set(groups))) <= MOST_IN_LEGEND:
             self.legend += [
-                Patch(facecolor=colours[at], label=self.letter(shop.family_names[at]))
-                for at in present
+                Patch(facecolor=colours[at], label=self.letter(names[at])) for at in present
             ]
+        return colours[groups]
+
+    def draw_work(self) -> None:
+        placed, rows = self.lanes.operations, self.lanes.machines
+
+        def bar(lane: Lane, begin: int, end: int) -> Bar:
+            return (*lane, begin / MILLION, end / MILLION)
+
+        work = [bar(lane, op.start, op.end) for op, lane in placed]
+        outline = 0.5 if len(work) < 3000 else 0
+        self.bars(work, facecolor=self.colours(), edgecolor="#333333", linewidth=outline)
         setups = [
-            (bar[0], op.setup_start / MILLION, op.setup_end / MILLION)
-            for op, bar in zip(ops, work)
-            if op.setup
+            bar(
+                Lane(rows[op.stage][op.machine].middle, BAR_HEIGHT / 2),
+                op.setup_start,
+                op.setup_end,
+            )
+            for op, _ in placed
+            if op.setup and not op.joins
         ]
-        self.marks("setup", setups, BAR_HEIGHT / 2)
-        self.marks(
-            "late", [bar for op, bar in zip(ops, work) if self.schedule.lateness[op.job] > 0]
-        )
-        busy, breaks = [], []
-        for stage, top in enumerate(self.tops[:-1]):
-            for machine, spans in enumerate(shop.breaks[stage]):
-                ready = shop.ready[stage].item(machine)
-                busy += [(top + machine, 0.0, ready)] * (ready > 0)
-                breaks += [
-                    (top + machine, *span)
-                    for span in spans.tolist()
-                    if span[0] < min(span[1], self.until)
-                ]
+        self.marks("setup", setups)
+        blocked = [
+            bar(Lane(lane.middle, 0.7 * lane.height), op.end, op.leave)
+            for op, lane in placed
+            if op.leave > op.end
+        ]
+        self.marks("blocked", blocked)
+        lateness = self.schedule.lateness
+        self.marks("late", [own for (op, _), own in zip(placed, work) if lateness[op.job] > 0])
+
+    def draw_calendars(self) -> None:
+        shop = self.shop
+        busy: list[Bar] = []
+        breaks: list[Bar] = []
+        stopped: list[Bar] = []
+        unstaffed: list[Bar] = []
+        blurred: list[Bar] = []
+        most = min(MOST_SHIFTS_IN_ROW, MOST_SHIFTS // sum(shop.machines))
+        for stage, rows in enumerate(self.lanes.machines):
+            for machine, row in enumerate(rows):
+                band, ready = (row.middle, row.height + 0.18), shop.ready[stage].item(machine)
+                busy += [(*row, 0.0, ready)] * (ready > 0)
+                pauses = shop.breaks[stage][machine]
+                pauses = pauses[pauses[:, 0] < np.minimum(pauses[:, 1], self.until)]
+                breaks += [(*band, begin, end) for begin, end in pauses.tolist()]
+                off = off_shift(shop.shifts[stage][machine], self.until, most)
+                if off is None:
+                    blurred.append((*band, 0.0, self.until))
+                elif shop.unattended[stage]:
+                    unstaffed += [(*band, begin, end) for begin, end in off.tolist()]
+                else:
+                    stopped += [(*band, begin, end) for begin, end in off.tolist()]
+                    pauses = np.vstack([pauses, off])
+                self.running[stage, machine] = gaps(pauses, 0, self.until).tolist()
         self.marks("busy at the start", busy)
-        self.marks("break", breaks, 0.9)
-        return work
+        self.marks("break", breaks)
+        self.marks("off shift", stopped)
+        self.marks("off shift", unstaffed, zorder=0.8)  # Over setups, and under the work.
+        self.marks("shifts too many to draw", blurred)
 
     def draw_axes(self) -> None:
         shop, ax, style = self.shop, self.ax, self.letter.style
         ax.set_xlim(self.x(0), self.x(self.until))
-        ax.set_ylim(self.tops[-1] - STAGE_GAP - 0.35, -0.65)
+        ax.set_ylim(self.lanes.height - 0.35, -0.65)
         step = 1 + sum(shop.machines) // 250
         rows = [
-            (top + k, name)
-            for top, names in zip(self.tops, shop.machine_names)
-            for k, name in enumerate(names)
+            (lane.middle, name)
+            for lanes, names in zip(self.lanes.machines, shop.machine_names)
+            for lane, name in zip(lanes, names)
         ][::step]
         ax.set_yticks(
             [row for row, _ in rows], [self.letter(name) for _, name in rows], fontsize=9, **style
         )
-        for stage, (top, count) in enumerate(zip(self.tops, shop.machines)):
+        for stage, (top, bottom) in enumerate(self.lanes.stages):
             place: dict[str, Any] = {
                 "transform": ax.get_yaxis_transform(),
                 "va": "center",
                 "fontsize": 10,
             }
             ax.text(
-                1.008, top + (count - 1) / 2, self.letter(shop.stage_names[stage]), **place, **style
+                1.008, (top + bottom) / 2, self.letter(shop.stage_names[stage]), **place, **style
             )
             if stage:
-                ax.axhline(top - (1 + STAGE_GAP) / 2, color="#999999", linewidth=0.7)
+                ax.axhline(top - STAGE_GAP / 2, color="#999999", linewidth=0.7)
         if isinstance(shop.plan_start, datetime):
             locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
             ax.xaxis.set_major_locator(locator)
@@ -198,23 +247,27 @@ class _Chart:
         for text in legend.get_texts():
             text.update(self.letter.style)
 
-    def draw_labels(self, work: list[Bar]) -> None:
-        """Each name goes on its bar's longest stretch without a break, as large as fits."""
+    def draw_labels(self) -> None:
+        """Each name goes on its bar's longest stretch without a pause, as large as fits."""
         figure: Any = self.ax.figure.figure
         if figure.get_layout_engine() is not None:
             figure.draw_without_rendering()
         box = self.ax.get_window_extent()
         points_per_time = box.width * 72 / figure.dpi / self.until
-        height = box.height * 72 / figure.dpi / (self.tops[-1] - STAGE_GAP + 0.3) * BAR_HEIGHT
-        for op, (row, left, right) in zip(self.operations, work):
-            if (right - left) * points_per_time < LABEL_SIZES[-1]:
+        points_per_row = box.height * 72 / figure.dpi / (self.lanes.height + 0.3)
+        for op, (row, lane_height) in self.lanes.operations:
+            left, right, height = op.start / MILLION, op.end / MILLION, lane_height * points_per_row
+            if min((right - left) * points_per_time, height) < LABEL_SIZES[-1]:
                 continue
-            stretches: list[tuple[float, float]] = []
-            begin = left
-            for stop, resume in sorted(self.shop.breaks[op.stage][op.machine].tolist()):
-                if stop < right and resume > begin:
-                    stretches, begin = [*stretches, (stop - begin, begin)], resume
-            length, begin = max([*stretches, (right - begin, begin)])
+            running = self.running[op.stage, op.machine]
+            first, last = (bisect.bisect(running, [time]) for time in (left, right))
+            length, begin = max(
+                (
+                    (min(end, right) - max(begin, left), max(begin, left))
+                    for begin, end in running[max(first - 1, 0) : last]
+                ),
+                default=(0, left),
+            )
             name, room = self.letter(self.shop.job_names[op.job]), length * points_per_time
             for rotation, along, across in ((0, room, height), (90, height, room)):
                 size = next(
@@ -247,9 +300,10 @@ class _Chart:
 def draw(schedule: Schedule, ax: Axes, colour_by: str | None) -> Axes:
     has_families = "family" in schedule.instance._fields
     chart = _Chart(schedule, ax, has_families if colour_by is None else colour_by == "family")
-    work = chart.draw_work()
+    chart.draw_work()
+    chart.draw_calendars()
     chart.draw_axes()
     if chart.legend:
         chart.draw_legend()
-    chart.draw_labels(work)
+    chart.draw_labels()
     return ax
