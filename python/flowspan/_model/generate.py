@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from flowspan._model.arguments import one_of, real_number, whole_number
+from flowspan._model.arguments import flag, one_of, real_number, whole_number
 from flowspan._model.arrays import Floats, entries
 from flowspan._model.errors import InputError
 from flowspan._model.instance import Instance
@@ -28,11 +28,19 @@ def generate(
     crews: int | None = None,
     due_dates: bool = False,
     breaks: bool = False,
+    transfers: bool = False,
+    max_waits: bool = False,
+    blocking: bool = False,
+    ovens: bool = False,
+    shifts: bool = False,
+    unattended: bool = False,
+    unbroken: bool = False,
 ) -> Instance:
     """A random instance; by default, one from the paper's generator.
 
     `machines` counts the machines of each stage, and `barred` is the chance that one is closed to
-    a job. `families` and `crews` imply `setups`. docs/python.md gives each kind's distributions.
+    a job. `families` and `crews` imply `setups`, and `unattended` and `unbroken` imply `shifts`.
+    docs/python.md gives each kind's distributions.
     """
     jobs = whole_number("jobs", jobs, 1, MAX_JOBS)
     stages = enumerate(entries("machines", machines, None, "stage"))
@@ -65,7 +73,33 @@ def generate(
         fields["weight"] = draw.whole(1, 5, jobs)
     if breaks:
         fields["breaks"] = draw.breaks(counts, pace, 3 * load + 20 * pace)
+    # A seed keeps its shop only while further rules draw after the earlier ones.
+    fields |= draw.steps(
+        len(counts), pace, flag("transfers", transfers), flag("max_waits", max_waits)
+    )
+    is_last = [stage == len(counts) - 1 for stage in range(len(counts))]
+    if flag("blocking", blocking):
+        fields["blocking"] = [not last for last in is_last]
+    if flag("ovens", ovens):
+        fields["capacity"] = [*[None] * (len(counts) - 1), draw.whole(6, 10, counts[-1])]
+        fields["size"] = draw.whole(1, 4, jobs)
+        if setups and families is None:
+            # With setups between single jobs, no two could share a load.
+            fields["setup"][-1] = fields["initial_setup"][-1] = None
+    if flag("unattended", unattended):
+        fields["unattended"] = is_last
+    if flag("unbroken", unbroken):
+        fields["unbroken"] = [True] * len(counts)
+    if flag("shifts", shifts) or unattended or unbroken:
+        fields["shifts"] = _shifts(times, pace)
     return Instance(times, **fields)
+
+
+def _shifts(times: list[Floats], pace: int) -> list[list[Any]]:
+    """Two thirds of each day. Any job can pass through in one shift, so every rule can be kept."""
+    route = sum(table[np.isfinite(table)].max() + pace for table in times)
+    third = max(8 * pace, int(route))
+    return [[[[0, 2 * third, 3 * third]]] * table.shape[1] for table in times]
 
 
 class _Draw:
@@ -94,6 +128,16 @@ class _Draw:
         for before, stage in zip(stages, stages[1:]):  # noqa: RUF007
             stage[: len(before)] += before[: len(stage)]
         return stages
+
+    def steps(self, stages: int, pace: int, transfers: bool, max_waits: bool) -> dict[str, Any]:
+        fields, least = {}, np.zeros(stages - 1)
+        if transfers:
+            least = self.whole(pace // 10, pace // 2, stages - 1)
+            fields["transfer"] = [*least.tolist(), None]
+        if max_waits:
+            most = least + self.whole(pace, 3 * pace, stages - 1)
+            fields["max_wait"] = [*most.tolist(), None]
+        return fields
 
     def breaks(self, counts: list[int], pace: int, until: float) -> list[list[Floats]]:
         period = 10 * pace
