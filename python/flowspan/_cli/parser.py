@@ -21,11 +21,22 @@ def _reading(parser: Parser) -> None:
         help="as in ch_id=job; repeatable",
     )
     add("--stages", metavar="A,B,...", help="the stages in order")
-    add("--machines", type=Path, metavar="FILE", help="a table of stage, machine and ready time")
-    add("--jobs", type=Path, metavar="FILE", help="a table of release, due, weight and family")
+    add(
+        "--machines", type=Path, metavar="FILE", help="a table of machines, with ready and capacity"
+    )
+    add(
+        "--jobs", type=Path, metavar="FILE", help="a table of release, due, weight, size and family"
+    )
     add("--setups", type=Path, metavar="FILE", help="a table of changeover times")
     add("--crews", type=Path, metavar="FILE", help="a table of setup crews by stage")
     add("--breaks", type=Path, metavar="FILE", help="a table of breaks")
+    add("--shifts", type=Path, metavar="FILE", help="a table of working hours")
+    add(
+        "--stage-rules",
+        type=Path,
+        metavar="FILE",
+        help="a table of transfer, longest wait, blocking, unattended and unbroken by stage",
+    )
     add("--sheet", help="the sheet that holds the times")
     add("--plan-start", metavar="DATE", help="the date and time of time 0")
     add("--time-unit", metavar="UNIT", help="seconds, minutes, hours or days")
@@ -146,6 +157,13 @@ def _generate(parser: Parser) -> None:
     add("--crews", type=int, metavar="N", help="add setups, with this many crews a stage")
     add("--due-dates", action="store_true", help="add due dates and weights")
     add("--breaks", action="store_true", help="add regular breaks")
+    add("--transfers", action="store_true", help="add transfer times between stages")
+    add("--max-waits", action="store_true", help="add longest waits between stages")
+    add("--blocking", action="store_true", help="leave no room between stages")
+    add("--ovens", action="store_true", help="let the last stage take several jobs at once")
+    add("--shifts", action="store_true", help="add a repeating shift")
+    add("--unattended", action="store_true", help="add shifts, which the last stage runs past")
+    add("--unbroken", action="store_true", help="add shifts, and let no operation pause")
     add("-o", "--output", type=Path, metavar="OUT", help="by default, JSON is printed")
 
 

@@ -96,6 +96,7 @@ def _new_jobs(arguments: Namespace, shop: fs.Instance) -> fs.Instance:
         options = dataclasses.replace(
             options if arguments.instance else values.reading(arguments),
             are_hints=True,
+            joins=shop,
             columns=values.reading(arguments).columns,
             machines=dict(zip(shop.stage_names, shop.machine_names)),
             stages=shop.stage_names,

@@ -13,7 +13,7 @@ from flowspan._model.instance import Instance
 from flowspan._model.schedule import Schedule, assemble
 from flowspan._model.sizes import UNIT_SECONDS
 
-SIDE_TABLES = ("machines", "jobs", "setups", "crews", "breaks")
+SIDE_TABLES = ("machines", "jobs", "setups", "crews", "breaks", "shifts", "stage_rules")
 _SHORT_UNITS = {
     "s": "seconds",
     "sec": "seconds",
@@ -46,6 +46,8 @@ class Options:
     setups: Any = None
     crews: Any = None
     breaks: Any = None
+    shifts: Any = None
+    stage_rules: Any = None
     sheet: str | None = None
     plan_start: datetime | str | None = None
     time_unit: str | None = None
@@ -54,6 +56,8 @@ class Options:
     encoding: str | None = None
     are_hints: bool = False
     """For a file read beside another: its own clock wins, and `columns` may name some it lacks."""
+    joins: Instance | None = None
+    """For a table of new jobs: the shop that they join."""
 
     def __post_init__(self) -> None:
         if self.time_unit is not None:

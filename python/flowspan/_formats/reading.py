@@ -28,6 +28,8 @@ def read(
     setups: Any = None,
     crews: Any = None,
     breaks: Any = None,
+    shifts: Any = None,
+    stage_rules: Any = None,
     sheet: str | None = None,
     plan_start: datetime | str | None = None,
     time_unit: str | None = None,
@@ -38,8 +40,9 @@ def read(
     """An instance from a file (JSON, xlsx, xls, ods, CSV, TSV, txt) or a pandas or polars frame.
 
     `columns` says what unusual headers mean, as `{"ch_id": "job"}`, and `stages` states the order
-    of the stages. `machines`, `jobs`, `setups`, `crews` and `breaks` are side tables, each a file
-    or a frame; `machines` may also be a dict of stage to machine names. docs/files.md has the rest.
+    of the stages. `machines`, `jobs`, `setups`, `crews`, `breaks`, `shifts` and `stage_rules` are
+    side tables, each a file or a frame; `machines` may also be a dict of stage to machine names.
+    docs/files.md has the rest.
     """
     given = {name: value for name, value in locals().items() if name != "source"}
     return instance_in(read_any(source, Options(**given)))

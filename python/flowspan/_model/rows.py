@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+from collections.abc import Iterator
 from typing import Any
 
 from flowspan._model.arguments import one_of
@@ -10,25 +11,43 @@ from flowspan._model.clock import is_exact_as_date, moment
 from flowspan._model.errors import InputError
 from flowspan._model.exact import from_millionths
 from flowspan._model.lookups import rules_of
-from flowspan._model.timetable import Timetable
+from flowspan._model.timetable import Operation, Timetable, loads_of
 
 
-def operation_rows(schedule: Timetable, fills_setups: bool = False) -> list[list[Any]]:
+def numbered_loads(line: list[Operation], is_oven: bool) -> Iterator[tuple[int | None, Operation]]:
+    """A machine's operations, each with the number of its load if the machine is an oven."""
+    for number, load in enumerate(loads_of(line), 1):
+        yield from ((number if is_oven else None, op) for op in load)
+
+
+def operation_rows(schedule: Timetable, fills_blanks: bool = False) -> list[list[Any]]:
     """A header, and then each machine's operations in running order."""
     shop, has_setups = schedule.instance, any(rules_of(schedule.instance).has_setups)
-    rows: list[list[Any]] = [
-        ["stage", "machine", "job", *["setup start"] * has_setups, "start", "end"]
-    ]
+    has_ovens, has_blocking = shop._has_ovens, any(shop.blocking)
+    header = ["stage", "machine", "job", *["load"] * has_ovens, *["setup start"] * has_setups]
+    header += ["start", "end", *["leave" if fills_blanks else "blocked until"] * has_blocking]
+    rows: list[list[Any]] = [header]
     exact, needs_exact = [], False
-    for op in (op for stage in schedule._operations for line in stage for op in line):
-        names = [
+    operations = (
+        pair
+        for stage, lines in enumerate(schedule._operations)
+        for line, is_oven in zip(lines, shop._is_oven(stage).tolist())
+        for pair in numbered_loads(line, is_oven or fills_blanks)
+    )
+    for load, op in operations:
+        row: list[Any] = [
             shop.stage_names[op.stage],
             shop.machine_names[op.stage][op.machine],
             shop.job_names[op.job],
+            *[load] * has_ovens,
         ]
         times = [from_millionths(time) for time in (op.setup_start, op.start, op.end)]
-        begun = [moment(shop, times[0]) if op.setup or fills_setups else None] * has_setups
-        rows.append([*names, *begun, moment(shop, times[1]), moment(shop, times[2])])
+        row += [moment(shop, times[0]) if op.setup or fills_blanks else None] * has_setups
+        row += [moment(shop, times[1]), moment(shop, times[2])]
+        if has_blocking:
+            is_shown = op.leave > op.end or fills_blanks
+            row.append(moment(shop, from_millionths(op.leave)) if is_shown else None)
+        rows.append(row)
         exact.append(" ".join(map(str, times)))
         needs_exact = needs_exact or not all(is_exact_as_date(shop, time) for time in times)
     if needs_exact:
@@ -61,6 +80,6 @@ def schedule_frame(schedule: Timetable, library: str) -> Any:
         module = importlib.import_module(one_of("library", library, ("pandas", "polars")))
     except ImportError:
         raise InputError(f"{library} is not installed; install it, or use fs.write") from None
-    header, *rows = operation_rows(schedule, fills_setups=True)
+    header, *rows = operation_rows(schedule, fills_blanks=True)
     columns = {name.replace(" ", "_"): [row[at] for row in rows] for at, name in enumerate(header)}
     return module.DataFrame(columns, **({"strict": False} if library == "polars" else {}))

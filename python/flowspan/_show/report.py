@@ -11,8 +11,9 @@ from flowspan._model.exact import as_text, from_millionths
 from flowspan._model.lookups import rules_of
 from flowspan._model.objective import DUE_MEASURES, has_due_dates, measure_label
 from flowspan._model.result import Result
-from flowspan._model.rows import operation_records
+from flowspan._model.rows import numbered_loads, operation_records
 from flowspan._model.schedule import Schedule
+from flowspan._model.timetable import Operation
 from flowspan._show.printable import printable, width
 
 if TYPE_CHECKING:
@@ -48,36 +49,36 @@ def measure_rows(schedule: Schedule, apart_from: str = "") -> list[list[str]]:
 
 
 def _by_machine(schedule: Schedule) -> str:
-    shop, has_setups = schedule.instance, any(rules_of(schedule.instance).has_setups)
-    has_due = has_due_dates(shop)
-    rows = [
-        ["stage", "machine", "job", *["setup"] * has_setups, "start", "end", *["late by"] * has_due]
-    ]
+    shop = schedule.instance
+    is_shown = {
+        **dict.fromkeys(("stage", "machine", "job"), True),
+        "load": shop._has_ovens,
+        "setup": any(rules_of(shop).has_setups),
+        **dict.fromkeys(("start", "end"), True),
+        "blocked until": any(shop.blocking),
+        "late by": has_due_dates(shop),
+    }
+    header = [name for name in is_shown if is_shown[name]]
+    rows: list[dict[str, str]] = []
     for stage, lines in enumerate(schedule._operations):
-        for machine, line in enumerate(lines):
-            where = [shop.stage_names[stage], shop.machine_names[stage][machine]]
-            if not line:
-                rows.append([*where, "(idle)", *[""] * (len(rows[0]) - 3)])
-            for op in line:
-                begun, start, end = (
-                    moment_text(shop, from_millionths(t))
-                    for t in (op.setup_start, op.start, op.end)
-                )
-                late = schedule.lateness.item(op.job) if has_due else 0
-                is_late = late > 0 and (schedule.machine[op.job, stage + 1 :] < 0).all()
-                setup, lateness = [begun if op.setup else ""], [as_text(late) if is_late else ""]
-                rows.append(
-                    [
-                        *where,
-                        shop.job_names[op.job],
-                        *setup * has_setups,
-                        start,
-                        end,
-                        *lateness * has_due,
-                    ]
-                )
-                where = ["", ""]
-    return table(rows)
+        for name, line, is_oven in zip(shop.machine_names[stage], lines, shop._is_oven(stage)):
+            own = [_cells(schedule, op, load) for load, op in numbered_loads(line, is_oven)]
+            first, *rest = own or [{"job": "(idle)"}]
+            rows += [{"stage": shop.stage_names[stage], "machine": name, **first}, *rest]
+    return table([header, *([row.get(name, "") for name in header] for row in rows)])
+
+
+def _cells(schedule: Schedule, op: Operation, load: int | None) -> dict[str, str]:
+    shop, times = schedule.instance, {"start": op.start, "end": op.end}
+    if op.setup and not op.joins:
+        times["setup"] = op.setup_start
+    if op.leave > op.end:
+        times["blocked until"] = op.leave
+    cells = {name: moment_text(shop, from_millionths(time)) for name, time in times.items()}
+    late = schedule.lateness.item(op.job)
+    if late > 0 and (schedule.machine[op.job, op.stage + 1 :] < 0).all():
+        cells["late by"] = as_text(late)
+    return cells | {"job": shop.job_names[op.job], "load": str(load or "")}
 
 
 def result_text(result: Result) -> str:

@@ -7,31 +7,23 @@ from typing import Any
 
 import numpy as np
 
+from flowspan._formats.export.cells import moment_cell, number_cell
+from flowspan._formats.export.rule_tables import family_columns, rule_columns, stage_rows
+from flowspan._formats.export.shift_rows import shift_rows
 from flowspan._formats.sheets.sheet import Rows
-from flowspan._model.clock import is_exact_as_date, moment
-from flowspan._model.exact import plain
 from flowspan._model.instance import Instance
-
-
-def _number(value: float) -> float | None:
-    return None if value == math.inf else plain(value)
-
-
-def _moment(shop: Instance, time: float) -> Any:
-    """A date where that loses nothing."""
-    return moment(shop, time) if time < 1e8 and is_exact_as_date(shop, time) else _number(time)
 
 
 def _job_columns(shop: Instance) -> dict[str, list[Any]]:
     columns: dict[str, list[Any]] = {}
     if "family" in shop._fields or shop.family_names != shop.job_names:
-        columns["family"] = [shop.family_names[family] for family in shop.family.tolist()]
+        columns |= family_columns(shop)
     for key in ("release", "due"):
         if key in shop._fields:
-            columns[key] = [_moment(shop, time) for time in shop._fields[key].tolist()]
+            columns[key] = [moment_cell(shop, time) for time in shop._fields[key].tolist()]
     if "weight" in shop._fields:
-        columns["weight"] = list(map(_number, shop.weight.tolist()))
-    return columns
+        columns["weight"] = list(map(number_cell, shop.weight.tolist()))
+    return columns | rule_columns(shop)
 
 
 def long_rows(shop: Instance) -> Rows:
@@ -45,28 +37,34 @@ def long_rows(shop: Instance) -> Rows:
             for machine, length in enumerate(table[job].tolist()):
                 if length < math.inf or job == 0:
                     where = [shop.stage_names[stage], shop.machine_names[stage][machine]]
-                    ready = [_moment(shop, shop.ready[stage].item(machine)) if job == 0 else None]
-                    rows.append([name, *where, _number(length), *own, *ready * has_ready])
+                    ready = [
+                        moment_cell(shop, shop.ready[stage].item(machine)) if job == 0 else None
+                    ]
+                    rows.append([name, *where, number_cell(length), *own, *ready * has_ready])
     return rows
 
 
 def _setup_rows(shop: Instance) -> Rows:
-    rows: Rows = [["stage", "machine", "from", *shop.family_names]]
-    for stage, name in enumerate(shop.stage_names):
-        for table, sources in (
-            (shop.initial_setup[stage], [None]),
-            (shop.setup[stage], shop.family_names),
-        ):
-            if table is not None:
-                is_shared = table.ndim == 1 + (sources != [None])
-                machines = [None] if is_shared else shop.machine_names[stage]
-                for machine, own in zip(
-                    machines, table.reshape(len(machines), len(sources), -1).tolist()
-                ):
-                    rows += [
-                        [name, machine, source, *map(_number, row)]
-                        for source, row in zip(sources, own)
-                    ]
+    """A column for each family. Those of other stages stay blank."""
+    stages = [stage for stage in range(shop.stages) if shop._has_tables(stage)]
+    names = {
+        stage: shop._families[stage].names if shop._is_by_stage else shop.family_names
+        for stage in stages
+    }
+    targets = list(dict.fromkeys(name for own in names.values() for name in own))
+    rows: Rows = [["stage", "machine", "from", *targets]]
+    for stage, own in names.items():
+        for table, depth in ((shop.initial_setup[stage], 1), (shop.setup[stage], 2)):
+            if table is None:
+                continue
+            machines = [None] if table.ndim == depth else shop.machine_names[stage]
+            blocks = table.reshape(len(machines), -1, table.shape[-1]).tolist()
+            for machine, block in zip(machines, blocks):
+                for source, row in zip([None] if depth == 1 else own, block):
+                    times = dict(zip(own, map(number_cell, row)))
+                    rows.append(
+                        [shop.stage_names[stage], machine, source, *map(times.get, targets)]
+                    )
     return rows
 
 
@@ -79,16 +77,26 @@ def workbook_sheets(shop: Instance) -> dict[str, Rows]:
     times = np.hstack(shop.times).tolist()
     jobs: Rows = [["job", *facts, *(f"{stage}/{name}" for *_, stage, name in machines)]]
     for job, name in enumerate(shop.job_names):
-        jobs.append([name, *(column[job] for column in facts.values()), *map(_number, times[job])])
+        jobs.append(
+            [name, *(column[job] for column in facts.values()), *map(number_cell, times[job])]
+        )
     sheets = {"Jobs": jobs, "Machines": [["stage", "machine", "ready"]]}
     breaks: Rows = []
     for stage, machine, *where in machines:
         ready = shop.ready[stage].item(machine)
-        sheets["Machines"].append([*where, _moment(shop, ready) if ready else None])
+        sheets["Machines"].append([*where, moment_cell(shop, ready) if ready else None])
         breaks += [
-            [*where, *(_moment(shop, t) for t in span)]
+            [*where, *(moment_cell(shop, t) for t in span)]
             for span in shop.breaks[stage][machine].tolist()
         ]
+    if shop._has_ovens:
+        sheets["Machines"][0].append("capacity" if "size" in shop._fields else "oven capacity")
+        for row, (stage, machine, *_) in zip(sheets["Machines"][1:], machines):
+            capacity = shop.capacity[stage]
+            row.append(None if capacity is None else number_cell(capacity.item(machine)))
+    for name, rows in (("Stages", stage_rows(shop)), ("Shifts", shift_rows(shop))):
+        if rows:
+            sheets[name] = rows
     if any(table is not None for table in (*shop.setup, *shop.initial_setup)):
         sheets["Setups"] = _setup_rows(shop)
     if any(shop.crews):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from flowspan._formats.export.rule_tables import family_columns
 from flowspan._formats.sheets.sheet import Rows
 from flowspan._model.clock import moment
 from flowspan._model.exact import plain
@@ -14,10 +15,10 @@ from flowspan._model.schedule import Schedule
 
 def job_rows(schedule: Schedule) -> Rows:
     shop, has_due = schedule.instance, has_due_dates(schedule.instance)
-    has_family = "family" in shop._fields
+    families = family_columns(shop) if "family" in shop._fields else {}
     header = [
         "job",
-        *["family"] * has_family,
+        *families,
         "release",
         "finished",
         *["due", "lateness"] * has_due,
@@ -27,7 +28,7 @@ def job_rows(schedule: Schedule) -> Rows:
         + [f"{name} {part}" for name in shop.stage_names for part in ("machine", "start", "end")]
     ]
     for job, end in enumerate(job_ends(schedule).tolist()):
-        row: list[Any] = [shop.job_names[job], *[shop.family_names[shop.family[job]]] * has_family]
+        row: list[Any] = [shop.job_names[job], *(column[job] for column in families.values())]
         row += [moment(shop, shop.release.item(job)), moment(shop, end)]
         if has_due and shop.due is not None:
             late = schedule.lateness.item(job)

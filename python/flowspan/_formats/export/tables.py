@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import json
 import warnings
-from typing import Any
-
-import numpy as np
 
 from flowspan._formats import text_format
 from flowspan._formats.export import instance_tables, schedule_tables
+from flowspan._formats.export.meaning import differences
 from flowspan._formats.options import Options
 from flowspan._formats.reading import from_bytes
 from flowspan._formats.sheets.delimited import render_delimited
 from flowspan._formats.sheets.sheet import Rows
 from flowspan._model.errors import InputError
-from flowspan._model.instance import KEYS, Instance, are_equal
+from flowspan._model.instance import Instance
 from flowspan._model.rows import operation_rows
 from flowspan._model.schedule import Schedule
 
@@ -68,19 +66,6 @@ def _schedule_workbook(schedule: Schedule) -> bytes:
     return workbook(report | sheets)
 
 
-def _meaning(shop: Instance, key: str) -> Any:
-    """A field without the differences that change nothing."""
-    value = getattr(shop, key)
-    if key in ("family", "family_names"):
-        names = tuple(shop.family_names[family] for family in shop.family.tolist())
-        return names if key == "family" else None
-    if key == "due" and value is not None and np.isinf(value).all():
-        return None
-    if key in ("setup", "initial_setup"):
-        return tuple(table if table is not None and table.any() else None for table in value)
-    return value
-
-
 def _losses(shop: Instance, data: bytes, suffix: str) -> str:
     try:
         with warnings.catch_warnings():
@@ -89,7 +74,7 @@ def _losses(shop: Instance, data: bytes, suffix: str) -> str:
     except InputError as error:
         return f"names or size (read back, {error})"
     assert isinstance(copy, Instance)
-    lost = [key for key in KEYS if not are_equal(_meaning(shop, key), _meaning(copy, key))]
+    lost = differences(shop, copy)
     return ", ".join(
         key
         for key in lost

@@ -14,6 +14,10 @@ Machines: the stages in order, and when each machine comes free.
 Setups: the changeover from the row's family to the column's. A blank 'from' is the first job.
 In Setups and Breaks, a blank machine means every machine of the stage.
 Crews: how many setups a stage can have under way at once. Breaks: when a machine stands still.
+For ovens that take several jobs at once, add 'capacity' to Machines and 'size' to Jobs.
+For families that differ by stage, add columns such as 'Heat treatment family' to Jobs.
+Add a sheet Stages for the columns stage, transfer, longest wait, blocking, unattended, unbroken.
+Add a sheet Shifts for the columns stage, machine, days, from, to, as in Mon-Fri, 06:00, 22:00.
 Settings: when the plan starts, and the unit of plain numbers.
 Delete any sheet that you do not need, except Jobs."""
 

@@ -12,6 +12,10 @@ from flowspan._formats.shop import side_tables
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.job_tables import read_long, read_wide
 from flowspan._formats.shop.operations import read_operations
+from flowspan._formats.shop.ovens import claim_capacity
+from flowspan._formats.shop.setups import read_setups
+from flowspan._formats.shop.shifts import read_shifts
+from flowspan._formats.shop.stage_rules import read_stage_rules
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import Table, Vocabulary, find_table, text_of
 from flowspan._formats.tables.kinds import (
@@ -25,20 +29,34 @@ from flowspan._model.instance import Instance
 from flowspan._model.objective import weights_of
 from flowspan._model.schedule import Schedule
 
+_READERS = {
+    "setups": read_setups,
+    "crews": side_tables.read_crews,
+    "breaks": side_tables.read_breaks,
+    "shifts": read_shifts,
+    "stage_rules": read_stage_rules,
+}
+
 
 def _read_instance(tables: dict[str, Table], options: Options) -> Instance:
     others = (table for kind, table in tables.items() if kind not in ("times", "schedule"))
-    cells, draft = Cells([tables["times"], *others], options), Draft()
+    cells, draft = Cells([tables["times"], *others], options), Draft(options.joins)
     machines = tables.get("machines")
+    if machines:
+        claim_capacity(machines, [tables[kind] for kind in ("times", "jobs") if kind in tables])
+        draft.has_ovens |= "capacity" in machines.roles
     lists_machines = machines is not None and "stage" in machines.roles
     if machines and lists_machines:
         side_tables.read_machines(draft, cells, machines)
     (read_long if is_long(tables["times"]) else read_wide)(draft, cells, tables["times"])
     if machines and not lists_machines:
         side_tables.read_machines(draft, cells, machines)
-    for kind in ("jobs", "setups", "crews", "breaks"):
+    if "jobs" in tables:
+        side_tables.read_jobs(draft, cells, tables["jobs"])
+    draft.settle_families()
+    for kind, read in _READERS.items():
         if kind in tables:
-            getattr(side_tables, f"read_{kind}")(draft, cells, tables[kind])
+            read(draft, cells, tables[kind])
     return Instance(
         **draft.fields(options.stages), time_unit=cells.final_unit(), plan_start=cells.start
     )

@@ -1,4 +1,4 @@
-"""An instance while its tables are being read: names as they appear, and facts that must agree."""
+"""An instance while its tables are being read."""
 
 from __future__ import annotations
 
@@ -9,73 +9,38 @@ from typing import Any
 
 import numpy as np
 
+from flowspan._formats.shop.families import Families
+from flowspan._formats.shop.registers import Facts, Register
+from flowspan._formats.tables.rule_words import STAGE_RULES
 from flowspan._model.errors import InputError, shown, suggestion
-from flowspan._model.names import folded
+from flowspan._model.instance import Instance
+from flowspan._model.rules.steps import NO_RULE
 from flowspan._model.sizes import MAX_JOBS, MAX_MACHINES, MAX_STAGES, Fields, check_size
-
-
-class Register:
-    """Names in order of appearance. Other letter case or spacing is the same name."""
-
-    def __init__(self, what: str, limit: int) -> None:
-        self.what, self._limit = what, limit
-        self.names: list[str] = []
-        self._index: dict[str, int] = {}
-
-    def get(self, name: str) -> int | None:
-        index = self._index.get(name)
-        return self._index.get(folded(name)) if index is None else index
-
-    def add(self, place: str, name: str) -> int:
-        index = self.get(name)
-        if index is None:
-            if len(self.names) == self._limit:
-                raise InputError(f"{place}: more than {self._limit:,} {self.what}s; use fewer")
-            index = self._index[name] = self._index[folded(name)] = len(self.names)
-            self.names.append(name)
-        return index
-
-    def find(self, place: str, name: str) -> int:
-        index = self.get(name)
-        if index is None:
-            remedy = suggestion(name, self.names)
-            raise InputError(f"{place}: there is no {self.what} {shown(name)}; {remedy}")
-        return index
-
-
-class Facts(dict[Any, tuple[Any, str]]):
-    """Values with the place that gave each. A repeat must agree."""
-
-    def note(self, key: Any, value: Any, place: str, what: str) -> None:
-        first, first_place = self.setdefault(key, (value, place))
-        if first != value:
-            now, then = (
-                "blank" if v is None else f"{v:.10g}" if isinstance(v, float) else shown(v)
-                for v in (value, first)
-            )
-            raise InputError(
-                f"{place} gives {what} as {now}, but {first_place} gives {then}; keep one"
-            )
-
-    def value(self, key: Any, default: Any = None) -> Any:
-        return self[key][0] if key in self else default
 
 
 class Draft:
     """Stages are numbered by appearance until `fields` puts them in order."""
 
-    def __init__(self) -> None:
+    def __init__(self, joins: Instance | None = None) -> None:
+        self.joins = joins
+        """The shop that new jobs join. Its stages are listed first, so they have its numbers."""
+        self.has_ovens = joins is not None and joins._has_ovens
         self.jobs, self.stages = Register("job", MAX_JOBS), Register("stage", MAX_STAGES)
-        self.families = Register("family", MAX_JOBS)
+        self.families = Families()
+        self.stage_families: dict[int, Families] = {}
         self.machines: list[Register] = []
-        self.times, self.ready, self.crews = Facts(), Facts(), Facts()
-        self.of_job = {role: Facts() for role in ("release", "due", "weight", "family")}
+        self.times, self.ready, self.crews, self.capacity = Facts(), Facts(), Facts(), Facts()
+        self.of_job = {role: Facts() for role in ("release", "due", "weight", "size")}
+        self.of_stage = {key: Facts() for key in STAGE_RULES}
+        self.steps: dict[tuple[str, int], Facts] = {}
+        """By key and stage, the jobs' own transfers and longest waits."""
         self.routes: dict[int, list[int]] = {}
         """The stages of each job, as they appear."""
         self.listed_stages: list[int] = []
         """The stages as the table of machines lists them."""
         self.setups: dict[int, Fields] = {}
         self.breaks: dict[tuple[int, int], list[list[float]]] = {}
+        self.shifts: dict[tuple[int, int], list[tuple[float, float, float]]] = {}
 
     def add_machine(self, place: str, stage_name: str, name: str) -> tuple[int, int]:
         stage = self.stages.add(place, stage_name)
@@ -190,6 +155,7 @@ class Draft:
             "release": release and np.maximum(release, 0),
             "due": due and [time and max(time, 0) for time in due],
             "weight": self._per_job("weight", 1),
+            "size": self._per_job("size", 1),
             "job_names": self.jobs.names,
             "stage_names": [self.stages.names[stage] for stage in order],
             "machine_names": [self.machines[stage].names for stage in order],
@@ -205,11 +171,57 @@ class Draft:
         for key in ("setup", "initial_setup"):
             if any(key in tables for tables in self.setups.values()):
                 fields[key] = [self.setups.get(stage, {}).get(key) for stage in order]
-        if self.of_job["family"]:
-            fields["family"] = [self.family_of(job) for job in range(jobs)]
-            fields["family_names"] = self.families.names
-        return fields
+        if self.capacity:
+            rows = ([self.capacity.value(at) for at in stage] for stage in machines)
+            fields["capacity"] = [row if set(row) != {None} else None for row in rows]
+        if self.shifts:
+            fields["shifts"] = [
+                [sorted(set(self.shifts.get(at, []))) for at in stage] for stage in machines
+            ]
+        return fields | self._family_fields(order) | self._stage_fields(order)
 
-    def family_of(self, job: int) -> int:
-        """A job with a blank family is one of its own."""
-        return self.families.add("family", self.of_job["family"].value(job, self.jobs.names[job]))
+    def settle_families(self) -> None:
+        """Once any stage has families of its own, each stage is on its own."""
+        if not self.stage_families:
+            return
+        visitors: list[set[int]] = [set() for _ in self.machines]
+        for (job, stage, _), (time, _) in self.times.items():
+            if time is not None:
+                visitors[stage].add(job)
+        for stage, jobs in enumerate(visitors):
+            own = self.stage_families.setdefault(stage, Families())
+            if self.joins and self.joins._has_tables(stage) and not jobs and not own:
+                # The shop's setups want a family that they know, even from jobs that pass by.
+                own.note(0, self.joins._families[stage].names[0], "the plan", "the family")
+            own.fill_blanks(self.families, self.jobs, jobs)
+
+    def _family_fields(self, order: list[int]) -> Fields:
+        if self.stage_families:
+            stages = [self.stage_families[stage] for stage in order]
+            return {
+                "family": [own.numbers(self.jobs) if own else None for own in stages],
+                "family_names": [own.register.names if own else None for own in stages],
+            }
+        if not self.families:
+            return {}
+        numbers = self.families.numbers(self.jobs)
+        return {"family": numbers, "family_names": self.families.register.names}
+
+    def _step(self, key: str, stage: int) -> Any:
+        """A job's own transfer or longest wait overrides its stage's."""
+        usual = self.of_stage[key].value(stage)
+        if (key, stage) not in self.steps:
+            return usual
+        if usual is None and self.joins is not None:
+            values, counts = np.unique(self.joins._by_job(key, stage), return_counts=True)
+            usual = values[counts.argmax()]
+        blank = NO_RULE[key] if usual is None else usual
+        return [self.steps[key, stage].value(job, blank) for job in range(len(self.jobs.names))]
+
+    def _stage_fields(self, order: list[int]) -> Fields:
+        fields: Fields = {}
+        for key, facts in self.of_stage.items():
+            entries = [self._step(key, s) if key in NO_RULE else facts.value(s) for s in order]
+            if any(entry is not None and entry is not False for entry in entries):
+                fields[key] = entries
+        return fields

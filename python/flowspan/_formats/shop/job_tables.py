@@ -8,12 +8,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from flowspan._formats.shop.draft import Draft
+from flowspan._formats.shop.job_rules import JobRows, read_job_rules
 from flowspan._formats.shop.machine_columns import machine_columns
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import Table, key_of, text_of
 from flowspan._model.errors import InputError, shown
 
 JOB_COLUMNS = {"release": "moment", "due": "moment", "weight": "number"}
+JOB_ROLES = ("job", "family", "size", *JOB_COLUMNS)
 _TOTAL = re.compile(
     r"(sub|grand)?totals?(time|hours|minutes)?|sum|summe|average|합계|소계|총계|평균"
 )
@@ -45,8 +47,7 @@ def note_job_facts(
         if value is not None:
             draft.of_job[role].note(job, value, place, f"the {role} of job {name}")
     if family := table.name(index, row, "family", is_needed=False):
-        family = draft.families.names[draft.families.add(place, family)]
-        draft.of_job["family"].note(job, family, place, f"the family of job {name}")
+        draft.families.note(job, family, place, f"the family of job {name}")
 
 
 def note_ready(
@@ -73,6 +74,7 @@ def read_long(draft: Draft, cells: Cells, table: Table) -> None:
             "table of each stage's machines (--machines FILE) if they all take the same time"
         )
     previous = None
+    rows: JobRows = []
     for index, row in _job_rows(table):
         place = table.sheet.place(index)
         job = draft.jobs.add(place, table.name(index, row, "job"))
@@ -97,13 +99,16 @@ def read_long(draft: Draft, cells: Cells, table: Table) -> None:
         route += {spots[0][0]}.difference(route)
         previous = (job, spots[0][0])
         note_job_facts(draft, cells, table, index, row, job)
-    table.warn_of_unused(["job", "stage", "machine", "time", "ready", "family", *JOB_COLUMNS])
+        rows.append((index, row, job))
+    used = read_job_rules(draft, cells, table, rows)
+    table.warn_of_unused(["stage", "machine", "time", "ready", *JOB_ROLES], used)
 
 
 def read_wide(draft: Draft, cells: Cells, table: Table) -> None:
     table.require("job")
     columns = machine_columns(draft, table)
     draft.routes[0] = list(dict.fromkeys(spots[0][0] for spots in columns.values()))
+    rows: JobRows = []
     for index, row in _job_rows(table):
         place = table.sheet.place(index)
         job = draft.jobs.add(place, table.name(index, row, "job"))
@@ -114,4 +119,5 @@ def read_wide(draft: Draft, cells: Cells, table: Table) -> None:
             for at in spots:
                 draft.times.note((job, *at), time, place, what)
         note_job_facts(draft, cells, table, index, row, job)
-    table.warn_of_unused(["job", "family", *JOB_COLUMNS], list(columns))
+        rows.append((index, row, job))
+    table.warn_of_unused(JOB_ROLES, read_job_rules(draft, cells, table, rows, columns))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from flowspan._formats.shop.draft import Draft
+from flowspan._formats.shop.job_rules import stage_columns
 from flowspan._formats.tables.headers import Table, key_of, split_unit, text_of
 from flowspan._formats.tables.kinds import may_be_machines
 from flowspan._model.errors import InputError, shown
@@ -70,7 +71,9 @@ def machine_columns(draft: Draft, table: Table) -> dict[int, list[tuple[int, int
             columns[at] = found
         elif draft.stages.get(name) is not None:
             columns[at] = draft.find_machines(place, name, "")
-    rest = {at: headers[at] for at in may_be_machines(table) if at not in columns}
+    sizes = table.columns_for("size")
+    known = {*columns, *stage_columns(draft, table), *(sizes if draft.has_ovens else ())}
+    rest = {at: headers[at] for at in may_be_machines(table) if at not in known}
     guesses = [_by_row_above(table, rest), {} if columns else _by_prefix(rest)]
     # With a single stage, as in "M-1, M-2", the guess has nothing to go on.
     guesses = [
@@ -78,7 +81,8 @@ def machine_columns(draft: Draft, table: Table) -> dict[int, list[tuple[int, int
     ]
     pairs = _by_separator(rest) or next(iter(guesses), {})
     columns.update({at: [draft.use_machine(place, *pair)] for at, pair in pairs.items()})
-    for at in filter(table.holds_numbers, rest.keys() - columns.keys()):
+    known = {*columns, *stage_columns(draft, table), *sizes}
+    for at in filter(table.holds_numbers, rest.keys() - known):
         name = shown(headers[at])
         raise InputError(f"{place}: the stage of column {name} is unknown; {_HOW_TO_NAME_STAGES}")
     if not columns:

@@ -8,7 +8,7 @@ from typing import Any
 from flowspan._formats.options import Options
 from flowspan._formats.placements import Placement, schedule_from
 from flowspan._formats.tables.cells import Cells
-from flowspan._formats.tables.headers import Table, text_of
+from flowspan._formats.tables.headers import Table, key_of, text_of
 from flowspan._model.errors import InputError
 from flowspan._model.exact import from_millionths, millionths
 from flowspan._model.instance import Instance
@@ -17,6 +17,8 @@ from flowspan._model.schedule import Schedule
 from flowspan._model.sizes import UNIT_SECONDS
 
 _TIMES = ("setup_start", "start", "end")
+_WORKED_OUT = ("load", "blockeduntil", "leave")
+"""Columns that follow from the times."""
 
 
 def read_operations(
@@ -39,7 +41,8 @@ def read_operations(
         job, machine = table.name(index, row, "job"), table.name(index, row, "machine")
         stage = table.name(index, row, "stage", is_needed=False) or None
         placements.append(Placement(place, job, stage, machine, begun, start, end))
-    table.warn_of_unused(["job", "stage", "machine", "exact", *_TIMES])
+    derived = [at for at in table.others if key_of(table.headers[at]) in _WORKED_OUT]
+    table.warn_of_unused(["job", "stage", "machine", "exact", *_TIMES], derived)
     return schedule_from(shop, placements, made_for)
 
 

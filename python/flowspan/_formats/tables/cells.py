@@ -50,6 +50,9 @@ class Cells:
             )
         return self.unit or ("minutes" if self._first_timed or self.start else None)
 
+    def moment(self, place: str, cell: Any) -> datetime:
+        return self._notation.moment(place, cell)
+
     def _refuse_dates_as_numbers(self, table: Table, column: int, place: str) -> None:
         """A date that has lost its format shows as 46391.5, and some people type 20270104."""
         if (
@@ -102,7 +105,7 @@ class Cells:
     def value(
         self, table: Table, index: int, row: list[Any], column: int, kind: str
     ) -> float | None:
-        """x"""
+        """`kind` is "number", "duration", "moment", "break" or "shift". A blank is `None`."""
         cell = row[column]
         if cell is None or cell == "":
             return None
@@ -155,10 +158,11 @@ class Cells:
         )
         if length < timedelta(0):
             raise InputError(f"{place} is a negative duration; give 0 or more")
-        is_unclear = self.start is not None and (kind == "break" or self.start.time() != time())
+        is_unclear = self.start is not None and (kind != "moment" or self.start.time() != time())
         if kind != "duration" and is_unclear and not is_delay:
+            remedy = "the days" if kind == "shift" else "the date"
             raise InputError(
                 f"{place}: {length} could be a time of day or a delay after the plan's start; "
-                "give the date too, or a plain number"
+                f"give {remedy} too, or a plain number"
             )
         return length

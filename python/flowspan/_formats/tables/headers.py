@@ -12,6 +12,7 @@ from typing import Any
 
 from flowspan._formats.options import unit_named
 from flowspan._formats.sheets.sheet import HEADER_SEARCH_ROWS, Sheet
+from flowspan._formats.tables.rule_words import RULE_SPELLINGS
 from flowspan._model.clock import date_text
 from flowspan._model.errors import InputError, shown, suggestion
 from flowspan._model.exact import as_text
@@ -75,6 +76,11 @@ def split_unit(header: str) -> tuple[str, str | None]:
     return (header[: stated.start()], unit) if stated and unit else (header, None)
 
 
+def without_brackets(header: str) -> str:
+    """Gives "Size" for "Size (kg)"."""
+    return _BRACKETED.sub("", split_unit(header)[0])
+
+
 class Vocabulary:
     """The usual spellings, and the user's own, which may be given either way round."""
 
@@ -86,9 +92,10 @@ class Vocabulary:
             role = IGNORED if meaning is None else str(meaning).strip().lower()
             if role not in roles and str(header).strip().lower() in roles:
                 header, role = str(meaning), str(header).strip().lower()
-            if role not in roles:
+            if role not in roles and role not in RULE_SPELLINGS:
                 raise InputError(
-                    f"columns: {shown(meaning)} is no meaning; {suggestion(role, roles)}"
+                    f"columns: {shown(meaning)} is no meaning; "
+                    + suggestion(role, [*roles, *RULE_SPELLINGS])
                 )
             self._own[key_of(header)], self._unseen[key_of(header)] = role, header
 
@@ -155,10 +162,43 @@ class Table:
         return f"{self.sheet.place(index)}, column {shown(self.headers[column] or column + 1)}"
 
     def name(self, index: int, row: list[Any], role: str, is_needed: bool = True) -> str:
-        text = text_of(row[self.roles[role]]) if role in self.roles else ""
+        if role not in self.roles:
+            return ""
+        return self.text(index, row, self.roles[role], role, is_needed)
+
+    def text(
+        self, index: int, row: list[Any], column: int, what: str, is_needed: bool = False
+    ) -> str:
+        text = text_of(row[column])
         if (is_needed and not text) or text == "#FORMULA ERROR":
-            raise InputError(f"{self.place(index, self.roles[role])} has no name; give the {role}")
+            raise InputError(f"{self.place(index, column)} has no name; give the {what}")
         return text
+
+    def also_called(self, **synonyms: str) -> None:
+        for synonym, role in synonyms.items():
+            if synonym in self.roles and role not in self.roles:
+                self.roles[role] = self.roles.pop(synonym)
+
+    def columns_for(self, role: str) -> list[int]:
+        """The columns that would have one of the meanings that only some tables know."""
+        if role in self.roles:
+            return [self.roles[role]]
+        words = RULE_SPELLINGS[role].split()
+        return [at for at in self.others if key_of(without_brackets(self.headers[at])) in words]
+
+    def claim(self, *roles: str) -> None:
+        """Gives these meanings to the columns that are headed so."""
+        for role in (role for role in roles if role not in self.roles):
+            columns = self.columns_for(role)
+            if len(columns) > 1:
+                one, other = (shown(self.headers[at]) for at in columns[:2])
+                raise InputError(
+                    f"{self.sheet.place(self.header_index)}: both {one} and {other} could be the "
+                    f"{role}; say which it is (--column 'HEADER={role}'), or remove one"
+                )
+            for column in columns:
+                self.roles[role] = column
+                self.others.remove(column)
 
     def require(self, *roles: str) -> None:
         for role in roles:

@@ -8,7 +8,15 @@ from typing import Any
 
 from flowspan._formats.options import Options
 from flowspan._formats.sheets.sheet import Sheet
-from flowspan._formats.tables.headers import Table, Vocabulary, find_table, key_of, text_of
+from flowspan._formats.tables.headers import (
+    Table,
+    Vocabulary,
+    find_table,
+    key_of,
+    split_unit,
+    text_of,
+)
+from flowspan._formats.tables.rule_words import STAGE_RULES, stage_readings
 from flowspan._model.errors import InputError, shown, suggestion
 
 _NOT_A_MACHINE = re.compile(
@@ -25,6 +33,13 @@ _SHEET_NAMES = {
 }
 KIND_OF_SHEET = {name: kind for kind, names in _SHEET_NAMES.items() for name in names.split()}
 
+_RULE_SHEET_NAMES = {
+    "stage_rules": "stages stagerules 공정",
+    "shifts": "shifts shift workinghours 근무시간 교대",
+}
+RULE_OF_SHEET = {name: kind for kind, names in _RULE_SHEET_NAMES.items() for name in names.split()}
+"""Such a name counts only above the right columns: a sheet Stages may as well list machines."""
+
 
 def is_long(table: Table) -> bool:
     return bool(table.roles.keys() & {"machine", "stage"})
@@ -40,6 +55,23 @@ def is_schedule(table: Table) -> bool:
 
 def may_be_machines(table: Table) -> list[int]:
     return [at for at in sorted(table.others) if not _NOT_A_MACHINE.match(table.headers[at])]
+
+
+def _holds_only_facts(table: Table) -> bool:
+    """Whether all of its numbers are sizes and the like, and none a time on a machine."""
+    return not is_long(table) and all(
+        at in table.columns_for("size") or stage_readings(split_unit(table.headers[at])[0])
+        for at in filter(table.holds_numbers, may_be_machines(table))
+    )
+
+
+def _kind_of_rules(table: Table) -> str | None:
+    kind, roles = RULE_OF_SHEET.get(key_of(table.sheet.name)), table.roles.keys()
+    if kind == "shifts" and "job" not in roles and roles & {"from", "start"}:
+        return kind if table.columns_for("days") or table.columns_for("every") else None
+    if kind == "stage_rules" and not roles & {"job", "machine"}:
+        return kind if any(map(table.columns_for, STAGE_RULES)) else None
+    return None
 
 
 def _kind_by_columns(table: Table) -> str:
@@ -75,8 +107,12 @@ def sorted_tables(
             table := find_table(sheet, vocabulary, is_matrix=kind == "setups")
         ):
             if kind is None or (kind == "schedule" and not is_schedule(table)):
-                kind = "chosen" if is_chosen else _kind_by_columns(table)
+                kind = "chosen" if is_chosen else _kind_of_rules(table) or _kind_by_columns(table)
             found.setdefault(kind, []).append(table)
+    facts = [table for table in found.get("times", []) if _holds_only_facts(table)]
+    if facts and ("chosen" in found or len(facts) < len(found["times"])):
+        found["times"] = [table for table in found["times"] if not _holds_only_facts(table)]
+        found.setdefault("jobs", []).extend(facts)
     if options.sheet is not None:
         if "chosen" not in found:
             remedy = suggestion(options.sheet, [sheet.name for sheet in sheets])
@@ -100,10 +136,11 @@ def sorted_tables(
             raise InputError("there is no table here; `flowspan template` writes one to start from")
         found["times"] = found.pop(kind)[:1]
     for table in found.pop("unknown", []):
-        warnings.warn(
-            f"{table.sheet.place()}: ignored; to be read, it needs a name such as Breaks",
-            stacklevel=2,
-        )
+        need = {
+            "shifts": "the columns from, to, and days or every",
+            "stage_rules": "a column such as transfer, longest wait or blocking",
+        }.get(RULE_OF_SHEET.get(key_of(table.sheet.name), ""), "a name such as Breaks")
+        warnings.warn(f"{table.sheet.place()}: ignored; to be read, it needs {need}", stacklevel=2)
     for kind, tables in found.items():
         if len(tables) > 1:
             one, other = (shown(table.sheet.name) for table in tables[:2])

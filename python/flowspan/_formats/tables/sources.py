@@ -16,9 +16,7 @@ from flowspan._formats.sheets.frames import frame_sheet
 from flowspan._formats.sheets.sheet import Sheet
 from flowspan._formats.sheets.text import decode_text
 from flowspan._formats.tables.headers import Vocabulary, key_of, text_of
-from flowspan._formats.tables.kinds import (
-    KIND_OF_SHEET,
-)
+from flowspan._formats.tables.kinds import KIND_OF_SHEET, RULE_OF_SHEET
 from flowspan._model.errors import InputError
 
 
@@ -63,7 +61,7 @@ def side_sheet(kind: str, source: Any, options: Options, vocabulary: Vocabulary)
         named = [
             sheet
             for sheet in sheets
-            if KIND_OF_SHEET.get(key_of(sheet.name), key_of(sheet.name)) == kind
+            if (KIND_OF_SHEET | RULE_OF_SHEET).get(key_of(sheet.name), key_of(sheet.name)) == kind
         ]
         if not sheets:
             raise InputError("the workbook has no sheets")

@@ -1,0 +1,33 @@
+"""The jobs' families, in the whole shop or in one stage."""
+
+from __future__ import annotations
+
+from flowspan._formats.shop.registers import Facts, Register
+from flowspan._model.sizes import MAX_JOBS
+
+
+class Families:
+    """False until a job has one."""
+
+    def __init__(self) -> None:
+        self.register, self.of_job = Register("family", MAX_JOBS), Facts()
+
+    def __bool__(self) -> bool:
+        return bool(self.of_job)
+
+    def note(self, job: int, name: str, place: str, what: str) -> None:
+        self.of_job.note(job, self.register.names[self.register.add(place, name)], place, what)
+
+    def numbers(self, jobs: Register) -> list[int]:
+        """By job. A job with a blank family is one of its own."""
+        names = (self.of_job.value(job, own) for job, own in enumerate(jobs.names))
+        return [self.register.add("family", name) for name in names]
+
+    def fill_blanks(self, general: Families, jobs: Register, visitors: set[int]) -> None:
+        """A stage's blanks take the job's general family. A job that skips it needs none."""
+        for job in sorted(visitors & general.of_job.keys() - self.of_job.keys()):
+            self.note(job, *general.of_job[job], "the family")
+        stand_in = next(iter(self.of_job.values() or general.of_job.values()), None)
+        for job in range(len(jobs.names)):
+            if stand_in and job not in visitors and job not in self.of_job:
+                self.note(job, stand_in[0], stand_in[1], "the family")

@@ -1,0 +1,55 @@
+"""Names as they appear, and facts that must agree."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flowspan._model.errors import InputError, shown, suggestion
+from flowspan._model.names import folded
+
+
+class Register:
+    """Names in order of appearance. Other letter case or spacing is the same name."""
+
+    def __init__(self, what: str, limit: int) -> None:
+        self.what, self._limit = what, limit
+        self.names: list[str] = []
+        self._index: dict[str, int] = {}
+
+    def get(self, name: str) -> int | None:
+        index = self._index.get(name)
+        return self._index.get(folded(name)) if index is None else index
+
+    def add(self, place: str, name: str) -> int:
+        index = self.get(name)
+        if index is None:
+            if len(self.names) == self._limit:
+                raise InputError(f"{place}: more than {self._limit:,} {self.what}s; use fewer")
+            index = self._index[name] = self._index[folded(name)] = len(self.names)
+            self.names.append(name)
+        return index
+
+    def find(self, place: str, name: str) -> int:
+        index = self.get(name)
+        if index is None:
+            remedy = suggestion(name, self.names)
+            raise InputError(f"{place}: there is no {self.what} {shown(name)}; {remedy}")
+        return index
+
+
+class Facts(dict[Any, tuple[Any, str]]):
+    """Values with the place that gave each. A repeat must agree."""
+
+    def note(self, key: Any, value: Any, place: str, what: str) -> None:
+        first, first_place = self.setdefault(key, (value, place))
+        if first != value:
+            now, then = (
+                "blank" if v is None else f"{v:.10g}" if isinstance(v, float) else shown(v)
+                for v in (value, first)
+            )
+            raise InputError(
+                f"{place} gives {what} as {now}, but {first_place} gives {then}; keep one"
+            )
+
+    def value(self, key: Any, default: Any = None) -> Any:
+        return self[key][0] if key in self else default

@@ -1,0 +1,146 @@
+"""The table of setups."""
+
+from __future__ import annotations
+
+import difflib
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flowspan._formats.shop.draft import Draft
+from flowspan._formats.shop.families import Families
+from flowspan._formats.shop.registers import Facts, Register
+from flowspan._formats.shop.side_tables import scope_of
+from flowspan._formats.tables.cells import Cells
+from flowspan._formats.tables.headers import Table, key_of, split_unit
+from flowspan._model.errors import InputError, shown
+from flowspan._model.sizes import check_size
+
+_NO_PREVIOUS_JOB = {"", "start", "initial", "none"}
+
+
+class _Row(NamedTuple):
+    at: int
+    cells: list[Any]
+    source: str
+    scope: Sequence[tuple[int, int | None]]
+    """Stages and machines, with `None` for all of a stage."""
+
+
+def read_setups(draft: Draft, cells: Cells, table: Table) -> None:
+    """A pair that is not listed takes no time. A row for one machine overrides its stage's."""
+    table.also_called(setup="time")
+    if "from" not in table.roles and not _is_list(table):
+        table.also_called(family="from", job="from")
+    table.require("from")
+    if _is_list(table):
+        table.warn_of_unused(["stage", "machine", "from", "to", "time"])
+    rows = []
+    for index, row in table.rows():
+        machines, is_named = scope_of(draft, table, index, row)
+        stages = list(dict.fromkeys((stage, None) for stage, _ in machines))
+        source = table.name(index, row, "from", is_needed=False)
+        rows.append(_Row(index, row, source, machines if is_named else stages))
+    if not draft.stage_families:
+        _read_rows(draft, cells, table, rows, draft.families, "")
+    for stage, families in draft.stage_families.items():
+        narrowed = (row._replace(scope=[at for at in row.scope if at[0] == stage]) for row in rows)
+        if own := [row for row in narrowed if row.scope]:
+            where = f" in stage {shown(draft.stages.names[stage])}"
+            _read_rows(draft, cells, table, own, families, where)
+
+
+def _is_list(table: Table) -> bool:
+    return {"to", "time"} <= table.roles.keys()
+
+
+def _changeovers(table: Table, rows: list[_Row]) -> Iterator[tuple[_Row, str, int]]:
+    """Each row, target family and column: from a list of pairs, or a matrix with a column each."""
+    fixed = {table.roles.get(role) for role in ("stage", "machine", "from")}
+    targets = {
+        at: split_unit(name)[0] for at, name in enumerate(table.headers) if name and at not in fixed
+    }
+    for row in rows:
+        if _is_list(table):
+            yield row, table.name(row.at, row.cells, "to"), table.roles["time"]
+        else:
+            yield from ((row, name, at) for at, name in targets.items())
+
+
+def _read_rows(
+    draft: Draft, cells: Cells, table: Table, rows: list[_Row], families: Families, where: str
+) -> None:
+    """`where` names the stage, if the families are that stage's alone."""
+    facts, numbers = Facts(), families.numbers(draft.jobs) if families else []
+    used = [families.register.names[number] for number in numbers]
+    listed = Register("family", len(draft.jobs.names) + 100_000) if families else draft.jobs
+    look_up = listed.add if families else listed.find
+    for row in rows if where else ():
+        if key_of(row.source) not in _NO_PREVIOUS_JOB:
+            look_up(table.sheet.place(row.at), row.source)
+    for row, target, column in _changeovers(table, rows):
+        time = cells.value(table, row.at, row.cells, column, "duration")
+        if time is None and where and not _is_list(table):
+            continue  # The column may be another stage's family.
+        place, source = table.sheet.place(row.at), row.source
+        if key_of(source) not in _NO_PREVIOUS_JOB and table.roles.get("time") == column:
+            look_up(place, source)
+        to = look_up(place, target)
+        for at in row.scope if time is not None else ():
+            facts.note((*at, source, to), time, place, f"the setup from {source!r} to {target!r}")
+    sources = {key[2]: place for key, (_, place) in facts.items()}
+    known = {key_of(name) for name in (*listed.names, *used)}
+    origins = {
+        name: None if key_of(name) in _NO_PREVIOUS_JOB - known or not name else look_up(place, name)
+        for name, place in sources.items()
+    }
+    if families:
+        place = table.sheet.place()
+        _refuse_strangers(place + where, listed.names, {to for *_, to in facts}, set(used))
+        for name in dict.fromkeys(used):
+            if listed.get(name) is None and len(set(used)) > 1:
+                raise InputError(
+                    f"{place} never names the family {shown(name)}{where}; add its setups"
+                )
+            listed.add(place, name)
+        families.register = listed
+    _fill_tables(draft, facts, origins, len(listed.names))
+
+
+def _refuse_strangers(place: str, names: list[str], targets: set[int], used: set[str]) -> None:
+    """Families that no job has are kept for later jobs, unless they look like a mistake."""
+    keys = set(map(key_of, used))
+    if targets and not keys & {key_of(names[to]) for to in targets}:
+        raise InputError(
+            f"{place} has no changeover to any job's family; give the columns "
+            "from, to and time, or a column for each family"
+        )
+    for name in (name for name in names if key_of(name) not in keys and name.isalpha()):
+        for near in difflib.get_close_matches(name, list(used)[:200], 1, 0.75):
+            message = f"no job has the family {shown(name)}; did you mean {shown(near)}?"
+            warnings.warn(f"{place}: {message}", stacklevel=2)
+
+
+def _fill_tables(draft: Draft, facts: Facts, rows: dict[str, int | None], side: int) -> None:
+    shapes: dict[tuple[int, str], tuple[int, ...]] = {}
+    for stage, machine, source, _ in facts:
+        key, shape = ("initial_setup", (side,)) if rows[source] is None else ("setup", (side, side))
+        own = () if machine is None else (len(draft.machines[stage].names),)
+        shapes[stage, key] = max(shapes.get((stage, key), ()), (*own, *shape), key=len)
+    counts = [len(stage.names) for stage in draft.machines]
+    filled = sum(table.size for tables in draft.setups.values() for table in tables.values())
+    wanted = sum(int(np.prod(shape)) for shape in shapes.values())
+    check_size(len(draft.jobs.names), counts, filled + wanted)
+    for (stage, key), sides in shapes.items():
+        draft.setups.setdefault(stage, {})[key] = np.zeros(sides)
+    agreed = Facts()
+    for (stage, machine, source, to), (time, place) in sorted(
+        facts.items(), key=lambda f: f[0][1] is not None
+    ):
+        agreed.note((stage, machine, rows[source], to), time, place, f"a setup from {source!r}")
+        key, at = (
+            ("initial_setup", (to,)) if rows[source] is None else ("setup", (rows[source], to))
+        )
+        draft.setups[stage][key][(... if machine is None else machine, *at)] = time

@@ -1,0 +1,48 @@
+"""The table of stages: transfers, longest waits, blocking, and unattended and unbroken work."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flowspan._formats.shop.draft import Draft
+from flowspan._formats.shop.job_rules import step_length
+from flowspan._formats.shop.side_tables import note_crews
+from flowspan._formats.tables.cells import Cells
+from flowspan._formats.tables.headers import Table
+from flowspan._formats.tables.notation import normal
+from flowspan._formats.tables.rule_words import STAGE_RULES
+from flowspan._model.errors import InputError, shown
+from flowspan._model.rules.steps import NO_RULE
+
+# "x" is in neither: it is a tick in some countries, and a no in others.
+_YES = {"yes", "y", "true", "1", "ja", "wahr", "예", "네", "\u2713", "\u2714"}
+_NO = {"no", "n", "false", "0", "-", "nein", "falsch", "아니오", "아니요"}
+
+
+def _yes_or_no(place: str, cell: Any) -> bool | None:
+    text = normal(cell)
+    if text and text.lower() not in _YES | _NO:
+        raise InputError(f"{place} is {shown(text)}; give yes or no")
+    return text.lower() in _YES if text else None
+
+
+def read_stage_rules(draft: Draft, cells: Cells, table: Table) -> None:
+    table.claim(*STAGE_RULES)
+    keys = [key for key in STAGE_RULES if key in table.roles]
+    table.require("stage", *["transfer"] * (not keys))
+    for index, row in table.rows():
+        place = table.sheet.place(index)
+        stage = draft.stages.find(place, table.name(index, row, "stage"))
+        for key in keys:
+            column = table.roles[key]
+            value = (
+                step_length(cells, table, index, row, column, key)
+                if key in NO_RULE
+                else _yes_or_no(table.place(index, column), row[column])
+            )
+            if value is not None:
+                what = f"{shown(table.headers[column])} of stage {shown(draft.stages.names[stage])}"
+                draft.of_stage[key].note(stage, value, place, what)
+        if "crews" in table.roles:
+            note_crews(draft, cells, table, index, row, stage)
+    table.warn_of_unused(["stage", "crews", *keys])
