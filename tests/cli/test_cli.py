@@ -152,3 +152,13 @@ def test_the_experiment_prints_both_tables():
     rows = [line.split(" | ") for line in lines if line[2:3].isdigit()]
     assert len(rows) == Experiment(1, 0, "paper", 0).steps == 8 + 27
     assert all(1 <= float(row[3].split()[0]) < 1.3 for row in rows[:8])
+
+
+def test_new_jobs_bring_their_size_and_family(tmp_path):
+    shop = fs.generate(3, (1, 1), ovens=True).replace(family=[None, [0, 1, 0]])
+    fs.write(fs.decode_order(shop, range(3)), "plan.xlsx")
+    (tmp_path / "new.csv").write_text("job,size,S2 family,S1,S2\nN,3,F2,5,6\n")
+    flags = "--now 0 --new-jobs new.csv --threads 1 --max-iterations 1 -o new.json"
+    assert flowspan("replan", "plan.xlsx", *flags.split()).stderr == ""
+    found = fs.read("new.json")
+    assert (found.size[3], found.family[1][3]) == (3, 1)

@@ -33,3 +33,13 @@ def test_every_rule_can_be_switched_on(kind):
 def test_limits_come_before_allocation():
     with pytest.raises(fs.InputError, match="limit"):
         fs.generate(100_000, (1, 1), setups=True)
+
+
+@pytest.mark.parametrize("jobs", [20, 3000])
+def test_further_rules_keep_the_seeds_shop_and_can_be_kept(jobs):
+    keys = ("transfer", "max_wait", "blocking", "capacity", "size", "shifts", "unbroken")
+    rules = dict.fromkeys(("transfers", "max_waits", "blocking", "ovens", "unbroken"), True)
+    usual = {"kind": "unrelated", "families": 3, "crews": 1, "breaks": True}
+    shop = fs.generate(jobs, (2, 3, 2), **usual, **rules)
+    assert shop.replace(**dict.fromkeys(keys)) == fs.generate(jobs, (2, 3, 2), **usual)
+    assert fs.check(fs.solve(shop, threads=1, time_limit=0).schedule) == []

@@ -62,3 +62,17 @@ def test_convergence_shows_the_bound(hard_shop):
     result = fs.solve(hard_shop, max_iterations=300)
     best, bound = fs.plot_convergence(result).get_lines()
     assert (best.get_ydata()[-1], bound.get_ydata()[-1]) == (result.objective, result.lower_bound)
+
+
+@pytest.mark.parametrize(("every", "mark"), [(4, "off shift"), (2e-5, "shifts too many to draw")])
+def test_loads_blocking_and_shifts(every, mark):
+    shop = fs.Instance(
+        [[[1], [1]], [[2], [2]]],
+        capacity=[[2], None],
+        blocking=[True, False],
+        shifts=[None, [[[0, every / 2, every]]]],
+    )
+    ax = fs.plot_gantt(fs.Schedule.from_sequences(shop, [[[[0, 1]]], [[0, 1]]]))
+    assert {text.get_text() for text in ax.get_legend().get_texts()} == {"blocked", mark}
+    one, other = (path.get_extents() for path in ax.collections[0].get_paths()[:2])
+    assert (one.x0, one.y1) == pytest.approx((other.x0, other.y0))
