@@ -5,31 +5,8 @@ import numpy as np
 import pytest
 
 import flowspan as fs
+from support.replans import QUICK, assert_carries_on
 from support.shops import random_fields, random_objective
-
-QUICK = {"max_iterations": 100, "threads": 1}
-
-
-def operations(plan):
-    shop = plan.instance
-    return {
-        (shop.job_names[job], stage): (
-            plan.machine[job, stage],
-            plan.setup_start[job, stage],
-            plan.start[job, stage],
-        )
-        for job, stage in np.argwhere(plan.machine >= 0).tolist()
-    }
-
-
-def assert_carries_on(old, new, now):
-    assert fs.check(new.schedule) == []
-    assert new.lower_bound <= new.objective == new.schedule.value(new.schedule.made_for)
-    before = operations(old)
-    for key, (machine, setup_start, start) in operations(new.schedule).items():
-        was = before.get(key, (None, now, now))
-        assert (machine, setup_start) == was[:2] if was[1] < now else setup_start >= now
-        assert start == was[2] if was[2] < now else start >= now
 
 
 def test_with_no_news_a_plan_changes_only_for_the_better():

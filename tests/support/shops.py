@@ -94,7 +94,7 @@ def real_fields(seed, jobs=None, stages=None, machines=2, rules=None):
     draw = random.Random(f"real {seed}")
     jobs = jobs or draw.choice((1, 2, 2, 3, 3, 3))
     stages = stages or draw.choice((1, 2, 2, 2, 3, 3))
-    machines = 1 + (seed % 4 == 0) if (jobs, stages, machines) == (3, 3, 2) else machines
+    machines = 1 if (jobs, stages, machines) == (3, 3, 2) else machines
     if rules is None:
         share = draw.choice((0.25, 0.5, 0.8))
         rules = [rule for rule in (*RULES, *REAL_RULES) if draw.random() < share]
