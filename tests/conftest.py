@@ -28,7 +28,7 @@ def hard_shop():
     return fs.generate(40, (3, 3, 3), kind="correlated", setups=True, seed=5)
 
 
-@pytest.fixture(params=["off", "avx2", "avx512"])
+@pytest.fixture(params=["off", "portable", "avx2", "avx512"])
 def level(request, monkeypatch):
     monkeypatch.setenv("FLOWSPAN_SIMD", request.param)
     if fs._core.vector_level() != request.param:

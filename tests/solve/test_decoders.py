@@ -3,7 +3,7 @@ import pytest
 
 import flowspan as fs
 from support import DECODERS
-from support.shops import random_fields, random_objective
+from support.shops import random_fields, random_objective, real_fields
 
 PAPERS_CHROMOSOME = [0.56, 0.13, 0.98, 0.24, 0.72, 0.03, 0.74, 0.33]
 
@@ -134,3 +134,18 @@ def test_job_orders_agree_with_their_schedules():
         assert not any(map(fs.check, plans))
         values = fs.evaluate_orders(shop, orders, objective=objective)
         assert values.tolist() == [plan.value(objective) for plan in plans]
+
+
+def test_vectors_equal_the_scalar_path_with_setups_and_transfers(level, monkeypatch):
+    objective = {"total_tardiness": 2, "total_setup": 3, "makespan": 1}
+    for seed in range(40):
+        rules = ("setups", "transfer", "family")[: seed % 4]
+        shop = fs.Instance(**real_fields(seed, 1 + seed, 1 + seed % 3, machines=5, rules=rules))
+        keys = np.random.default_rng(seed).random((21, shop.jobs * shop.stages))
+        orders, values = keys[:, : shop.jobs].argsort(), []
+        for path in (level, "off"):
+            monkeypatch.setenv("FLOWSPAN_SIMD", path)
+            for goal in (objective, "makespan"):
+                values += [fs.evaluate(shop, keys, name, objective=goal) for name in DECODERS]
+                values.append(fs.evaluate_orders(shop, orders, objective=goal))
+        assert np.array_equal(values[:6], values[6:])

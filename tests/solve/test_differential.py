@@ -21,7 +21,11 @@ def test_packing_and_bounds_agree_with_enumeration_on_larger_shops(rules):
     for seed in range(60):
         jobs = 5 if rules else 5 + seed % 4
         shop = fs.Instance(**random_fields(seed, jobs, stages=1 + seed % 2, rules=rules))
-        exact = search_without(("packing", "paths", "lists", "orders"), shop, iterations=10**6)
+        exact = search_without(
+            ("packing", "paths", "lists", "orders", "agenda", "line", "halves"),
+            shop,
+            iterations=10**6,
+        )
         assert exact.status == "optimal"
         assert_true(search_without(("tree",), shop, iterations=300), "makespan", exact.objective)
 
@@ -35,3 +39,10 @@ def test_damaged_files_are_read_or_refused():
     files = fuzz.good_files()
     for seed in range(300):
         fuzz.readers(seed, files)
+
+
+@pytest.mark.parametrize("first", range(0, 2000, 250))
+def test_every_method_agrees_with_brute_force_under_all_rules(first):
+    outcomes = [differential.compare_real(seed) for seed in range(first, first + 250)]
+    solved, proved = map(sum, zip(*outcomes))
+    assert solved > 200 and proved > 0.97 * solved

@@ -5,7 +5,7 @@ import pytest
 
 import flowspan as fs
 from support import DECODERS
-from support.differential import assert_true
+from support.differential import assert_true, search_without
 from support.shops import random_fields, random_objective
 
 KINDS = [
@@ -14,14 +14,18 @@ KINDS = [
     ({"kind": "correlated", "setups": True}, "makespan"),
     ({"kind": "correlated", "families": 4, "crews": 1, "breaks": True}, "makespan"),
     ({"kind": "correlated", "due_dates": True}, "total_tardiness"),
+    ({"kind": "identical", "due_dates": True, "breaks": True}, "max_tardiness"),
+    ({"families": 3, "ovens": True, "max_waits": True, "shifts": True}, "total_flow_time"),
+    ({"kind": "unrelated", "machines": (1,) * 6, "setups": True}, "makespan"),
+    ({"kind": "unrelated", "machines": (1,) * 6, "due_dates": True}, "total_tardiness"),
 ]
 
 
 @pytest.mark.parametrize(("rules", "objective"), KINDS)
 @pytest.mark.parametrize("threads", [1, 3])
 def test_an_iteration_budget_repeats_on_any_cpu(rules, objective, threads, monkeypatch):
-    shop, runs = fs.generate(30, (3, 3, 3), **rules), []
-    for level in ("off", "avx512", "avx512"):
+    shop, runs = fs.generate(30, **{"machines": (3, 3, 3), **rules}), []
+    for level in ("off", "avx2", "avx512"):
         monkeypatch.setenv("FLOWSPAN_SIMD", level)
         runs.append(
             fs.solve(shop, objective=objective, max_iterations=1500, threads=threads, seed=4)
@@ -93,3 +97,19 @@ def test_a_large_shop_with_no_time():
     shop = fs.generate(20_000, (10, 10), kind="correlated", barred=0.3)
     result = fs.solve(shop, time_limit=0)
     assert_true(result, "makespan", result.objective)
+
+
+def test_a_line_without_waiting_is_solved_as_a_tour():
+    shop = fs.generate(7, (1,) * 5, kind="unrelated").replace(release=None, max_wait=[0] * 5)
+    best = fs.evaluate_orders(shop, list(itertools.permutations(range(7)))).min()
+    others = ("orders", "line", "paths", "agenda", "lists", "tree")
+    assert search_without(others, shop, iterations=300).objective == best
+
+
+def test_a_mild_rule_is_searched_by_relaxing_it():
+    shop = fs.generate(40, (3, 3, 3), kind="unrelated", breaks=True)
+    direct = ("orders", "agenda", "lists")
+    first = search_without((*direct, "relaxing"), shop, iterations=500)
+    relaxed = search_without(direct, shop, iterations=500)
+    assert_true(relaxed, "makespan", relaxed.objective)
+    assert relaxed.objective < 0.95 * first.objective

@@ -92,3 +92,44 @@ def test_each_breach_of_a_rule(rules, machine, setup_start, start, end, breach):
     columns = (np.c_[column] for column in (machine, start, end, setup_start))
     [found] = fs.check(fs.Schedule(shop, *columns))
     assert breach in found
+
+
+@pytest.mark.parametrize(
+    ("fields", "start", "end", "message"),
+    [
+        ({"transfer": [1, 0]}, [[0, 2], [2, 5]], [[2, 5], [4, 8]], "its transfer takes 1"),
+        ({"max_wait": [0, 0]}, [[0, 2], [2, 5]], [[2, 5], [4, 8]], "its max_wait is 0"),
+        ({"blocking": [True, True]}, [[0, 3], [2, 6]], [[2, 6], [4, 9]], "blocking the machine"),
+        ({"capacity": [None, [1]]}, [[0, 4], [2, 4]], [[2, 7], [4, 7]], "the capacity is 1"),
+        (
+            {"capacity": [None, [2]], "family": [0, 1]},
+            [[0, 4], [2, 4]],
+            [[2, 7], [4, 7]],
+            "another family",
+        ),
+        ({"capacity": [None, [2]]}, [[0, 4], [2, 4]], [[2, 7], [4, 8]], "its load takes 3"),
+        ({"capacity": [None, [2]]}, [[0, 4], [2, 5]], [[2, 7], [4, 8]], "overlaps job J1"),
+        (
+            {"shifts": [None, [[[3, 20, 24]]]]},
+            [[0, 2], [2, 6]],
+            [[2, 6], [4, 9]],
+            "outside the machine's shifts",
+        ),
+        (
+            {"shifts": [None, [[[0, 6, 7]]]]},
+            [[0, 2], [2, 5]],
+            [[2, 5], [4, 8]],
+            "it would end at 9",
+        ),
+        (
+            {"shifts": [None, [[[0, 6, 7]]]], "unbroken": [False, True]},
+            [[0, 2], [2, 5]],
+            [[2, 5], [4, 9]],
+            "unbroken",
+        ),
+    ],
+)
+def test_each_breach_of_a_real_shops_rules_is_named(fields, start, end, message):
+    shop = fs.Instance([[[2], [2]], [[3], [3]]], **fields)
+    [breach] = fs.check(fs.Schedule(shop, [[0, 0], [0, 0]], start, end))
+    assert message in breach

@@ -12,8 +12,12 @@ use pyo3::pybacked::PyBackedStr;
 
 /// Fewer genes than this take less time than getting the GIL back can.
 const LONG_WORK: usize = 2_000;
-const LEVELS: [(&str, Level); 3] =
-    [("off", Level::Scalar), ("avx2", Level::Avx2), ("avx512", Level::Avx512)];
+const LEVELS: [(&str, Level); 4] = [
+    ("off", Level::Scalar),
+    ("portable", Level::Portable),
+    ("avx2", Level::Avx2),
+    ("avx512", Level::Avx512),
+];
 
 pub fn decoder_named(name: &str) -> PyResult<Decoder> {
     match name {
@@ -32,7 +36,7 @@ pub fn level(_: Python) -> PyResult<Level> {
         Some(&(_, cap)) => Ok(cap.min(Level::detect())),
         None if cap.is_empty() => Ok(Level::detect()),
         None => Err(InputError::new_err(format!(
-            "FLOWSPAN_SIMD is {cap:?}; set it to off, avx2 or avx512, or unset it"
+            "FLOWSPAN_SIMD is {cap:?}; set it to off, portable, avx2 or avx512, or unset it"
         ))),
     }
 }
@@ -109,11 +113,12 @@ pub fn evaluate_orders<'py>(
     threads: Option<usize>,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
     let (task, orders) = ((&shop.inner, &objective.on(shop)?), orders.as_slice()?);
+    let level = level(py)?;
     let mut values = vec![0.0; orders.len() / shop.inner.jobs];
     let mut host = Host::new(shop, (None, None));
     let outcome = without_gil_if(py, values.len() * shop.inner.operations() > LONG_WORK, || {
         let value = |cost| objective.value(cost);
-        decoders::evaluate_orders(task, threads, &mut host, orders, value, &mut values)
+        shop.evaluator.run_orders(task, (level, threads), &mut host, orders, value, &mut values)
     });
     host.raise()?;
     outcome.map_err(refused)?;

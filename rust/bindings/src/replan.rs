@@ -1,5 +1,6 @@
 //! Replanning. Tables are flat `[job][stage]` arrays of ticks.
 
+use crate::evaluate::level;
 use crate::host::{Allowance, Host, Listeners, Report};
 use crate::refused;
 use crate::shop::{Columns, Lists, Objective, Shop, Vector, cells, columns, plan_of, rows_of};
@@ -50,7 +51,8 @@ pub fn replan<'py>(
         rank: column(4)?,
     };
     let situation = Situation { shop: &shop.inner, plan, went, now };
-    let settings = Settings { seed: settings.0, threads: settings.1, without: Vec::new() };
+    let settings =
+        Settings { seed: settings.0, threads: settings.1, level: level(py)?, without: Vec::new() };
     let mut host = Host::new(shop, listeners);
     // The plans that the host hears of are the remainder's, so it gets only their standing.
     host.timetable = |_, _| Ok(Timetable::default());

@@ -1,5 +1,6 @@
 //! The default solver.
 
+use crate::evaluate::level;
 use crate::host::{Allowance, Host, Listeners, Report};
 use crate::refused;
 use crate::shop::{Lists, Objective, Shop, plan_of};
@@ -27,7 +28,8 @@ pub fn search<'py>(
     }
     let (seed, threads, without) = settings;
     let without = without.iter().map(|name| name.parse().map_err(refused));
-    let settings = Settings { seed, threads, without: without.collect::<PyResult<_>>()? };
+    let settings =
+        Settings { seed, threads, level: level(py)?, without: without.collect::<PyResult<_>>()? };
     let mut host = Host::new(shop, listeners);
     host.timetable = Plan::timetable_with_late_setups;
     let outcome =

@@ -13,17 +13,7 @@ use std::ops::Range;
 /// Scores a machine, given as `(stage, machine)`, for an operation.
 /// The least score wins, ties to the lower machine.
 pub(crate) trait Taste {
-    fn score(&self, at: (usize, usize), floor: &Floor, work: Time, slot: Slot) -> f64;
-}
-
-/// The machine that has been free the longest.
-pub(crate) struct SoonestFree;
-
-impl Taste for SoonestFree {
-    #[inline(always)]
-    fn score(&self, (_, machine): (usize, usize), floor: &Floor, _: Time, _: Slot) -> f64 {
-        floor.free[machine] as f64
-    }
+    fn score(&self, at: (usize, usize), work: Time, slot: Slot) -> f64;
 }
 
 /// The machine that finishes the operation soonest.
@@ -31,7 +21,7 @@ pub(crate) struct SoonestEnd;
 
 impl Taste for SoonestEnd {
     #[inline(always)]
-    fn score(&self, _: (usize, usize), _: &Floor, _: Time, slot: Slot) -> f64 {
+    fn score(&self, _: (usize, usize), _: Time, slot: Slot) -> f64 {
         slot.end as f64
     }
 }
@@ -52,8 +42,7 @@ pub(crate) fn best_machine<const RULES: bool>(
         }
         let slot = floor.slot::<RULES>(stage, job, machine, arrival);
         // Scores are not negative, so their bits keep their order; a barred machine gets all ones.
-        let score =
-            taste.score((index, machine), floor, work, slot).to_bits() | (work >> 63) as u64;
+        let score = taste.score((index, machine), work, slot).to_bits() | (work >> 63) as u64;
         (least, chosen) = select_unpredictable(score < least, (score, machine), (least, chosen));
     }
     chosen
@@ -129,9 +118,7 @@ impl Dispatcher {
                 let stage = &shop.stages[index];
                 let score = |&(machine, work): &(usize, Time)| {
                     let (slot, joins) = bay.offer(stage, job, machine, arrival);
-                    taste
-                        .score((index, machine), &bay.floor, work * Time::from(!joins), slot)
-                        .to_bits()
+                    taste.score((index, machine), work * Time::from(!joins), slot).to_bits()
                 };
                 stage.options(job).min_by_key(score).map_or(NONE, |option| option.0)
             };

@@ -25,6 +25,8 @@ pub mod replan;
 mod search;
 pub mod solver;
 mod sort;
+#[cfg(test)]
+mod testing;
 pub mod threads;
 mod timetable;
 pub mod timing;

@@ -2,21 +2,47 @@
 
 use crate::InputError;
 
-/// A part of the search that can be switched off, to measure what it contributes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Part {
+macro_rules! parts {
+    ($($(#[$doc:meta])+ $part:ident),+ $(,)?) => {
+        /// A part of the search that can be switched off, to measure what it contributes.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum Part {
+            $($(#[$doc])+ $part),+
+        }
+
+        impl std::str::FromStr for Part {
+            type Err = InputError;
+
+            fn from_str(name: &str) -> Result<Self, InputError> {
+                let known = [$((stringify!($part), Self::$part)),+];
+                let found = known.into_iter().find(|part| part.0.eq_ignore_ascii_case(name));
+                found.map(|part| part.1).ok_or_else(|| InputError::new(format!("the search has no part named {name:?}")))
+            }
+        }
+    };
+}
+
+parts! {
     /// Lagrangian prices in the choice of machines.
     Prices,
+    /// Searching the shop without the rules that may be mild.
+    Relaxing,
+    /// Sharing out the time by what each neighbourhood has earned.
+    Earnings,
+    /// Annealing of a tour of the jobs.
+    Tour,
+    /// Annealing of one job order in vector lanes.
+    Line,
     /// Annealing of job orders.
     Orders,
-    /// Annealing of job orders on the mirrored line.
-    Mirror,
+    /// Annealing of a job order that is dispatched from both ends.
+    Halves,
     /// Annealing of the sum over paths.
     Paths,
     /// Moving a job in all stages at once, within `Paths`.
     Reroute,
-    /// Annealing of one order with machines.
-    Chain,
+    /// Annealing of one list of tasks, with machines and loads.
+    Agenda,
     /// Annealing of stage lists.
     Lists,
     /// Branch and bound on one stage's assignment.
@@ -25,24 +51,4 @@ pub enum Part {
     Follow,
     /// Branch and bound on whole schedules.
     Tree,
-}
-
-impl std::str::FromStr for Part {
-    type Err = InputError;
-
-    fn from_str(name: &str) -> Result<Self, InputError> {
-        Ok(match name {
-            "prices" => Self::Prices,
-            "orders" => Self::Orders,
-            "mirror" => Self::Mirror,
-            "reroute" => Self::Reroute,
-            "follow" => Self::Follow,
-            "paths" => Self::Paths,
-            "chain" => Self::Chain,
-            "lists" => Self::Lists,
-            "packing" => Self::Packing,
-            "tree" => Self::Tree,
-            _ => return Err(InputError::new(format!("the search has no part named {name:?}"))),
-        })
-    }
 }

@@ -1,6 +1,6 @@
 //! A plan's times, as tables.
 
-use crate::timing::{Clock, Slot, Stuck, Wishes};
+use crate::timing::{Clock, Patience, Slot, Stuck, Wishes};
 use crate::{Plan, Shop, Time};
 use std::cmp::Reverse;
 
@@ -70,7 +70,7 @@ impl Plan {
         clock: Option<&impl Clock>,
     ) -> Result<Timetable, Stuck> {
         let (stages, mut table, mut rank) = (shop.stages.len(), Timetable::blank(shop), 0);
-        let timed = self.walk_by(shop, clock, |stage, job, machine, slot| {
+        let timed = self.walk_by(shop, clock, Patience::full(shop), |stage, job, machine, slot| {
             let at = job * stages + stage;
             table.machine[at] = machine as i64;
             table.setup_start[at] = slot.setup_start;

@@ -32,7 +32,24 @@ impl Timed {
 impl Plan {
     /// Calls `visit(stage, job, machine, slot)` for every operation, in the plan's order.
     pub fn walk(&self, shop: &Shop, visit: impl FnMut(usize, usize, usize, Slot)) -> Timed {
-        self.walk_by(shop, None::<&()>, visit)
+        self.walk_by(shop, None::<&()>, Patience::full(shop), visit)
+    }
+
+    /// For a plan that is one guess among many, and may be given up before it is proved stuck.
+    pub(crate) fn walk_briefly(&self, shop: &Shop) -> Timed {
+        self.walk_by(shop, None::<&()>, Patience::short(shop), |_, _, _, _| {})
+    }
+
+    /// Makes a plan for the same jobs and machines, without ovens or crews, into one for this shop.
+    pub(crate) fn fit_to(&mut self, shop: &Shop) {
+        for (stage, planned) in shop.stages.iter().zip(&mut self.stages) {
+            planned.joins.resize(shop.jobs * usize::from(stage.ovens.is_some()), false);
+        }
+        match shop.stages.iter().any(|stage| !stage.crews.is_empty()) {
+            true if shop.is_tied() => self.serve_crews_as_if_unlimited(shop, Patience::short(shop)),
+            true => self.serve_crews_in_turn(shop),
+            false => {}
+        }
     }
 
     /// The same, with any `clock` in place of the earliest times.
@@ -40,6 +57,7 @@ impl Plan {
         &self,
         shop: &Shop,
         clock: Option<&impl Clock>,
+        patience: Patience,
         mut visit: impl FnMut(usize, usize, usize, Slot),
     ) -> Timed {
         let mut timed = Timed { ends: shop.release.clone(), setup: 0, missed: 0, stuck: None };
@@ -57,7 +75,7 @@ impl Plan {
             };
         for section in &shop.sections {
             if section.is_tied || clock.is_some() {
-                let (part, patience) = ((shop, section.stages.clone()), Patience::full(shop));
+                let part = (shop, section.stages.clone());
                 let outcome = match clock {
                     Some(clock) => network.settle(
                         part,
@@ -106,7 +124,7 @@ impl Plan {
     /// Every machine keeps its sequence.
     pub fn serve_crews_in_turn(&mut self, shop: &Shop) {
         if shop.is_tied() {
-            return self.serve_crews_as_if_unlimited(shop);
+            return self.serve_crews_as_if_unlimited(shop, Patience::full(shop));
         }
         let mut ends = shop.release.clone();
         for (stage, planned) in shop.stages.iter().zip(&mut self.stages) {
@@ -128,17 +146,20 @@ impl Plan {
 
     /// In a tied shop a machine's need depends on later stages, and a wrong order can leave no
     /// valid times. So the order is read from a timing without crews, in the first way that works.
-    fn serve_crews_as_if_unlimited(&mut self, shop: &Shop) {
+    fn serve_crews_as_if_unlimited(&mut self, shop: &Shop, patience: Patience) {
         let mut unlimited = shop.clone();
         unlimited.stages.iter_mut().for_each(|stage| stage.crews.clear());
         let mut slots = vec![vec![Slot::default(); shop.jobs]; shop.stages.len()];
-        self.walk(&unlimited, |stage, job, _, slot| slots[stage][job] = slot);
+        let note = |stage: usize, job: usize, _, slot| slots[stage][job] = slot;
+        if self.walk_by(&unlimited, None::<&()>, patience, note).stuck.is_some() {
+            return;
+        }
         let moments: [fn(&Slot) -> Time; 3] = [|s| s.setup_start, |s| s.start, |s| s.end];
         for moment in moments {
             for (planned, slots) in self.stages.iter_mut().zip(&slots) {
                 planned.order.sort_by_key(|&job| moment(&slots[job]));
             }
-            if self.walk(shop, |_, _, _, _| {}).stuck.is_none() {
+            if self.walk_briefly(shop).stuck.is_none() {
                 return;
             }
         }

@@ -64,14 +64,14 @@ proptest! {
     #![proptest_config(config(400))]
 
     #[test]
-    fn vector_paths_equal_the_scalar_plans(shop in shops(40, false), keys in keys(), count in 1..37usize) {
+    fn vector_paths_equal_the_scalar_plans(shop in prop_oneof![shops(40, false), shops(40, true)], keys in keys(), count in 1..37usize) {
         let row = |index: usize| &keys[index..][..shop.operations()];
-        let sums = Weights { total_tardiness: 2, total_flow_time: 1, ..Weights::default() };
+        let sums = Weights { total_tardiness: 2, total_flow_time: 1, total_setup: 5, ..Weights::default() };
         for objective in [Objective::MAKESPAN, Objective::new(&shop, sums)?] {
             for decoder in [Decoder::AssignFirst, Decoder::SequenceFirst] {
                 let cost = |index| decode(&shop, decoder, row(index)).map(|plan| plan.cost(&shop, &objective));
                 let expected = (0..count).map(cost).collect::<Result<Vec<_>, _>>()?;
-                for level in [Level::Scalar, Level::Avx2, Level::Avx512] {
+                for level in [Level::Scalar, Level::Portable, Level::Avx2, Level::Avx512] {
                     let (mut costs, task) = (vec![0; count], (&shop, &objective, decoder));
                     let is_done = Evaluator::default().run(task, (level, None), &mut (), row, |cost| cost, &mut costs);
                     prop_assert!(is_done);

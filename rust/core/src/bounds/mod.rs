@@ -58,3 +58,6 @@ pub fn lower_bound(shop: &Shop, objective: &Objective, go_on: GoOn) -> Cost {
 fn ceil_div(dividend: i128, divisor: i128) -> Time {
     (dividend + divisor - 1).div_euclid(divisor) as Time
 }
+
+#[cfg(test)]
+mod tests;

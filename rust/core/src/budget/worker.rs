@@ -77,6 +77,12 @@ impl<'a> Worker<'a> {
         Finding { rank, cost, plan, bound, work }
     }
 
+    /// Charges work, without a look at the clock.
+    #[inline]
+    pub fn charge(&mut self, nanos: u64) {
+        self.work += nanos * u64::from(!self.is_stopped);
+    }
+
     /// Charges work. `false` once the span has ended or the run must stop.
     #[inline]
     pub fn spend(&mut self, nanos: u64, span: Span) -> bool {

@@ -2,7 +2,7 @@
 
 use super::{Decoder, Scratch, are_keys};
 use crate::control::Observer;
-use crate::vector::{self, Kernel, Level};
+use crate::vector::{self, Input, Kernel, Level};
 use crate::{Cost, Objective, Shop, threads};
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -65,6 +65,12 @@ pub(super) fn in_chunks<T: Send, S>(
 }
 
 impl Evaluator {
+    /// The vector kernels' tables, if they serve this shop and are worth using for so many rows.
+    pub(super) fn tables(&self, shop: &Shop, level: Level, rows: usize) -> Option<&vector::Tables> {
+        let is_wanted = rows >= FEWEST_FOR_VECTORS && level != Level::Scalar;
+        is_wanted.then(|| self.tables.get_or_init(|| vector::Tables::new(shop)).as_ref()).flatten()
+    }
+
     /// Sets `out[i]` to `convert` of the cost of chromosome `row(i)`, using vectors up to `level`.
     /// Returns `false`, with `out` unfinished, if a key is out of range or the observer objects.
     pub fn run<'k, T: Send>(
@@ -86,15 +92,12 @@ impl Evaluator {
                     true
                 });
         }
-        let tables = (out.len() >= FEWEST_FOR_VECTORS && level != Level::Scalar)
-            .then(|| self.tables.get_or_init(|| vector::Tables::new(shop)).as_ref())
-            .flatten();
+        let tables = self.tables(shop, level, out.len());
         let pace = match tables {
-            Some(_) => (2 * shop.operations(), vector::MAX_LANES),
+            Some(_) => ((scalar_nanos(shop) / 8).max(1), vector::MAX_LANES),
             None => (scalar_nanos(shop), 1),
         };
-        let new_state =
-            || (Scratch::default(), tables.and_then(|t| Kernel::new(level, shop, t, decoder)));
+        let new_state = || (Scratch::default(), tables.and_then(|t| Kernel::new(level, shop, t)));
         in_chunks(out, pace, threads, observer, new_state, |(scratch, kernel), first, chunk| {
             let mut one = |keys: &[f64]| scratch.cost(shop, objective, decoder, keys);
             let lanes = kernel.as_ref().map_or(1, Kernel::lanes);
@@ -104,7 +107,9 @@ impl Evaluator {
                     Some(kernel) if out.len() >= FEWEST_FOR_VECTORS => {
                         let rows = std::array::from_fn(|lane| row(first + lane.min(last)));
                         let mut costs = [0; vector::MAX_LANES];
-                        let Some(unsure) = kernel.run(&rows, objective, &mut costs) else {
+                        let Some(unsure) =
+                            kernel.run(Input::Keys(decoder, &rows), objective, &mut costs)
+                        else {
                             return false;
                         };
                         for (lane, value) in out.iter_mut().enumerate() {

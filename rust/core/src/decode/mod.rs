@@ -8,7 +8,7 @@ mod tied;
 
 pub use batch::Evaluator;
 pub(crate) use batch::scalar_nanos;
-pub use orders::{decode_order, evaluate_orders};
+pub use orders::decode_order;
 
 use crate::error::{InputError, require};
 use crate::model::{Shop, Time};

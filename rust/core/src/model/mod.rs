@@ -81,6 +81,19 @@ impl Shop {
         }
     }
 
+    /// Drops crews, calendars, ovens, longest waits and blocking.
+    pub(crate) fn relax(&mut self) {
+        for stage in &mut self.stages {
+            (stage.crews, stage.calendars, stage.ovens) = Default::default();
+            stage.steps.untie();
+            (stage.underway.holds, stage.underway.deadlines) = Default::default();
+            // Of a load that a machine is set up for, one job stands for all.
+            stage.underway.reserved.sort_by_key(|pair| pair.1);
+            stage.underway.reserved.dedup_by_key(|pair| pair.1);
+        }
+        self.survey();
+    }
+
     /// Works out what follows from the stages: the horizon, and the sections.
     pub(crate) fn survey(&mut self) {
         (self.horizon, self.can_fail) = horizon::of(self);

@@ -1,50 +1,64 @@
-//! Ways to find better plans. Each works within the span that it is given.
+//! Ways to find better plans, behind one interface. Each works within the span that it is given.
 
-pub mod chain;
+mod agenda;
 pub mod construct;
-pub mod cooling;
-pub mod lists;
-pub mod orders;
-pub mod paths;
+mod cooling;
+mod halves;
+mod line;
+mod lists;
+mod orders;
+mod paths;
 mod picks;
 mod pricing;
+mod problem;
+mod relaxed;
+mod tour;
 
-use crate::bounds::Analysis;
-use crate::{Objective, Part, Shop};
-use pricing::Pricing;
+use crate::budget::{Span, Worker};
+use crate::{Part, Plan};
+pub(crate) use problem::Problem;
+pub(crate) use relaxed::Relaxed;
 
-/// What every part of the search reads.
-pub(crate) struct Problem<'a> {
-    pub shop: &'a Shop,
-    pub objective: &'a Objective,
-    pub analysis: &'a Analysis<'a>,
-    pricing: Pricing,
-    has_setups: bool,
-    mirror: Option<orders::Mirror>,
-    pub without: &'a [Part],
+/// One run of a neighbourhood.
+#[derive(Clone, Copy)]
+pub(crate) struct Stint {
+    pub span: Span,
+    /// How many times hotter than usual to begin.
+    pub boldness: f64,
+    /// Differs from one run to the next, and between threads.
+    pub number: usize,
 }
 
-impl<'a> Problem<'a> {
-    pub fn new(
-        shop: &'a Shop,
-        objective: &'a Objective,
-        analysis: &'a Analysis,
-        without: &'a [Part],
-    ) -> Self {
-        let uses = |part: Part| !without.contains(&part);
-        let pricing = Pricing::new(shop, objective, analysis, uses(Part::Prices));
-        let mirror =
-            uses(Part::Mirror).then(|| orders::Mirror::new(shop, objective, &pricing)).flatten();
-        let has_setups = shop.stages.iter().any(|stage| stage.setups.is_some());
-        Self { shop, objective, analysis, pricing, has_setups, mirror, without }
+pub(crate) trait Neighbourhood: Sync {
+    fn part(&self) -> Part;
+
+    /// Whether it searches a [`Relaxed`] problem, whose plans are then costed on the real one.
+    fn is_relaxed(&self) -> bool {
+        false
     }
 
-    /// Whether every stage's machines are alike, and order alone decides the schedule.
-    pub fn is_identical(&self) -> bool {
-        !self.has_setups && self.pricing.is_identical.iter().all(|&is| is)
-    }
+    /// Its claim on the time before anything has been earned; 0 if it does not apply.
+    fn promise(&self, problem: &Problem) -> f64;
 
-    pub fn uses(&self, part: Part) -> bool {
-        !self.without.contains(&part)
-    }
+    /// Offers what it finds. Returns a plan if the finer neighbourhoods should go on from there.
+    fn improve(
+        &self,
+        problem: &Problem,
+        worker: &mut Worker,
+        stint: Stint,
+        plan: &Plan,
+    ) -> Option<Plan>;
 }
+
+/// From the coarsest moves to the finest.
+pub(crate) const NEIGHBOURHOODS: [&dyn Neighbourhood; 9] = [
+    &orders::Orders,
+    &paths::Paths { is_polish: false },
+    &line::Line { is_relaxed: true },
+    &halves::Halves,
+    &paths::Paths { is_polish: true },
+    &line::Line { is_relaxed: false },
+    &tour::Tour,
+    &agenda::Tasks,
+    &lists::Lists,
+];

@@ -1,7 +1,9 @@
-//! Small random changes that several annealers share.
+//! Small steps that several neighbourhoods share.
 
 use crate::model::{NONE, Stage};
 use crate::random::Random;
+use crate::vector::MAX_LANES;
+use crate::{Plan, Shop, sort};
 
 /// Moves the entry at `from` to `to`.
 pub(super) fn shift(order: &mut [usize], from: usize, to: usize) {
@@ -17,4 +19,64 @@ pub(super) fn any_machine(stage: &Stage, job: usize, random: &mut Random) -> usi
 /// How strongly a greedy choice of machine prefers cheap to soon.
 pub(super) fn any_thrift(random: &mut Random) -> f64 {
     [0.0, 1.0, 2.0, 6.0][random.below(4)]
+}
+
+/// The order of a line's middle stage, which is nearest to that of every stage.
+pub(super) fn common_order(shop: &Shop, plan: &Plan) -> Vec<usize> {
+    plan.stages[(shop.stages.len() - 1) / 2].order.clone()
+}
+
+/// The plan in which a line's machines all take the jobs in one order.
+pub(super) fn plan_in_order(shop: &Shop, order: &[usize]) -> Plan {
+    let mut plan = Plan::empty(shop);
+    for planned in &mut plan.stages {
+        (planned.order, planned.machine) = (order.to_vec(), vec![0; shop.jobs]);
+    }
+    plan
+}
+
+/// The jobs in the order in which the plan starts them in a stage, or last did before it.
+pub(super) fn order_of_starts(shop: &Shop, plan: &Plan, stage: usize) -> Vec<usize> {
+    let mut starts = shop.release.clone();
+    plan.walk(shop, |at, job, _, slot| {
+        starts[job] = if at <= stage { slot.start } else { starts[job] }
+    });
+    let mut order: Vec<usize> = (0..shop.jobs).collect();
+    sort::by_time(&mut order, &starts);
+    order
+}
+
+/// Noise for drawing among lanes: the least of cost less Gumbel noise is a draw by Boltzmann's weights.
+pub(super) struct Noise(Vec<f64>);
+
+impl Noise {
+    const DRAWS: usize = 512;
+
+    pub fn new(random: &mut Random) -> Self {
+        Self(
+            (0..Self::DRAWS + MAX_LANES)
+                .map(|_| -libm::log(random.exponential() + 1e-12))
+                .collect(),
+        )
+    }
+
+    /// The lane drawn among `(lane, cost)` pairs, or `None` to stay at `current`.
+    #[inline]
+    pub fn draw(
+        &self,
+        current: i32,
+        moves: impl Iterator<Item = (usize, i32)>,
+        temperature: f64,
+        random: &mut Random,
+    ) -> Option<usize> {
+        let noise = &self.0[random.below(Self::DRAWS)..];
+        let (mut lowest, mut chosen) = (f64::from(current) - temperature * noise[MAX_LANES], None);
+        for (lane, cost) in moves {
+            let value = f64::from(cost) - temperature * noise[lane];
+            if value < lowest {
+                (lowest, chosen) = (value, Some(lane));
+            }
+        }
+        chosen
+    }
 }

@@ -2,7 +2,7 @@
 
 use crate::bounds::Analysis;
 use crate::dispatch::Taste;
-use crate::timing::{Floor, Slot};
+use crate::timing::Slot;
 use crate::{Objective, Shop, Time, as_float};
 
 /// About how many jobs a local change delays.
@@ -74,7 +74,7 @@ pub(super) struct Thrifty<'a> {
 
 impl Taste for Thrifty<'_> {
     #[inline(always)]
-    fn score(&self, (stage, machine): (usize, usize), _: &Floor, work: Time, slot: Slot) -> f64 {
+    fn score(&self, (stage, machine): (usize, usize), work: Time, slot: Slot) -> f64 {
         slot.end as f64 + self.thrift * self.prices[stage][machine] * (work + slot.setup) as f64
     }
 }

@@ -3,18 +3,20 @@
 //! After construction it runs rounds of growing length, so that easy shops end early. A round
 //! anneals from the best plan so far; between rounds exact search tries for a proof.
 
+mod portfolio;
 mod replan;
-mod round;
 mod team;
 
 use crate::bounds::Analysis;
-use crate::budget::Board;
+use crate::budget::{Board, Span, Worker};
 use crate::control::{Limits, Observer, Outcome};
+use crate::exact::Packing;
 use crate::search::{Problem, construct};
 use crate::timing::Stuck;
+use crate::vector::Level;
 use crate::{INFEASIBLE, Objective, Part, Plan, Shop, exact, threads};
+use portfolio::{Earnings, Portfolio};
 pub use replan::{Replanned, Situation, replan};
-use round::Round;
 use std::time::Duration;
 use team::Team;
 
@@ -23,6 +25,8 @@ const FIRST_ROUND_NANOS: u64 = 400;
 const GROWTH: u64 = 4;
 /// In first rounds. Past this, several runs do better than one longer run.
 const LONGEST_ROUND: u64 = 256;
+/// Rules that tie stages make moves dearer, and rounds may grow that much longer.
+const SLOWER_WHEN_TIED: u64 = 16;
 
 /// The search's parameters.
 #[derive(Debug, Clone, Default)]
@@ -31,6 +35,8 @@ pub struct Settings {
     pub seed: u64,
     /// By default, all cores.
     pub threads: Option<usize>,
+    /// The widest vectors to use. The result does not depend on it.
+    pub level: Level,
     /// Parts that are switched off.
     pub without: Vec<Part>,
 }
@@ -76,7 +82,11 @@ pub fn solve(
     });
     team.board.bound = analysis.bound;
     if !team.board.is_over() {
-        improve(&Problem::new(shop, objective, &analysis, &settings.without), &mut team, observer);
+        improve(
+            &Problem::new(shop, objective, &analysis, &settings.without, settings.level),
+            &mut team,
+            observer,
+        );
     }
     let (plan, last, history) = team.board.finish(observer);
     let stuck = (last.cost == INFEASIBLE).then(|| stuck.or(plan.walk(shop, |_, _, _, _| {}).stuck));
@@ -97,29 +107,54 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
     let Problem { shop, objective, analysis, without, .. } = *problem;
     let proof = exact::Problem { shop, objective, analysis, without };
     let mut length = FIRST_ROUND_NANOS * operations * operations.isqrt().max(8);
-    let longest = length.saturating_mul(LONGEST_ROUND);
+    let longest =
+        length.saturating_mul(LONGEST_ROUND * if shop.is_tied() { SLOWER_WHEN_TIED } else { 1 });
+    let mut portfolio = Portfolio::new(problem);
     for number in 0.. {
-        if team.board.is_over() || team.board.remaining() == 0 || !team.board.has_time_for(step) {
+        let board = &team.board;
+        if board.is_over() || board.remaining() == 0 || !board.has_time_for(step) {
             return;
         }
         let next = length.saturating_mul(GROWTH).min(longest);
-        if team.board.remaining() < length.saturating_add(next) {
-            length = team.board.remaining();
+        if board.remaining() < length.saturating_add(next) {
+            length = board.remaining();
         }
-        let round = Round { number, is_repeat: length >= longest / GROWTH };
-        team.round((threads, length), observer, |worker, span| {
-            round.anneal(problem, worker, span, worker.best().clone());
+        (portfolio.round, portfolio.is_repeat) = (number, length >= longest / GROWTH);
+        let earnings = team.round((threads, length), observer, |worker, span| {
+            portfolio.run(worker, span, worker.best().clone())
         });
+        portfolio.credit(&earnings);
         let share = exact::share_of_time(&proof, team.board.bound, team.board.cost);
         if share > 0.0 && !team.board.is_over() {
             team.round((threads, (length as f64 * share) as u64), observer, |worker, span| {
                 let proves = worker.index < provers;
-                match proves.then(|| exact::try_to_prove(&proof, worker, span, provers)).flatten() {
-                    Some(packing) => round.follow(problem, worker, span, &packing),
-                    None => round.anneal(problem, worker, span, worker.best().clone()),
+                let packing =
+                    proves.then(|| exact::try_to_prove(&proof, worker, span, provers)).flatten();
+                match packing.filter(|_| problem.uses(Part::Follow) && !shop.has_rules()) {
+                    Some(packing) => follow(problem, &portfolio, worker, span, &packing),
+                    None => portfolio.run(worker, span, worker.best().clone()),
                 }
             });
         }
         length = next;
     }
+}
+
+/// Anneals the schedules that keep a packing of the tightest stage.
+fn follow(
+    problem: &Problem,
+    like: &Portfolio,
+    worker: &mut Worker,
+    span: Span,
+    packing: &Packing,
+) -> Earnings {
+    let (mut shop, mut plan) = (problem.shop.clone(), worker.best().clone());
+    shop.stages[packing.stage].confine(&packing.machines);
+    plan.stages[packing.stage].machine.clone_from(&packing.machines);
+    worker.offer(plan.cost(&shop, problem.objective), || plan.clone());
+    let Problem { objective, analysis, without, level, .. } = *problem;
+    let confined = Problem::new(&shop, objective, analysis, without, level);
+    let mut portfolio = Portfolio::new(&confined);
+    (portfolio.round, portfolio.is_repeat) = (like.round, like.is_repeat);
+    portfolio.run(worker, span, plan)
 }

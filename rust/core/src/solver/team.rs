@@ -15,21 +15,22 @@ pub(super) struct Team<'a> {
 
 impl Team<'_> {
     /// Gives each of `threads` workers a span of `length`, then pools what they found.
-    pub fn round(
+    /// Returns what each task gave, in the workers' order.
+    pub fn round<T: Send>(
         &mut self,
         (threads, length): (usize, u64),
         observer: &mut dyn Observer,
-        task: impl Fn(&mut Worker, Span) + Sync,
-    ) {
+        task: impl Fn(&mut Worker, Span) -> T + Sync,
+    ) -> Vec<T> {
         let board = &self.board;
         let begin = board.clock(board.work);
         let span = Span { begin, end: begin.saturating_add(length.min(board.remaining())) };
         let findings = Mutex::new(Vec::new());
         let work = |index: usize, observer: &mut dyn Observer| {
             let mut worker = Worker::new(board, observer, index, span);
-            task(&mut worker, span);
+            let result = task(&mut worker, span);
             let finding = worker.finish();
-            locked(&findings).push(finding);
+            locked(&findings).push((index, finding, result));
         };
         threads::run(
             threads,
@@ -46,6 +47,9 @@ impl Team<'_> {
             |index| work(index, &mut ()),
         );
         let mut findings = findings.into_inner().unwrap_or_else(PoisonError::into_inner);
+        findings.sort_by_key(|entry| entry.0);
+        let (mut findings, results): (Vec<_>, _) =
+            findings.into_iter().map(|entry| (entry.1, entry.2)).unzip();
         findings.sort_by_key(|finding| finding.rank);
         let board = &mut self.board;
         board.bound = findings.iter().map(|finding| finding.bound).fold(board.bound, Cost::max);
@@ -55,5 +59,6 @@ impl Team<'_> {
         if let Some(Finding { cost, plan: Some(plan), .. }) = findings.into_iter().next() {
             (board.cost, board.plan) = (cost, plan);
         }
+        results
     }
 }

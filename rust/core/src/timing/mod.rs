@@ -21,3 +21,6 @@ pub(crate) use passage::{Bay, Passage};
 pub(crate) use settle::Patience;
 pub use settle::Stuck;
 pub use turn::{Slot, Turn};
+
+#[cfg(test)]
+mod tests;

@@ -32,6 +32,14 @@ pub struct Turn {
     pub work: Time,
 }
 
+#[inline(always)]
+fn process(calendar: Option<&Calendar>, earliest: Time, work: Time) -> (Time, Time) {
+    match calendar {
+        Some(calendar) => calendar.process(earliest, work),
+        None => (earliest, earliest + work),
+    }
+}
+
 impl Turn {
     /// Holds the operation back, so that it ends no sooner than `end`.
     #[inline(always)]
@@ -47,15 +55,14 @@ impl Turn {
     #[inline(always)]
     pub fn slot(self, calendar: Option<&Calendar>) -> Slot {
         let Self { free, crew, setup, arrival, work } = self;
-        let process = |at: Time| calendar.map_or((at, at + work), |days| days.process(at, work));
         if setup == 0 {
-            let (start, end) = process(free.max(arrival));
+            let (start, end) = process(calendar, free.max(arrival), work);
             return Slot { setup_start: start, setup_end: start, setup, start, end };
         }
         let at = free.max(crew);
         let (setup_start, setup_end) =
             calendar.map_or((at, at + setup), |days| days.set_up(at, setup));
-        let (start, end) = process(setup_end.max(arrival));
+        let (start, end) = process(calendar, setup_end.max(arrival), work);
         Slot { setup_start, setup_end, setup, start, end }
     }
 }

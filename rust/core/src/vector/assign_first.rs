@@ -4,6 +4,36 @@ use super::block::Block;
 use super::lanes::Lanes;
 
 impl<V: Lanes> Block<'_, V> {
+    /// Sets the end of each job that visits the first stage to the negative state of waiting.
+    #[inline(always)]
+    pub fn mark_waiting(&mut self) {
+        let (tables, jobs, ends) = (self.tables, self.shop.jobs, &mut self.ends[..]);
+        for job in 0..jobs {
+            ends[job] = match tables.stages[0].options[job].len() as i32 {
+                0 => V::splat(tables.release[job] | job as i32),
+                choices => V::splat(-1).sub(self.genes[job].min(V::splat(choices - 1))),
+            };
+        }
+    }
+
+    /// Turns each gene into its `time | machine`, and queues the jobs by arrival, with the lowest
+    /// `bits` of that pick below them.
+    #[inline(always)]
+    pub fn pick_and_queue(&mut self, stage: usize, bits: i32) {
+        let (tables, jobs, low_mask) = (&self.tables.stages[stage], self.shop.jobs, self.masks().0);
+        let (pick_bits, pick_mask) = (V::splat(bits), V::splat((1 << bits) - 1));
+        let picks = self.genes[stage * jobs..].iter_mut().zip(&tables.options);
+        for ((gene, options), (entry, end)) in picks.zip(self.queue.iter_mut().zip(&self.ends)) {
+            let mut pick = options.last().map_or(low_mask, |&last| V::splat(last));
+            for choice in 1..options.len() {
+                let is_picked = gene.eq(V::splat(choice as i32 - 1));
+                pick = V::select(is_picked, V::splat(options[choice - 1]), pick);
+            }
+            (*gene, *entry) = (pick, end.shl(pick_bits).or(pick.and(pick_mask)));
+        }
+        self.sort_queue();
+    }
+
     /// The first stage. Returns the latest end.
     ///
     /// While jobs are still to arrive, each pick scans all of a machine's jobs. After that the
@@ -13,13 +43,8 @@ impl<V: Lanes> Block<'_, V> {
         let (tables, jobs) = (self.tables, self.shop.jobs);
         let (job_mask, time_mask) = self.masks();
         let nothing = V::splat(i32::MAX);
+        self.mark_waiting();
         let (ends, last_release) = (&mut self.ends[..], V::splat(tables.last_release));
-        for job in 0..jobs {
-            ends[job] = match tables.stages[0].options[job].len() as i32 {
-                0 => V::splat(tables.release[job] | job as i32),
-                choices => V::splat(-1).sub(self.genes[job].min(V::splat(choices - 1))),
-            };
-        }
         for (candidates, &ready) in tables.candidates.iter().zip(&tables.stages[0].ready) {
             let mut free = V::splat(ready);
             while V::bits(free.lt(last_release)) != 0 {
@@ -57,16 +82,7 @@ impl<V: Lanes> Block<'_, V> {
         // Where a job's pick fits below its arrival it is sorted along, which spares a gather.
         let bits = tables.option_bits.unwrap_or(0);
         let (pick_bits, pick_mask) = (V::splat(bits), V::splat((1 << bits) - 1));
-        let picks = self.genes[stage * jobs..].iter_mut().zip(&tables.options);
-        for ((gene, options), (entry, end)) in picks.zip(self.queue.iter_mut().zip(&self.ends)) {
-            let mut pick = options.last().map_or(low_mask, |&last| V::splat(last));
-            for choice in 1..options.len() {
-                let is_picked = gene.eq(V::splat(choice as i32 - 1));
-                pick = V::select(is_picked, V::splat(options[choice - 1]), pick);
-            }
-            (*gene, *entry) = (pick, end.shl(pick_bits).or(pick.and(pick_mask)));
-        }
-        self.sort_queue();
+        self.pick_and_queue(stage, bits);
         let picks = &self.genes[stage * jobs..][..jobs];
         let free = &mut self.free[..tables.ready.len()];
         for (free, &ready) in free.iter_mut().zip(&tables.ready) {

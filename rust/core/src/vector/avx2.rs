@@ -1,8 +1,8 @@
 //! Eight lanes.
 
-use super::block::Block;
+use super::block::{Block, Input};
 use super::lanes::{Lanes, binary_lane_methods};
-use super::{MAX_LANES, Rows, transpose};
+use super::{MAX_LANES, Routine, Rows, transpose};
 use crate::{Cost, Objective};
 use std::arch::x86_64::*;
 use std::mem::transmute;
@@ -12,13 +12,18 @@ use std::mem::transmute;
 pub(super) struct Avx2(__m256i);
 
 #[target_feature(enable = "avx2")]
-pub(super) fn run(
+pub(super) fn decode(
     block: &mut Block<Avx2>,
-    rows: &Rows,
+    input: Input,
     objective: &Objective,
     costs: &mut [Cost; MAX_LANES],
 ) -> Option<u32> {
-    block.run(rows, objective, costs)
+    block.run(input, objective, costs)
+}
+
+#[target_feature(enable = "avx2")]
+pub(super) fn run<R: Routine>(routine: R) -> R::Output {
+    routine.run::<Avx2>()
 }
 
 impl Avx2 {
@@ -49,6 +54,7 @@ impl Lanes for Avx2 {
     binary_lane_methods! {
         add => _mm256_add_epi32,
         sub => _mm256_sub_epi32,
+        mul => _mm256_mullo_epi32,
         min => _mm256_min_epi32,
         max => _mm256_max_epi32,
         and => _mm256_and_si256,
@@ -86,6 +92,12 @@ impl Lanes for Avx2 {
     fn to_array(self) -> [i32; MAX_LANES] {
         // SAFETY: any 64 bytes are sixteen integers.
         unsafe { transmute([self, Self::ZERO]) }
+    }
+
+    #[inline(always)]
+    fn load(values: &[i32]) -> Self {
+        // SAFETY: the CPU has this instruction set, and the slice has an entry for each lane.
+        Self(unsafe { _mm256_loadu_si256(values[..Self::WIDTH].as_ptr().cast()) })
     }
 
     #[inline(always)]

@@ -1,8 +1,8 @@
 //! Sixteen lanes.
 
-use super::block::Block;
+use super::block::{Block, Input};
 use super::lanes::{Lanes, binary_lane_methods};
-use super::{MAX_LANES, Rows, transpose};
+use super::{MAX_LANES, Routine, Rows, transpose};
 use crate::decode::are_keys;
 use crate::{Cost, Objective};
 use std::arch::x86_64::*;
@@ -13,13 +13,18 @@ use std::mem::transmute;
 pub(super) struct Avx512(__m512i);
 
 #[target_feature(enable = "avx2,avx512f")]
-pub(super) fn run(
+pub(super) fn decode(
     block: &mut Block<Avx512>,
-    rows: &Rows,
+    input: Input,
     objective: &Objective,
     costs: &mut [Cost; MAX_LANES],
 ) -> Option<u32> {
-    block.run(rows, objective, costs)
+    block.run(input, objective, costs)
+}
+
+#[target_feature(enable = "avx2,avx512f")]
+pub(super) fn run<R: Routine>(routine: R) -> R::Output {
+    routine.run::<Avx512>()
 }
 
 impl Avx512 {
@@ -50,6 +55,7 @@ impl Lanes for Avx512 {
     binary_lane_methods! {
         add => _mm512_add_epi32,
         sub => _mm512_sub_epi32,
+        mul => _mm512_mullo_epi32,
         min => _mm512_min_epi32,
         max => _mm512_max_epi32,
         and => _mm512_and_si512,
@@ -91,6 +97,12 @@ impl Lanes for Avx512 {
     fn to_array(self) -> [i32; MAX_LANES] {
         // SAFETY: any 64 bytes are sixteen integers.
         unsafe { transmute(self) }
+    }
+
+    #[inline(always)]
+    fn load(values: &[i32]) -> Self {
+        // SAFETY: the CPU has this instruction set, and the slice has an entry for each lane.
+        Self(unsafe { _mm512_loadu_si512(values[..Self::WIDTH].as_ptr().cast()) })
     }
 
     #[inline(always)]

@@ -5,10 +5,17 @@ use super::{MAX_LANES, Rows, Tables};
 use crate::decode::Decoder;
 use crate::{Cost, Objective, Shop, Time};
 
+/// What the lanes are to decode.
+#[derive(Clone, Copy)]
+pub(crate) enum Input<'a> {
+    Keys(Decoder, &'a Rows<'a>),
+    /// By place and lane, a job. Each lane lists every job once.
+    Orders(&'a [[i32; MAX_LANES]]),
+}
+
 pub(super) struct Block<'a, V> {
     pub shop: &'a Shop,
     pub tables: &'a Tables,
-    decoder: Decoder,
     /// Each gene as a whole number.
     pub genes: Vec<V>,
     /// Each job's `end | job` so far, and a spare row for lanes that have nothing to write.
@@ -16,19 +23,24 @@ pub(super) struct Block<'a, V> {
     /// The jobs in the order in which a stage takes them.
     pub queue: Vec<V>,
     pub free: Vec<V>,
+    /// By machine, where its row of the setup table begins.
+    pub rows: Vec<V>,
+    pub total_setup: V,
     lane_ends: Vec<Time>,
 }
 
 impl<'a, V: Lanes> Block<'a, V> {
-    pub fn new(shop: &'a Shop, tables: &'a Tables, decoder: Decoder) -> Self {
+    pub fn new(shop: &'a Shop, tables: &'a Tables) -> Self {
+        let free = vec![V::ZERO; shop.stages.iter().map(|s| s.machines).max().unwrap_or(0)];
         Self {
             shop,
             tables,
-            decoder,
             genes: vec![V::ZERO; shop.operations().max(8)],
             ends: vec![V::ZERO; shop.jobs + 1],
             queue: vec![V::ZERO; shop.jobs],
-            free: vec![V::ZERO; shop.stages.iter().map(|s| s.machines).max().unwrap_or(0)],
+            rows: free.clone(),
+            free,
+            total_setup: V::ZERO,
             lane_ends: Vec::new(),
         }
     }
@@ -36,25 +48,35 @@ impl<'a, V: Lanes> Block<'a, V> {
     #[inline(always)]
     pub fn run(
         &mut self,
-        rows: &Rows,
+        input: Input,
         objective: &Objective,
         costs: &mut [Cost; MAX_LANES],
     ) -> Option<u32> {
         let (shop, tables) = (self.shop, self.tables);
-        let assigns = self.decoder == Decoder::AssignFirst;
-        let factors = if assigns { &tables.choices } else { &tables.resolution };
-        if !V::read_keys(rows, factors, &mut self.genes) {
-            return None;
+        if let Input::Keys(decoder, rows) = input {
+            let assigns = decoder == Decoder::AssignFirst;
+            let factors = if assigns { &tables.choices } else { &tables.resolution };
+            V::read_keys(rows, factors, &mut self.genes).then_some(())?;
         }
         let (mut makespan, mut unsure) = (V::ZERO, 0);
+        self.total_setup = V::ZERO;
         for stage in 0..shop.stages.len() {
             let keeps_ends = stage + 1 < shop.stages.len() || !objective.is_makespan();
-            makespan = match (assigns, stage) {
-                (true, 0) => self.soonest_end_first(),
-                (true, _) => self.first_come_first_served(stage, keeps_ends),
-                (false, _) => {
+            let is_plain = tables.stages[stage].is_plain;
+            makespan = match input {
+                Input::Orders(orders) => self.soonest_end_machine(stage, orders),
+                Input::Keys(Decoder::AssignFirst, _) => match (stage, is_plain) {
+                    (0, true) => self.soonest_end_first(),
+                    (0, false) => self.soonest_end_first_with_setups(),
+                    (_, true) => self.first_come_first_served(stage, keeps_ends),
+                    (_, false) => self.first_come_with_setups(stage),
+                },
+                Input::Keys(Decoder::SequenceFirst, rows) => {
                     unsure |= self.order_by_gene(stage, rows);
-                    self.soonest_free_machine(stage, keeps_ends)
+                    match is_plain {
+                        true => self.soonest_free_machine(stage, keeps_ends),
+                        false => self.soonest_free_with_setups(stage),
+                    }
                 }
             };
         }
@@ -70,8 +92,9 @@ impl<'a, V: Lanes> Block<'a, V> {
                 self.lane_ends[lane * shop.jobs + job] = ends[lane].into();
             }
         }
-        for (cost, ends) in costs.iter_mut().zip(self.lane_ends.chunks_exact(shop.jobs)) {
-            *cost = objective.cost(shop, ends, 0);
+        let setups = self.total_setup.shr(V::splat(tables.low_bits)).to_array();
+        for (lane, ends) in self.lane_ends.chunks_exact(shop.jobs).enumerate() {
+            costs[lane] = objective.cost(shop, ends, setups[lane].into());
         }
         Some(unsure)
     }

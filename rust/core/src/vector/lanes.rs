@@ -5,8 +5,8 @@ use super::{MAX_LANES, Rows};
 /// A vector of 32-bit integers.
 ///
 /// Implementations use their instruction set unchecked. They are private to the vector module,
-/// and their methods are reached only through `Kernel::run`, after the CPU has been checked.
-pub(super) trait Lanes: Copy {
+/// and their methods are reached only through `run` and `Kernel::run`, after the CPU has been checked.
+pub(crate) trait Lanes: Copy {
     const WIDTH: usize;
     const ZERO: Self;
     type Mask: Copy;
@@ -14,10 +14,12 @@ pub(super) trait Lanes: Copy {
     fn splat(value: i32) -> Self;
     fn add(self, other: Self) -> Self;
     fn sub(self, other: Self) -> Self;
+    fn mul(self, other: Self) -> Self;
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     fn and(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
+    /// Every lane of `bits` must be the same.
     fn shl(self, bits: Self) -> Self;
     fn shr(self, bits: Self) -> Self;
     fn eq(self, other: Self) -> Self::Mask;
@@ -26,6 +28,8 @@ pub(super) trait Lanes: Copy {
     /// One bit for each lane.
     fn bits(mask: Self::Mask) -> u32;
     fn to_array(self) -> [i32; MAX_LANES];
+    /// The first `WIDTH` values.
+    fn load(values: &[i32]) -> Self;
     /// `table[index]` in each lane. Indices are clamped to the table.
     fn look_up(table: &[i32], index: Self) -> Self;
     /// Each lane's own entry of `table[row]`. Rows are clamped to the table.
@@ -38,6 +42,7 @@ pub(super) trait Lanes: Copy {
 }
 
 /// Implements `Lanes` methods that are one intrinsic on two vectors.
+#[cfg(target_arch = "x86_64")]
 macro_rules! binary_lane_methods {
     ($($name:ident => $intrinsic:ident),+ $(,)?) => {$(
         #[inline(always)]
@@ -47,4 +52,5 @@ macro_rules! binary_lane_methods {
         }
     )+};
 }
+#[cfg(target_arch = "x86_64")]
 pub(super) use binary_lane_methods;

@@ -5,6 +5,7 @@ use crate::model::{BARRED, Shop, Stage, Time};
 /// Past these sizes the sorting network and the loops over machines lose to the scalar path.
 const MOST_JOBS: usize = 512;
 const MOST_MACHINES: usize = 63;
+const MOST_SETUPS: usize = 4_000_000;
 
 /// A job that a first-stage machine may get.
 pub(super) struct Candidate {
@@ -17,7 +18,20 @@ pub(super) struct Candidate {
 }
 
 pub(super) struct StageTables {
+    /// Whether it has neither setups nor transfers.
+    pub is_plain: bool,
     pub ready: Vec<i32>,
+    /// Shifted setups by `[table][from][to]`, where the last `from` is no job; empty if none.
+    pub setups: Vec<i32>,
+    pub families: i32,
+    /// The distance between two machines' tables.
+    pub stride: i32,
+    /// By job.
+    pub family: Vec<i32>,
+    /// Shifted, by job; empty if none.
+    pub transfers: Vec<i32>,
+    /// By `[machine][job]`, the shifted time with the machine in the low bits, or `i32::MAX`.
+    pub columns: Vec<Vec<i32>>,
     /// Shifted times by `[job << machine_bits | machine]`; 0 where barred.
     pub times: Vec<i32>,
     pub machine_bits: i32,
@@ -56,7 +70,20 @@ impl Tables {
         // The pattern of all ones is never a machine: it stands for a skipped stage.
         let low_bits = bits_for((shop.jobs - 1).max(widest));
         let fits = shop.horizon < Time::from(i32::MAX >> low_bits);
-        if !fits || shop.has_rules() || shop.jobs > MOST_JOBS || widest > MOST_MACHINES {
+        let is_stated = |stage: &Stage| {
+            let entries =
+                stage.setups.as_ref().map_or(0, |s| s.families * s.families * stage.machines);
+            stage.crews.is_empty()
+                && stage.calendars.is_empty()
+                && stage.underway.reserved.is_empty()
+                && entries <= MOST_SETUPS
+        };
+        if !fits
+            || shop.is_tied()
+            || !shop.stages.iter().all(is_stated)
+            || shop.jobs > MOST_JOBS
+            || widest > MOST_MACHINES
+        {
             return None;
         }
         let shifted = |time: Time| (time as i32) << low_bits;
@@ -110,7 +137,33 @@ impl StageTables {
             low_bits + bits_for(stage.times.iter().copied().fold(0, Time::max) as usize);
         let has_room = bits_for(horizon as usize) + low_bits + option_bits < 32;
         let machines_with_column = if stage.times.contains(&BARRED) { stage.machines } else { 0 };
+        let (mut setups, mut family, mut families, mut stride) = (Vec::new(), Vec::new(), 0, 0);
+        if let Some(own) = &stage.setups {
+            families = own.families;
+            stride = (families + 1) * families * usize::from(!own.is_shared());
+            for machine in 0..if own.is_shared() { 1 } else { stage.machines } {
+                let between = (0..families * families)
+                    .map(|at| own.between(machine, at / families, at % families));
+                setups.extend(
+                    between.chain((0..families).map(|to| own.initial(machine, to))).map(shifted),
+                );
+            }
+            family = own.family.iter().map(|&family| family as i32).collect();
+        }
+        let timed = |machine: usize| {
+            let entry =
+                |time: Time| if time == BARRED { i32::MAX } else { shifted(time) | machine as i32 };
+            (0..jobs).map(|job| entry(stage.time(job, machine))).collect()
+        };
+        let with_transfers = 0..jobs * usize::from(stage.steps.has_transfers());
         Self {
+            is_plain: !stage.has_rules(),
+            setups,
+            families: families as i32,
+            stride: stride as i32,
+            family,
+            transfers: with_transfers.map(|job| shifted(stage.steps.transfer(job))).collect(),
+            columns: (0..stage.machines).map(timed).collect(),
             ready: stage.ready.iter().map(|&time| shifted(time)).collect(),
             times,
             machine_bits,

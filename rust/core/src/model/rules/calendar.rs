@@ -118,6 +118,12 @@ impl Calendar {
         self.unattended.as_ref().unwrap_or(&self.staffed)
     }
 
+    /// The first moment from `moment` on at which work can start, and one until which it goes on.
+    #[inline]
+    pub fn window(&self, moment: Time) -> (Time, Time) {
+        self.staffed.window(moment)
+    }
+
     /// The start and end of a setup that may begin at `earliest`.
     #[inline(always)]
     pub fn set_up(&self, earliest: Time, setup: Time) -> (Time, Time) {
@@ -125,7 +131,7 @@ impl Calendar {
     }
 
     /// The start and end of an operation that may begin at `earliest`.
-    #[inline(always)]
+    #[inline]
     pub fn process(&self, earliest: Time, work: Time) -> (Time, Time) {
         match &self.unattended {
             None if !self.is_unbroken => self.staffed.run(earliest, work),

@@ -104,7 +104,10 @@ impl Hours {
 
     #[inline(always)]
     fn ahead_of(&self, moment: Time) -> &[Stretch] {
-        &self.0[self.0.partition_point(|stretch| stretch.to <= moment)..]
+        match self.0.first() {
+            Some(first) if first.to > moment => &self.0,
+            _ => &self.0[self.0.partition_point(|stretch| stretch.to <= moment)..],
+        }
     }
 
     /// The first working moment from `moment` on, and a later one until which work goes on.

@@ -57,3 +57,6 @@ pub(super) const RULES: [Rule; 5] =
 pub(super) fn of_jobs<T: Copy, C: FromIterator<T>>(table: &[T], jobs: &[usize]) -> C {
     jobs.iter().filter_map(|&job| table.get(job).copied()).collect()
 }
+
+#[cfg(test)]
+mod tests;

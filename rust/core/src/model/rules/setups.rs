@@ -107,6 +107,20 @@ impl Setups {
         }
     }
 
+    /// The setup before `job` on a machine that is in a family, or with [`NONE`], has had no job.
+    #[inline(always)]
+    pub fn after(&self, machine: usize, family: usize, job: usize) -> Time {
+        match family {
+            NONE => self.initial(machine, self.family[job]),
+            _ => self.between(machine, family, self.family[job]),
+        }
+    }
+
+    /// Whether all machines have the same tables.
+    pub fn is_shared(&self) -> bool {
+        self.between_stride + self.initial_stride == 0
+    }
+
     /// How many different `[from][to]` tables there are: none, one, or one for each machine.
     pub fn tables(&self) -> usize {
         self.between.len() / (self.families * self.families)

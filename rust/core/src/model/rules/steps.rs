@@ -60,6 +60,11 @@ impl Steps {
         Self { transfer, max_wait, blocking: self.blocking }
     }
 
+    /// Keeps only the transfers.
+    pub(crate) fn untie(&mut self) {
+        (self.max_wait, self.blocking) = (Vec::new(), false);
+    }
+
     /// Drops the longest waits if none is shorter than `horizon`.
     pub(crate) fn forget_waits_from(&mut self, horizon: Time) {
         if self.max_wait.iter().all(|&wait| wait >= horizon) {

@@ -4,15 +4,18 @@
 
 mod moves;
 
-use super::Problem;
 use super::cooling::Cooling;
+use super::{Neighbourhood, Problem, Stint};
 use crate::budget::{Span, Worker};
 use crate::dispatch::best_machine;
 use crate::model::{NONE, Time};
 use crate::timing::{Floor, Network, Patience};
-use crate::{Cost, INFEASIBLE, Plan, StagePlan, as_float, sort};
+use crate::{Cost, INFEASIBLE, Part, Plan, StagePlan, as_float, sort};
 use moves::Change;
 use std::ops::Range;
+
+const HEAT: Cooling = Cooling::new(0.12, 0.025);
+const POLISHING_HEAT: Cooling = Cooling::new(0.03, 0.005);
 
 // The cost alone is full of plateaus. These pull towards schedules with room to spare.
 const LOAD_WEIGHT: f64 = 0.35;
@@ -166,8 +169,39 @@ impl Timer<'_> {
     }
 }
 
+pub(super) struct Lists;
+
+impl Neighbourhood for Lists {
+    fn part(&self) -> Part {
+        Part::Lists
+    }
+
+    fn promise(&self, problem: &Problem) -> f64 {
+        // On a small shop a move is cheap, and no other neighbourhood reaches every plan.
+        let by_size = (30.0 / problem.shop.operations() as f64).clamp(0.2, 2.0);
+        if problem.is_exactly_additive() { 0.0 } else { by_size }
+    }
+
+    fn improve(
+        &self,
+        problem: &Problem,
+        worker: &mut Worker,
+        stint: Stint,
+        plan: &Plan,
+    ) -> Option<Plan> {
+        let is_small = problem.shop.operations() <= 30;
+        let heat = if is_small || stint.number % 2 == 1 {
+            HEAT.bolder(stint.boldness)
+        } else {
+            POLISHING_HEAT
+        };
+        anneal(problem, worker, stint.span, plan.clone(), heat);
+        None
+    }
+}
+
 /// `heat` is in typical operations.
-pub fn anneal(problem: &Problem, worker: &mut Worker, span: Span, plan: Plan, heat: Cooling) {
+fn anneal(problem: &Problem, worker: &mut Worker, span: Span, plan: Plan, heat: Cooling) {
     let shop = problem.shop;
     let times = StageTimes { starts: vec![0; shop.jobs], ..StageTimes::default() };
     let mut current = State { plan, stages: vec![times; shop.stages.len()] };

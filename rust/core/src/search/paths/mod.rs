@@ -14,11 +14,10 @@ mod reroute;
 mod runs;
 mod targets;
 
-use super::Problem;
 use super::cooling::Cooling;
+use super::{Neighbourhood, Problem, Stint};
 use crate::Part;
 use crate::budget::{Span, Worker};
-use crate::model::Stage;
 use crate::{Plan, Time};
 use moves::{Mix, Mover, THRESHOLDS};
 use network::Network;
@@ -30,24 +29,62 @@ const MOST_LEVELS: u64 = 40;
 const MOVES_PER_OPERATION: usize = 4;
 const REROUTES_PER_SWEEP: usize = 4;
 
-/// Path lengths add up only where no crew or break makes an operation wait.
-pub fn suits(problem: &Problem) -> bool {
-    let is_additive = |stage: &Stage| {
-        stage.crews.is_empty() && stage.calendars.is_empty() && !stage.steps.has_transfers()
-    };
-    problem.objective.is_makespan()
-        && problem.shop.stages.iter().all(is_additive)
-        && !problem.shop.is_tied()
+/// The polish begins cold, from an order that has been annealed.
+pub(super) struct Paths {
+    pub is_polish: bool,
+}
+
+impl Neighbourhood for Paths {
+    fn part(&self) -> Part {
+        Part::Paths
+    }
+
+    fn is_relaxed(&self) -> bool {
+        true
+    }
+
+    fn promise(&self, problem: &Problem) -> f64 {
+        let is_ordered = problem.is_identical() && !is_pure_packing(problem);
+        let applies = if self.is_polish {
+            is_ordered || super::line::Line::suits(problem)
+        } else {
+            !is_ordered
+        };
+        let share = match (problem.is_line(), self.is_polish) {
+            (true, true) => 0.3,
+            (true, false) => 3.0,
+            (false, _) => 1.0,
+        };
+        share * f64::from(applies) * problem.likeness()
+    }
+
+    fn improve(
+        &self,
+        problem: &Problem,
+        worker: &mut Worker,
+        stint: Stint,
+        plan: &Plan,
+    ) -> Option<Plan> {
+        let (softness, heat) = regime(problem, self.is_polish);
+        let (span, regime) = (stint.span, (softness, heat.bolder(stint.boldness)));
+        match problem.shop.has_rules() {
+            true => cool::<true>(problem, worker, span, plan, regime),
+            false => cool::<false>(problem, worker, span, plan, regime),
+        };
+        None
+    }
 }
 
 /// Whether the order on a machine cannot matter, which leaves only the assignment.
 fn is_pure_packing(problem: &Problem) -> bool {
     let shop = problem.shop;
-    shop.stages.len() == 1 && !shop.has_rules() && shop.release.iter().all(|&at| at == 0)
+    shop.stages.len() == 1
+        && !shop.has_rules()
+        && shop.release.iter().chain(&problem.tails).all(|&at| at == 0)
 }
 
 /// The softness and the temperature, in ticks. Most of the annealing is done by the softness.
-fn regime(problem: &Problem) -> (Cooling, Cooling) {
+fn regime(problem: &Problem, is_polish: bool) -> (Cooling, Cooling) {
     let (shop, unit) = (problem.shop, problem.pricing.unit);
     if is_pure_packing(problem) {
         let regret = problem.pricing.regret(shop).max(0.02 * unit);
@@ -55,20 +92,14 @@ fn regime(problem: &Problem) -> (Cooling, Cooling) {
         return (Cooling::new(2.0 * unit, 0.02 * regret), heat);
     }
     let soft = 0.2 * (shop.operations() as f64 / shop.machines() as f64).sqrt();
-    let (softness, heat) = match (problem.has_setups, problem.is_identical()) {
+    let (softness, heat) = match (problem.has_setups, is_polish) {
+        (true, true) => (Cooling::new(0.15, 0.03), Cooling::new(3.0, 0.3)),
+        (true, _) if problem.is_line() => (Cooling::new(3.5 * soft, 0.03), Cooling::new(8.0, 0.15)),
         (true, _) => (Cooling::new(soft, 0.03), Cooling::new(4.0, 0.3)),
-        // Here annealed orders have done most of the work, and should be kept.
         (_, true) => (Cooling::new(0.15, 0.03), Cooling::new(0.8, 0.5)),
         _ => (Cooling::new(soft, 0.055), Cooling::new(0.6, 0.3)),
     };
     (softness.scaled(unit), heat.scaled(unit / shop.operations() as f64))
-}
-
-pub fn anneal(problem: &Problem, worker: &mut Worker, span: Span, plan: &Plan, boldness: f64) {
-    match problem.shop.has_rules() {
-        true => cool::<true>(problem, worker, span, plan, boldness),
-        false => cool::<false>(problem, worker, span, plan, boldness),
-    };
 }
 
 /// `None` if the span ended before the first move, or the sums overflowed.
@@ -77,16 +108,16 @@ fn cool<const RULES: bool>(
     worker: &mut Worker,
     span: Span,
     plan: &Plan,
-    boldness: f64,
+    (softness, heat): (Cooling, Cooling),
 ) -> Option<()> {
     let shop = problem.shop;
     let stages = 0..shop.stages.len();
     let targets: Vec<_> =
         stages.map(|at| targets::draw(problem, at, worker, span)).collect::<Option<_>>()?;
-    let (mut network, mut router) = (Network::<RULES>::new(shop, plan), Router::default());
+    let mut network = Network::<RULES>::new(shop, &problem.tails, plan);
+    let mut router = Router::new(problem.has_setups && problem.is_line());
     let (mut makespan, mut longest): (Time, Time) = (network.makespan(), 1);
     plan.walk(shop, |_, _, _, slot| longest = longest.max(slot.end - slot.start + slot.setup));
-    let (softness, heat) = regime(problem);
     let exponential = |at: usize| -libm::log((at as f64 + 0.5) / THRESHOLDS as f64);
     let draws: [f64; THRESHOLDS] = std::array::from_fn(exponential);
     let levels = (span.length() / 100_000).clamp(4, MOST_LEVELS) as f64;
@@ -100,7 +131,7 @@ fn cool<const RULES: bool>(
             let softness =
                 softness.at(level).max(makespan.max(4 * longest) as f64 / EXPONENT_RANGE);
             network.soften(1.0 / softness, makespan);
-            let ratio = heat.bolder(boldness).at(level) / softness;
+            let ratio = heat.at(level) / softness;
             thresholds = draws.map(|draw| ratio * draw * (1.0 + 0.5 * ratio * draw));
         }
         for _ in 0..reroutes {
@@ -134,7 +165,10 @@ fn cool<const RULES: bool>(
             network.leave(index);
         }
         makespan = network.makespan();
-        worker.offer(makespan.into(), || network.plan());
+        problem.offer(worker, makespan.into(), || network.plan());
     }
     Some(())
 }
+
+#[cfg(test)]
+mod tests;

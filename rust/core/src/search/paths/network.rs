@@ -2,7 +2,7 @@
 
 use super::line::{Node, Weigher, total};
 use super::powers::Powers;
-use crate::model::{NONE, Shop, Time};
+use crate::model::{NONE, Shop, Stage, Time};
 use crate::plan::{Plan, Recorder};
 use crate::timing::Floor;
 
@@ -14,8 +14,9 @@ pub(super) struct Network<'a, const RULES: bool> {
     pub powers: Powers,
     /// The weight of each job's release.
     pub sources: Vec<f64>,
-    /// The weight of the end of a path.
-    pub sink: f64,
+    /// The weight of each job's tail, with which a path ends.
+    pub sinks: Vec<f64>,
+    tails: &'a [Time],
     /// For each job, the paths that reach the stage in hand, or that go on from it.
     carried: Vec<f64>,
     /// For each stage, the paths that begin at a later stage's machines.
@@ -29,8 +30,15 @@ fn operations(line: &mut [Node]) -> &mut [Node] {
     &mut line[1..last]
 }
 
+/// Carries each job's paths over its transfer.
+fn transfer<const RULES: bool>(stage: &Stage, powers: &Powers, carried: &mut [f64]) {
+    if RULES && stage.steps.has_transfers() {
+        (0..carried.len()).for_each(|job| carried[job] *= powers.of(stage.steps.transfer(job)));
+    }
+}
+
 impl<'a, const RULES: bool> Network<'a, RULES> {
-    pub fn new(shop: &'a Shop, plan: &Plan) -> Self {
+    pub fn new(shop: &'a Shop, tails: &'a [Time], plan: &Plan) -> Self {
         let mut lines = Vec::new();
         for (stage, planned) in shop.stages.iter().zip(&plan.stages) {
             let mut machines = vec![vec![Node::new(NONE)]; stage.machines];
@@ -45,7 +53,8 @@ impl<'a, const RULES: bool> Network<'a, RULES> {
             lines,
             powers: Powers::new(0.0, 1),
             sources: Vec::new(),
-            sink: 1.0,
+            sinks: Vec::new(),
+            tails,
             carried: Vec::new(),
             later: vec![0.0; shop.stages.len()],
             floor: Floor::default(),
@@ -57,8 +66,10 @@ impl<'a, const RULES: bool> Network<'a, RULES> {
     pub fn soften(&mut self, beta: f64, makespan: Time) {
         let weight = |time: Time| libm::exp(beta * (time as f64 - makespan as f64 / 2.0));
         self.powers = Powers::new(beta, makespan);
-        self.sink = weight(0);
-        let source = |&release: &Time| if release == 0 { self.sink } else { weight(release) };
+        let sink = weight(0);
+        let source = |&release: &Time| if release == 0 { sink } else { weight(release) };
+        self.sinks = self.tails.iter().map(source).collect();
+        self.sinks.resize(self.shop.jobs, sink);
         self.sources = self.shop.release.iter().map(source).collect();
         for (stage, lines) in self.shop.stages.iter().zip(&mut self.lines) {
             for (machine, line) in lines.iter_mut().enumerate() {
@@ -72,11 +83,11 @@ impl<'a, const RULES: bool> Network<'a, RULES> {
 
     /// Brings every tail up to date, and readies the first stage to be entered.
     pub fn pull_tails(&mut self) {
-        self.carried.clear();
-        self.carried.resize(self.shop.jobs, self.sink);
+        self.carried.clone_from(&self.sinks);
         let mut begun = 0.0;
         for (index, stage) in self.shop.stages.iter().enumerate().rev() {
             self.later[index] = begun;
+            transfer::<RULES>(stage, &self.powers, &mut self.carried);
             for (machine, line) in self.lines[index].iter_mut().enumerate() {
                 let on = Weigher::<RULES> { stage, powers: &self.powers, machine };
                 on.backward_through(line, &mut self.carried);
@@ -103,6 +114,7 @@ impl<'a, const RULES: bool> Network<'a, RULES> {
         for line in &mut self.lines[index] {
             operations(line).iter().for_each(|node| self.carried[node.job] = node.reach);
         }
+        transfer::<RULES>(&self.shop.stages[index], &self.powers, &mut self.carried);
     }
 
     /// Brings every `reach` and `onward` up to date, and returns the sum over all paths.
@@ -113,8 +125,9 @@ impl<'a, const RULES: bool> Network<'a, RULES> {
                 let on = Weigher::<RULES> { stage, powers: &self.powers, machine };
                 on.forward_through(line, &mut self.carried);
             }
+            transfer::<RULES>(stage, &self.powers, &mut self.carried);
         }
-        self.carried.iter().sum::<f64>() * self.sink
+        self.carried.iter().zip(&self.sinks).map(|(reach, sink)| reach * sink).sum()
     }
 
     /// The true makespan, by the timing rule.
@@ -125,10 +138,11 @@ impl<'a, const RULES: bool> Network<'a, RULES> {
             floor.reset::<RULES>(stage);
             for (machine, line) in lines.iter().enumerate() {
                 for &Node { job, .. } in &line[1..line.len() - 1] {
-                    ends[job] = floor.place::<RULES>(stage, job, machine, ends[job]).end;
+                    ends[job] = floor.pass::<RULES>(stage, job, machine, ends[job]);
                 }
             }
         }
+        ends.iter_mut().zip(self.tails).for_each(|(end, tail)| *end += tail);
         ends.iter().copied().fold(0, Time::max)
     }
 

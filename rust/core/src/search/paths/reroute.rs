@@ -35,8 +35,20 @@ pub(super) struct Router {
     routes: Vec<Route>,
     home: Vec<Stop>,
     best: Vec<Stop>,
+    /// How many places past the first that it could take a job may go.
+    reach: usize,
+    /// How many times of entry into the shop are tried.
+    moments: usize,
     /// Nominal nanoseconds spent.
     pub work: u64,
+}
+
+impl Router {
+    /// It pays to look further where few places suit a job, as on a line with setups.
+    pub fn new(looks_further: bool) -> Self {
+        let (reach, moments) = if looks_further { (6, 3) } else { (2, 1) };
+        Self { reach, moments, ..Self::default() }
+    }
 }
 
 impl<const RULES: bool> Network<'_, RULES> {
@@ -57,7 +69,8 @@ impl<const RULES: bool> Network<'_, RULES> {
         let reach = (on.across(before.reach, before.job, job) + head) * own;
         let added =
             on.across(reach, job, after.job) - on.across(before.reach, before.job, after.job);
-        (rise + added * after.onward, reach)
+        let way = if RULES { self.powers.of(on.stage.steps.transfer(job)) } else { 1.0 };
+        (rise + added * after.onward, reach * way)
     }
 }
 
@@ -95,10 +108,11 @@ impl Router {
         self.work += 100 + 10 * shop.operations() as u64;
         let start = (0.0, network.sources[job]);
         let (rise, reach) = self.home.iter().fold(start, |at, &stop| network.extend(job, at, stop));
-        let rise = rise + reach * network.sink;
+        let rise = rise + reach * network.sinks[job];
         let mut limit = rise + (sum + rise) * threshold;
         self.best.clone_from(&self.home);
-        for moment in [0.0, 1.0, random.unit()] {
+        for attempt in 0..2 + self.moments {
+            let moment = if attempt < 2 { attempt as f64 } else { random.unit() };
             limit = self.search(network, job, moment, limit);
         }
         for &stop in &self.best {
@@ -133,7 +147,7 @@ impl Router {
                     if leg == 0 {
                         level = level.max((moment * last as f64) as usize);
                     }
-                    for place in level.max(first)..=(level + 2).min(last) {
+                    for place in level.max(first)..=(level + self.reach).min(last) {
                         let stop = Stop { stage: index, machine, place };
                         let (rise, reach) = network.extend(job, (rise, reach), stop);
                         let is_home = leg == 0
@@ -144,10 +158,11 @@ impl Router {
                     }
                 }
             }
-            self.work += (40 * beam.len() * stage.machines) as u64;
+            self.work += ((16 + 12 * self.reach) * beam.len() * stage.machines) as u64;
             beam = self.thinned(front);
         }
-        let total = |at: &usize| self.routes[*at].rise + self.routes[*at].reach * network.sink;
+        let total =
+            |at: &usize| self.routes[*at].rise + self.routes[*at].reach * network.sinks[job];
         let Some(mut at) =
             beam.filter(|at| total(at) < limit).min_by(|a, b| total(a).total_cmp(&total(b)))
         else {

@@ -1,0 +1,141 @@
+//! Seeded random shops for the unit tests.
+
+use crate::bounds::Analysis;
+use crate::dispatch::{Dispatcher, SoonestEnd};
+use crate::model::{ShopSpec, StageSpec};
+use crate::random::Random;
+use crate::search::Problem;
+use crate::vector::Level;
+use crate::{Objective, Plan, Shop, Weights};
+
+/// What a drawn shop is like. Each rule that is allowed is in about half of the stages.
+#[derive(Clone, Copy, Default)]
+pub struct Kind {
+    pub jobs: usize,
+    pub most_machines: usize,
+    /// Whether all of a stage's machines take the same time, and every job visits it.
+    pub is_identical: bool,
+    pub setups: bool,
+    pub transfers: bool,
+    /// Crews, calendars, ovens, longest waits and blocking.
+    pub everything: bool,
+}
+
+impl Kind {
+    pub fn plain(jobs: usize) -> Self {
+        Self { jobs, most_machines: 3, ..Self::default() }
+    }
+
+    pub fn real(jobs: usize) -> Self {
+        Self { setups: true, transfers: true, everything: true, ..Self::plain(jobs) }
+    }
+
+    pub fn line(jobs: usize, setups: bool) -> Self {
+        Self { jobs, most_machines: 1, is_identical: true, setups, ..Self::default() }
+    }
+}
+
+fn numbers(random: &mut Random, count: usize, below: usize) -> Vec<f64> {
+    (0..count).map(|_| random.below(below) as f64).collect()
+}
+
+pub fn shop(seed: u64, kind: Kind) -> Shop {
+    let (random, jobs) = (&mut Random::new(seed, 0), kind.jobs);
+    let mut tables = Vec::new();
+    for stage in 0..2 + random.below(3) {
+        let machines = 1 + random.below(kind.most_machines);
+        let mut times = numbers(random, jobs * machines, 10);
+        for row in times.chunks_exact_mut(machines) {
+            match random.below(8) {
+                _ if kind.is_identical => row.fill(row[0]),
+                0 if stage > 0 => row.fill(f64::INFINITY),
+                1 if machines > 1 => row[0] = f64::INFINITY,
+                _ => {}
+            }
+        }
+        let mut rule = |is_allowed: bool, count: usize, below: usize, least: f64| {
+            let count = count * usize::from(is_allowed) * random.below(2);
+            numbers(random, count, below).iter().map(|value| value + least).collect::<Vec<_>>()
+        };
+        let all = kind.everything;
+        let stop = rule(all, 1, 40, 0.0).iter().flat_map(|&at| [at, at + 5.0]).collect();
+        let shift = rule(all, 1, 4, 0.0).iter().flat_map(|&at| [at, at + 18.0, 24.0]).collect();
+        let (setup, transfer) = (rule(kind.setups, 9, 6, 0.0), rule(kind.transfers, jobs, 4, 0.0));
+        let (wait, capacity) = (rule(all, jobs, 9, 3.0), rule(all, machines, 4, 2.0));
+        let flags = [(); 4].map(|()| all && random.below(3) == 0);
+        tables.push((
+            [times, numbers(random, machines, 8), setup, transfer, wait, capacity, stop, shift],
+            flags,
+        ));
+    }
+    let family: Vec<i64> = (0..jobs).map(|_| random.below(3) as i64).collect();
+    let stages = tables.iter().map(
+        |([times, ready, setup, transfer, max_wait, capacity, stop, shift], flags)| StageSpec {
+            machines: ready.len(),
+            times,
+            ready,
+            family: &family,
+            families: 3,
+            setup,
+            initial_setup: &setup[..setup.len() / 3],
+            crews: flags[0].then_some(1),
+            breaks: vec![stop; ready.len()],
+            shifts: vec![shift; ready.len()],
+            unattended: flags[1],
+            unbroken: flags[2],
+            transfer,
+            max_wait,
+            blocking: flags[3],
+            capacity,
+        },
+    );
+    let [release, due, weight, size] =
+        [12, 6 * jobs, 4, 3].map(|below| numbers(random, jobs, below));
+    let spec = ShopSpec {
+        jobs,
+        stages: stages.collect(),
+        release: &release,
+        due: &due,
+        weight: &weight,
+        size: &size,
+        moments: &[],
+    };
+    Shop::new(&spec).expect("the drawn shop is valid")
+}
+
+/// Each measure in turn, and then all at once.
+pub fn objective(seed: u64, shop: &Shop) -> Objective {
+    let share = |measure: u64| i128::from([measure, 6].contains(&(seed % 7)));
+    let weights = Weights {
+        makespan: share(0),
+        total_tardiness: share(1),
+        max_tardiness: share(2),
+        tardy_jobs: share(3),
+        total_flow_time: share(4),
+        total_setup: share(5),
+    };
+    Objective::new(shop, weights).expect("the weights are small")
+}
+
+pub fn shuffled(count: usize, random: &mut Random) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..count).collect();
+    (1..count).for_each(|at| order.swap(at, random.below(at + 1)));
+    order
+}
+
+/// The plan of a random job order, and the dispatcher that made it.
+pub fn dispatched(shop: &Shop, random: &mut Random) -> (Plan, Dispatcher) {
+    let (mut plan, mut dispatcher) = (Plan::empty(shop), Dispatcher::default());
+    dispatcher.run(shop, &shuffled(shop.jobs, random), &SoonestEnd, &mut plan);
+    (plan, dispatcher)
+}
+
+pub fn with_problem(shop: &Shop, objective: &Objective, test: impl FnOnce(&Problem)) {
+    test(&Problem::new(
+        shop,
+        objective,
+        &Analysis::new(shop, objective, &mut || true),
+        &[],
+        Level::detect(),
+    ));
+}

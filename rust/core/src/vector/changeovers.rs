@@ -1,0 +1,192 @@
+//! Both decoders and job orders across lanes, in a stage that may have setups and transfers.
+//! Each returns the latest end.
+
+use super::MAX_LANES;
+use super::block::Block;
+use super::lanes::Lanes;
+use super::tables::StageTables;
+
+/// `table[index]`, or 0 if there is no table.
+#[inline(always)]
+fn look_up<V: Lanes>(table: &[i32], index: V) -> V {
+    if table.is_empty() { V::ZERO } else { V::look_up(table, index) }
+}
+
+impl<V: Lanes> Block<'_, V> {
+    #[inline(always)]
+    fn open(&mut self, tables: &StageTables) {
+        for (machine, &ready) in tables.ready.iter().enumerate() {
+            self.free[machine] = V::splat(ready);
+            self.rows[machine] =
+                V::splat(machine as i32 * tables.stride + tables.families * tables.families);
+        }
+    }
+
+    #[inline(always)]
+    fn arrival(&self, stage: usize, job: V) -> V {
+        match stage {
+            0 => V::look_up(&self.tables.release, job),
+            _ => V::gather(&self.ends, job).and(self.masks().1),
+        }
+    }
+
+    /// Makes each lane's job the next on its machine, and returns when it reaches the next stage.
+    /// A machine that does not exist leaves the job as it arrived.
+    #[inline(always)]
+    fn place(&mut self, tables: &StageTables, (job, arrival): (V, V), machine: V, time: V) -> V {
+        let machines = tables.ready.len();
+        let (mut free, mut row) = (V::ZERO, V::ZERO);
+        for at in 0..machines {
+            let is_it = machine.eq(V::splat(at as i32));
+            (free, row) =
+                (V::select(is_it, self.free[at], free), V::select(is_it, self.rows[at], row));
+        }
+        let (visits, family) =
+            (machine.lt(V::splat(machines as i32)), look_up(&tables.family, job));
+        let setup = V::select(visits, look_up(&tables.setups, row.add(family)), V::ZERO);
+        let end = free.add(setup).max(arrival).add(time);
+        self.book(tables, machine, family, (setup, end));
+        V::select(visits, end.add(look_up(&tables.transfers, job)), arrival)
+    }
+
+    #[inline(always)]
+    fn book(&mut self, tables: &StageTables, machine: V, family: V, (setup, end): (V, V)) {
+        let row = family.mul(V::splat(tables.families));
+        for at in 0..tables.ready.len() {
+            let is_it = machine.eq(V::splat(at as i32));
+            self.free[at] = V::select(is_it, end, self.free[at]);
+            self.rows[at] =
+                V::select(is_it, row.add(V::splat(at as i32 * tables.stride)), self.rows[at]);
+        }
+        self.total_setup = self.total_setup.add(setup);
+    }
+
+    /// Notes the `end | job` entries of the queue as the jobs' ends.
+    #[inline(always)]
+    fn leave(&mut self) -> V {
+        let (low_mask, mut latest) = (self.masks().0, V::ZERO);
+        for &entry in &self.queue {
+            V::scatter(&mut self.ends, entry.and(low_mask), entry);
+            latest = latest.max(entry);
+        }
+        latest
+    }
+
+    /// ASSIGN_FIRST in the first stage.
+    #[inline(always)]
+    pub fn soonest_end_first_with_setups(&mut self) -> V {
+        let (all, jobs, (job_mask, time_mask)) = (self.tables, self.shop.jobs, self.masks());
+        let (tables, nothing) = (&all.stages[0], V::splat(i32::MAX));
+        self.mark_waiting();
+        self.open(tables);
+        for (machine, candidates) in all.candidates.iter().enumerate() {
+            let (mut free, mut row) = (self.free[machine], self.rows[machine]);
+            loop {
+                let mut soonest = nothing;
+                for candidate in candidates {
+                    let (waits, time) = (
+                        self.ends[candidate.job].eq(V::splat(candidate.waiting)),
+                        V::splat(candidate.time),
+                    );
+                    let family = V::splat(tables.family.get(candidate.job).copied().unwrap_or(0));
+                    let set_up = free.add(look_up(&tables.setups, row.add(family)));
+                    let end = set_up.max(V::splat(candidate.release)).add(time);
+                    soonest = V::select(waits, soonest.min(end), soonest);
+                }
+                let is_done = soonest.eq(nothing);
+                if V::bits(is_done) == (1 << V::WIDTH) - 1 {
+                    break;
+                }
+                let job = V::select(is_done, V::splat(jobs as i32), soonest.and(job_mask));
+                let family = look_up(&tables.family, job);
+                let setup = V::select(is_done, V::ZERO, look_up(&tables.setups, row.add(family)));
+                self.total_setup = self.total_setup.add(setup);
+                V::scatter(&mut self.ends, job, soonest.add(look_up(&tables.transfers, job)));
+                free = V::select(is_done, free, soonest.and(time_mask));
+                row = family
+                    .mul(V::splat(tables.families))
+                    .add(V::splat(machine as i32 * tables.stride));
+            }
+        }
+        let mut latest = V::ZERO;
+        for &end in &self.ends[..jobs] {
+            latest = latest.max(end);
+        }
+        latest
+    }
+
+    /// ASSIGN_FIRST in a later stage.
+    #[inline(always)]
+    pub fn first_come_with_setups(&mut self, stage: usize) -> V {
+        let (tables, jobs, (low_mask, time_mask)) =
+            (&self.tables.stages[stage], self.shop.jobs, self.masks());
+        self.pick_and_queue(stage, 0);
+        self.open(tables);
+        for at in 0..jobs {
+            let (job, arrival) = (self.queue[at].and(low_mask), self.queue[at].and(time_mask));
+            let pick = V::gather(&self.genes[stage * jobs..][..jobs], job);
+            self.queue[at] =
+                self.place(tables, (job, arrival), pick.and(low_mask), pick.and(time_mask)).or(job);
+        }
+        self.leave()
+    }
+
+    /// SEQUENCE_FIRST, once the jobs are queued.
+    #[inline(always)]
+    pub fn soonest_free_with_setups(&mut self, stage: usize) -> V {
+        let (tables, low_mask) = (&self.tables.stages[stage], self.masks().0);
+        self.open(tables);
+        for at in 0..self.shop.jobs {
+            let (job, mut soonest) = (self.queue[at].and(low_mask), V::splat(i32::MAX));
+            for machine in 0..tables.ready.len() {
+                let barred = look_up(tables.barred.get(machine).map_or(&[], Vec::as_slice), job);
+                soonest = soonest.min(self.free[machine].or(V::splat(machine as i32)).or(barred));
+            }
+            let machine = soonest.and(low_mask);
+            let time =
+                V::look_up(&tables.times, job.shl(V::splat(tables.machine_bits)).or(machine));
+            self.queue[at] =
+                self.place(tables, (job, self.arrival(stage, job)), machine, time).or(job);
+        }
+        self.leave()
+    }
+
+    /// Job orders: each operation goes to the machine that would finish it soonest.
+    #[inline(always)]
+    pub fn soonest_end_machine(&mut self, stage: usize, orders: &[[i32; MAX_LANES]]) -> V {
+        let (tables, (low_mask, time_mask)) = (&self.tables.stages[stage], self.masks());
+        let nothing = V::splat(i32::MAX);
+        for at in 0..self.shop.jobs {
+            let first = V::load(&orders[at]);
+            self.queue[at] =
+                if stage == 0 { self.arrival(0, first).or(first) } else { self.ends[at] };
+        }
+        if stage > 0 {
+            self.sort_queue();
+        }
+        self.open(tables);
+        for at in 0..self.shop.jobs {
+            let (job, arrival) = (self.queue[at].and(low_mask), self.queue[at].and(time_mask));
+            let (family, mut soonest, mut its_setup) =
+                (look_up(&tables.family, job), nothing, V::ZERO);
+            for (machine, column) in tables.columns.iter().enumerate() {
+                let (time, setup) = (
+                    V::look_up(column, job),
+                    look_up(&tables.setups, self.rows[machine].add(family)),
+                );
+                let end = V::select(
+                    time.eq(nothing),
+                    nothing,
+                    self.free[machine].add(setup).max(arrival).add(time),
+                );
+                (its_setup, soonest) =
+                    (V::select(end.lt(soonest), setup, its_setup), soonest.min(end));
+            }
+            let end = soonest.and(time_mask);
+            self.book(tables, soonest.and(low_mask), family, (its_setup, end));
+            let onward = end.add(look_up(&tables.transfers, job));
+            self.queue[at] = V::select(soonest.eq(nothing), arrival, onward).or(job);
+        }
+        self.leave()
+    }
+}
