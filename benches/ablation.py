@@ -31,6 +31,7 @@ IDENTICAL = [
     s.replace(release=None, ready=None)
     for s in family([(50, (3,) * 10), (100, (5,) * 5)], 4, kind="identical")
 ]
+LINES = [s.replace(release=None) for s in family([(50, (1,) * 10)], 4, kind="unrelated")]
 # The shops, the objective, the seconds for each, and the parts that act on them.
 FAMILIES = {
     "paper": (PAPER, "makespan", 0.1, ["packing", "tree", "follow"]),
@@ -42,26 +43,29 @@ FAMILIES = {
         0.5,
         ["prices"],
     ),
-    "identical machines": (IDENTICAL, "makespan", 0.3, ["orders", "mirror", "paths"]),
+    "identical machines": (IDENTICAL, "makespan", 0.3, ["halves", "paths"]),
     "setups": (
         family(SIZES, kind="correlated", setups=True),
         "makespan",
         0.3,
         ["paths"],
     ),
-    "crews": (family(SIZES, kind="correlated", crews=1), "makespan", 0.3, ["lists"]),
-    "crews, 300 jobs": (
-        family([(300, (5, 5, 4))], 6, kind="correlated", crews=1),
-        "makespan",
-        0.3,
-        ["orders"],
-    ),
+    "crews": (family(SIZES, kind="correlated", crews=1), "makespan", 0.3, ["agenda", "lists", "relaxing", "earnings"]),
     "due dates": (
         family(SIZES, kind="correlated", due_dates=True),
         "total_tardiness",
         0.3,
-        ["chain", "lists", "orders"],
+        ["agenda", "lists", "orders"],
     ),
+    "breaks": (family(SIZES, kind="correlated", breaks=True), "makespan", 0.3, ["relaxing", "earnings"]),
+    "ovens": (
+        family(SIZES, kind="correlated", families=4, ovens=True, max_waits=True, shifts=True),
+        "total_flow_time",
+        0.3,
+        ["agenda", "earnings"],
+    ),
+    "lines": (LINES, "total_flow_time", 0.3, ["line", "agenda"]),
+    "lines without waiting": ([s.replace(max_wait=[0] * 10) for s in LINES], "makespan", 0.3, ["tour"]),
 }
 
 

@@ -23,9 +23,9 @@ def summary(results: list[Run]) -> str:
         if run.status != "unsupported":
             groups[run.file.split("/")[0], run.solver, run.limit].append(run)
     lines = [
-        "| set | solver | limit | runs | no schedule | mean | above best | at best | proved "
+        "| set | solver | limit | runs | no schedule | mean | above best | worst | total | at best | proved "
         "| median s |",
-        "|" + " --- |" * 10,
+        "|" + " --- |" * 12,
     ]
     for (name, solver, limit), group in sorted(groups.items()):
         found = [run for run in group if run.value is not None]
@@ -35,6 +35,8 @@ def summary(results: list[Run]) -> str:
             len(group) - len(found),
             f"{statistics.mean(run.value for run in found):.2f}" if found else "",
             f"{statistics.mean(gaps):+.2%}" if gaps else "",
+            f"{max(gaps):+.2%}" if gaps else "",
+            f"{sum(r.value for r in found) / sum(r.best for r in found) - 1:+.2%}" if gaps else "",
             f"{sum(gap <= 0 for gap in gaps) / len(group):.1%}" if gaps else "",
             f"{sum(run.status == 'optimal' for run in group) / len(group):.1%}",
             f"{statistics.median(run.seconds for run in group):.4f}",
@@ -61,9 +63,9 @@ def losses(results: list[Run]) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folder", type=Path, help="benches/sets, or one from public_sets.py")
     parser.add_argument("sets", nargs="*", help="how the files' names begin; by default all")
-    parser.add_argument("--solvers", nargs="+", choices=runs.SOLVERS, default=runs.SOLVERS)
+    parser.add_argument("--solvers", nargs="+", choices=runs.SOLVERS, default=["flowspan"])
     parser.add_argument("--limits", nargs="+", type=float, default=[1.0], help="seconds")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--threads", type=int, default=2)

@@ -19,6 +19,11 @@ RATIOS = [
             ("10000 jobs", "1000 jobs", "<= 15"),
         )
     ),
+    *(
+        (f"{name} with setups: off / {fast}", f"{name} with setups off", f"{name} with setups {fast}", target)
+        for name in ("assign_first", "sequence_first", "orders")
+        for fast, target in (("avx512", ">= 2.5"), ("avx2", ""), ("portable", ""))
+    ),
     ("generation: pymoo / flowspan", "pymoo generation", "GA generation", ">= 500"),
     ("MILP: paper / tight", "MILP paper", "MILP tight", ">= 3"),
     (

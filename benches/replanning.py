@@ -1,8 +1,9 @@
-"""Replanning with 30 waiting jobs: 50 ms against 5 s, and against first come, first served."""
+"""Replanning: how good 50 ms is with 30 waiting jobs, and how well 10,000 keep to a limit."""
 
 from __future__ import annotations
 
 import statistics
+import time
 from typing import Any
 
 import flowspan as fs
@@ -25,7 +26,21 @@ def values(rules: dict[str, Any], seed: int) -> tuple[float, float, float]:
     return plan.makespan, quick, slow
 
 
+def seconds_for_a_large_plan(rules: dict[str, Any], limit: float) -> float:
+    shop = fs.generate(10_000, (10, 10), **rules)
+    plan = fs.solve(shop, time_limit=0.2).schedule
+    now = plan.makespan // 10
+    rush = fs.Instance([table[:1] for table in shop.times], family=[0])
+    news = {"down": [((1, 0), now, now + 50)], "cancelled": [shop.jobs - 1], "new_jobs": rush}
+    started = time.perf_counter()
+    fs.replan(plan, now, time_limit=limit, threads=2, **news)
+    return time.perf_counter() - started
+
+
 def main() -> None:
+    for name, rules in KINDS.items():
+        seconds = max(seconds_for_a_large_plan(rules, 0.2) for _ in range(3))
+        print(f"{name}: 10,000 jobs with a limit of 0.2 s take at most {seconds:.3f} s")
     print("| shops | 50 ms above 5 s | 50 ms below first come, first served |\n|" + " --- |" * 3)
     for name, rules in KINDS.items():
         found = [values(rules, seed) for seed in range(5)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import fnmatch
+import json
 import subprocess
 import sys
 import tempfile
@@ -17,6 +18,7 @@ import flowspan as fs
 PEERS = Path(__file__).parent / "peers"
 SOLVERS = ("flowspan", "pyjobshop", "cpsat", "milp", "ga")
 CANNOT_STATE = 3
+NOT_FOR_PEERS = {"transfer", "max_wait", "blocking", "capacity", "shifts", "unbroken"}
 
 
 class Case(NamedTuple):
@@ -25,6 +27,12 @@ class Case(NamedTuple):
     objective: str
     best: float | None
     bound: float | None
+
+    @property
+    def goal(self) -> str | dict[str, float]:
+        """The objective, where text such as `a=5,b=1` is a weighted sum."""
+        terms = [term.split("=") for term in self.objective.split(",")]
+        return {name: float(weight) for name, weight in terms} if len(terms[0]) > 1 else terms[0][0]
 
     @property
     def set(self) -> str:
@@ -62,7 +70,7 @@ def cases(folder: Path, patterns: Sequence[str]) -> list[Case]:
 def checked_value(case: Case, schedule: fs.Schedule) -> float:
     if breaches := fs.check(schedule):
         raise SystemExit(f"{case.name}: invalid schedule: {breaches[0]}")
-    value = schedule.value(case.objective)
+    value = schedule.value(case.goal)
     if case.bound is not None and value < case.bound:
         print(f"{case.name}: a valid schedule of {value} beats the listed bound", file=sys.stderr)
     return value
@@ -72,12 +80,14 @@ def run(case: Case, solver: str, limit: float, seed: int, threads: int, peer_pyt
     shop, started = fs.read(case.path), time.perf_counter()
     if solver == "flowspan":
         result = fs.solve(
-            shop, objective=case.objective, time_limit=limit, seed=seed, threads=threads
+            shop, objective=case.goal, time_limit=limit, seed=seed, threads=threads
         )
         value = checked_value(case, result.schedule)
         if value != result.objective or result.lower_bound > min(value, case.best or value):
             raise SystemExit(f"{case.name}: {result} disagrees with {value} or with best.csv")
         return Run(case.name, solver, limit, seed, result.status, value, case.best, result.runtime)
+    if "=" in case.objective or json.loads(case.path.read_text()).keys() & NOT_FOR_PEERS:
+        return Run(case.name, solver, limit, seed, "unsupported", None, case.best, 0)
     command = [peer_python, PEERS / f"with_{solver}.py"]
     if solver in ("milp", "ga"):
         command = [sys.executable, PEERS / "with_flowspan.py", solver]

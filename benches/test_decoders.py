@@ -1,30 +1,52 @@
 """Time for each chromosome, at 30 jobs on 4 + 4 machines unless stated."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.problem import Problem
 
 import flowspan as fs
+from flowspan._verify.floor import Floor
 from flowspan.reference import _decode
 
 SHOP = fs.generate(30, (4, 4), seed=1)
 KEYS = np.random.default_rng(1).random((16_384, 60))
 each_decoder = pytest.mark.parametrize("decoder", ["assign_first", "sequence_first"])
+each_level = pytest.mark.parametrize("level", ["off", "portable", "avx2", "avx512"])
 
 
 def reference_makespans(keys, decoder):
     """Only the decoding is timed: no check of the keys, and no Schedule."""
-    return [max(_decode(SHOP, row, decoder)[-1].leaves) for row in keys.tolist()]
+    makespans = []
+    for genes in keys.reshape(len(keys), SHOP.stages, -1).tolist():
+        floors = [Floor(SHOP, stage) for stage in range(SHOP.stages)]
+        _decode(SHOP, floors, genes, decoder == "assign_first")
+        makespans.append(max(op.end for op in floors[-1].placed))
+    return makespans
 
 
-@each_decoder
-@pytest.mark.parametrize("level", ["off", "avx2", "avx512"])
-def test_path(measure, monkeypatch, decoder, level):
+def use(level, monkeypatch):
     monkeypatch.setenv("FLOWSPAN_SIMD", level)
     if fs._core.vector_level() != level:
         pytest.skip(f"this CPU has no {level}")
+
+
+@each_decoder
+@each_level
+def test_path(measure, monkeypatch, decoder, level):
+    use(level, monkeypatch)
     measure(f"{decoder} {level}", lambda: fs.evaluate(SHOP, KEYS, decoder, threads=1), len(KEYS))
+
+
+@each_level
+@pytest.mark.parametrize("decoder", ["assign_first", "sequence_first", "orders"])
+def test_setups_and_due_dates(measure, monkeypatch, decoder, level):
+    use(level, monkeypatch)
+    shop, orders = fs.generate(30, (4, 4), seed=1, setups=True, due_dates=True), KEYS[:, :30].argsort()
+    call = partial(fs.evaluate_orders, shop, orders) if decoder == "orders" else partial(fs.evaluate, shop, KEYS, decoder)
+    measure(f"{decoder} with setups {level}", partial(call, objective="total_tardiness", threads=1), len(KEYS))
 
 
 @each_decoder

@@ -1,0 +1,59 @@
+"""How soon real shops get a plan, and the optimum where it is known. For Linux."""
+
+from __future__ import annotations
+
+import resource
+import time
+
+import numpy as np
+import runs
+
+import flowspan as fs
+from flowspan._model.instance import KEYS
+
+SETS = runs.PEERS.parent / "sets"
+
+
+def tenfold(shop: fs.Instance) -> fs.Instance:
+    """Ten times the orders, on ten times the machines and crews."""
+    fields = {key: getattr(shop, key) for key in KEYS if key in shop._fields}
+    fields["times"] = [np.tile(table, (10, 10)) for table in shop.times]
+    for key in ("release", "due", "weight", "size", "family"):
+        fields[key] = np.tile(fields[key], 10)
+    fields["crews"] = [crews and 10 * crews for crews in shop.crews]
+    fields["capacity"] = [row if row is None else np.tile(row, 10) for row in shop.capacity]
+    fields["shifts"] = [stage * 10 for stage in shop.shifts]
+    return fs.Instance(**fields)
+
+
+def first_plan(name: str, shop: fs.Instance, case: runs.Case, limit: float) -> None:
+    started = time.perf_counter()
+    result = fs.solve(shop, objective=case.goal, time_limit=limit, threads=2)
+    seconds = time.perf_counter() - started
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    assert fs.check(result.schedule) == []
+    cells = f"{1e3 * result.history[0].time:.1f} | {limit} | {seconds:.3f} | {megabytes:.0f}"
+    print(f"| {name} | {cells} |", flush=True)
+
+
+def main() -> None:
+    times = []
+    for case in runs.cases(SETS, ["rules"]):
+        for seed in range(3):
+            limits = {"time_limit": 0.5, "target": case.best, "threads": 2, "seed": seed}
+            result = fs.solve(fs.read(case.path), objective=case.goal, **limits)
+            if runs.checked_value(case, result.schedule) == case.best:
+                times.append(result.runtime)
+            else:
+                print(f"{case.name} is missed with seed {seed}")
+    print(f"rules: {len(times)} runs at the optimum, in a median of {np.median(times):.4f} s and at most {max(times):.3f} s\n")
+    print("| shop | first plan, ms | limit, s | seconds | peak MB |\n|" + " --- |" * 5)
+    factories = runs.cases(SETS, ["factory"])
+    for case in factories:
+        first_plan(case.name, fs.read(case.path), case, 0.09)
+    for case in factories[-2:]:
+        first_plan(f"{case.name} ten times", tenfold(fs.read(case.path)), case, 1.9)
+
+
+if __name__ == "__main__":
+    main()
