@@ -104,8 +104,9 @@ impl<const PEAK: bool, const SETUPS: bool> Routine for Anneal<'_, '_, PEAK, SETU
         // The temperature is in typical operations, and the swaps are out of ten moves.
         let (heat, swaps) = match (PEAK, SETUPS) {
             (true, true) => (Cooling::new(0.15, 0.02), 2),
-            (true, false) => (Cooling::new(0.06, 0.009), 2),
-            (false, _) => (Cooling::new(2.0, 0.15), 4),
+            (true, false) => (Cooling::new(0.035, 0.01), 0),
+            // A move delays all the jobs that follow it.
+            (false, _) => (Cooling::new(2.6, 0.15).scaled((tables.jobs as f64 / 50.0).max(1.0)), 4),
         };
         let (heat, jobs) = (heat.bolder(boldness).scaled(tables.unit), tables.jobs);
         let noise = Noise::new(&mut worker.random);
