@@ -45,6 +45,16 @@ parts! {
     Agenda,
     /// Annealing of stage lists.
     Lists,
+    /// The bound that prices each machine's time, slot by slot.
+    Slots,
+    /// The bound in which each machine chooses its own sequence.
+    Sequences,
+    /// Dispatching the jobs in the order that the prices of `Slots` give them.
+    Hints,
+    /// Pruning `Tree` by the prices of `Slots`.
+    Rents,
+    /// Pruning `Tree` by a list of the plans that the tightest stage may have.
+    Shortlist,
     /// Branch and bound on one stage's assignment.
     Packing,
     /// Annealing around the assignment that `Packing` finds.

@@ -19,6 +19,8 @@ pub struct Kind {
     pub transfers: bool,
     /// Crews, calendars, ovens, longest waits and blocking.
     pub everything: bool,
+    /// Times are multiplied by ten to this power.
+    pub magnitude: i32,
 }
 
 impl Kind {
@@ -68,6 +70,20 @@ pub fn shop(seed: u64, kind: Kind) -> Shop {
             flags,
         ));
     }
+    let stretch = |times: &mut [f64], random: &mut Random| {
+        let factor = 10f64.powi(kind.magnitude);
+        let jitter = |random: &mut Random| random.below((factor / 4.0) as usize + 1) as f64;
+        times.iter_mut().for_each(|time| *time = *time * factor + jitter(random));
+    };
+    for ([times, ready, setup, transfer, wait, _, stop, shift], _) in
+        tables.iter_mut().filter(|_| kind.magnitude != 0)
+    {
+        [times, ready, setup].into_iter().for_each(|table| stretch(table, random));
+        [transfer, wait, stop, shift]
+            .into_iter()
+            .flatten()
+            .for_each(|time| *time *= 10f64.powi(kind.magnitude));
+    }
     let family: Vec<i64> = (0..jobs).map(|_| random.below(3) as i64).collect();
     let stages = tables.iter().map(
         |([times, ready, setup, transfer, max_wait, capacity, stop, shift], flags)| StageSpec {
@@ -89,8 +105,11 @@ pub fn shop(seed: u64, kind: Kind) -> Shop {
             capacity,
         },
     );
-    let [release, due, weight, size] =
+    let [mut release, mut due, weight, size] =
         [12, 6 * jobs, 4, 3].map(|below| numbers(random, jobs, below));
+    if kind.magnitude != 0 {
+        [&mut release, &mut due].into_iter().for_each(|table| stretch(table, random));
+    }
     let spec = ShopSpec {
         jobs,
         stages: stages.collect(),

@@ -5,6 +5,7 @@ use crate::model::{Setups, Stage, Time};
 use std::sync::Arc;
 
 /// The cheapest ways into each family that visits a stage.
+#[derive(Clone)]
 pub(super) struct Changeovers {
     family: Arc<[usize]>,
     /// The visiting families, with the number of jobs in each.
@@ -15,6 +16,8 @@ pub(super) struct Changeovers {
     entry: Vec<Time>,
     /// By `[table][family]`: the least changeover from any other visiting job.
     least: Vec<Time>,
+    /// The same, to any other visiting job.
+    least_after: Vec<Time>,
 }
 
 impl Changeovers {
@@ -25,16 +28,21 @@ impl Changeovers {
         let present: Vec<(usize, usize)> =
             counts.into_iter().enumerate().filter(|&(_, count)| count > 0).collect();
         let (mut entry, mut least) = (vec![0; tables * families], vec![0; tables * families]);
+        let mut least_after = least.clone();
         for table in 0..setups.tables() {
             let (entry, least) = (&mut entry[table * families..], &mut least[table * families..]);
             present.iter().for_each(|&(to, _)| entry[to] = setups.longest);
-            for (row, &(from, _)) in present.iter().enumerate() {
+            for (row, &(from, count)) in present.iter().enumerate() {
                 if row % 64 == 0 && !go_on() {
                     return None;
                 }
+                let mut exit =
+                    if count > 1 { setups.between(table, from, from) } else { setups.longest };
                 for &(to, _) in present.iter().filter(|&&(to, _)| to != from) {
-                    entry[to] = entry[to].min(setups.between(table, from, to));
+                    let setup = setups.between(table, from, to);
+                    (entry[to], exit) = (entry[to].min(setup), exit.min(setup));
                 }
+                least_after[table * families + from] = if stage.ovens.is_some() { 0 } else { exit };
             }
             for &(to, count) in &present {
                 let repeat = if count > 1 { setups.between(table, to, to) } else { Time::MAX };
@@ -43,13 +51,18 @@ impl Changeovers {
             }
         }
         let (family, stride) = (setups.family.clone(), if tables > 1 { families } else { 0 });
-        Some(Self { family, present, machines: stage.machines, stride, entry, least })
+        Some(Self { family, present, machines: stage.machines, stride, entry, least, least_after })
     }
 
     /// The least changeover before the job, unless it is the machine's first.
     #[inline]
     pub fn least(&self, machine: usize, job: usize) -> Time {
         self.least[machine * self.stride + self.family[job]]
+    }
+
+    /// The least changeover after the job, unless it is the machine's last.
+    pub fn least_after(&self, machine: usize, job: usize) -> Time {
+        self.least_after[machine * self.stride + self.family[job]]
     }
 
     /// Priced time beyond [`Self::least`]: each family is entered from another at least once,

@@ -2,14 +2,16 @@
 
 use super::matching::Offers;
 use super::{GoOn, StageView, ceil_div};
-use crate::model::Time;
+use crate::model::{NONE, Time};
 use crate::sort;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
 
 pub(super) fn stage_bound(view: &StageView, go_on: GoOn) -> Time {
     let entries = view.changeovers.as_ref().map_or(0, |c| c.priced_entries(&view.prices));
     let work = view.worth.iter().sum::<i128>() + entries;
     let mut bound = 0;
-    for step in [by_capacity, by_late_arrivals, by_count, by_crews, by_first_and_last_jobs] {
+    for step in [by_capacity, by_heads_and_tails, by_count, by_crews, by_first_and_last_jobs] {
         if go_on() {
             bound = bound.max(step(view, work, bound));
         }
@@ -29,29 +31,46 @@ fn by_capacity(view: &StageView, work: i128, _: Time) -> Time {
         };
         (0..margins.len()).filter_map(of).sum()
     };
+    first_that_holds(view.horizon, |makespan| capacity(makespan) >= work)
+}
+
+/// The first moment from which on `holds`, or one past the horizon up to which it does not.
+fn first_that_holds(horizon: Time, holds: impl Fn(Time) -> bool) -> Time {
     let mut enough = 1;
-    while capacity(enough) < work && enough < view.horizon {
+    while !holds(enough) && enough < horizon {
         enough *= 2;
     }
     let mut too_little = -1;
     while enough - too_little > 1 {
         let middle = too_little + (enough - too_little) / 2;
-        *(if capacity(middle) < work { &mut too_little } else { &mut enough }) = middle;
+        *(if holds(middle) { &mut enough } else { &mut too_little }) = middle;
     }
     enough
 }
 
-/// The jobs that arrive from any moment on must all fit after it.
-fn by_late_arrivals(view: &StageView, _: i128, _: Time) -> Time {
+/// The jobs that arrive from any moment on, with at least any tail, must all fit between the two.
+/// The worst such set shows in a schedule that always works on the longest tail, with all machines.
+fn by_heads_and_tails(view: &StageView, _: i128, _: Time) -> Time {
     let total_price: i128 = view.prices.iter().map(|&price| i128::from(price)).sum();
     let mut jobs = view.jobs.clone();
     sort::by_time(&mut jobs, &view.heads);
-    let (mut work, mut tail, mut best) = (0, Time::MAX, 0);
-    for &job in jobs.iter().rev() {
+    let (mut waiting, mut now, mut best) = (BinaryHeap::<(Time, i128)>::new(), 0, 0);
+    for job in jobs.into_iter().map(Some).chain([None]) {
+        let next = job.map_or(i128::MAX, |job| total_price * i128::from(view.heads[job]));
+        while now < next
+            && let Some(mut first) = waiting.peek_mut()
+        {
+            let done = first.1.min(next - now);
+            (now, first.1) = (now + done, first.1 - done);
+            if first.1 == 0 {
+                best = best.max(now + total_price * i128::from(PeekMut::pop(first).0));
+            }
+        }
+        let Some(job) = job else { break };
         // Setups can run before a job arrives, so only processing counts here.
-        work += view.works(job).map(|(at, time)| view.priced(at, time)).min().unwrap_or(0);
-        tail = tail.min(view.tails[job]);
-        best = best.max(work + total_price * i128::from(view.heads[job] + tail));
+        let work = view.works(job).map(|(at, time)| view.priced(at, time)).min().unwrap_or(0);
+        waiting.push((view.tails[job], work));
+        now = next;
     }
     ceil_div(best, total_price)
 }
@@ -71,6 +90,37 @@ fn by_count(view: &StageView, _: i128, _: Time) -> Time {
     least(&view.heads) + load + least(&view.tails)
 }
 
+/// When a stage's crews can be of use.
+pub(super) struct CrewShift {
+    /// By crew.
+    firsts: Vec<Time>,
+    /// The least time from the end of a setup to the peak.
+    tail: Time,
+}
+
+impl CrewShift {
+    pub fn time_until(&self, peak: Time) -> i128 {
+        self.firsts.iter().map(|first| i128::from((peak - self.tail - first).max(0))).sum()
+    }
+}
+
+/// A machine that needs no setup for its first job needs none until that has ended.
+pub(super) fn crew_shift(view: &StageView) -> CrewShift {
+    let stage = view.stage;
+    let first_need =
+        |job: usize, (machine, time): (usize, Time)| match stage.setup(machine, NONE, job) {
+            0 => stage.ready[machine].max(view.heads[job]) + time,
+            _ => stage.ready[machine],
+        };
+    let needs = view
+        .jobs
+        .iter()
+        .flat_map(|&job| stage.options(job).map(move |option| first_need(job, option)));
+    let first = needs.min().unwrap_or(0);
+    let tail = view.jobs.iter().map(|&job| stage.fastest[job] + view.tails[job]).min().unwrap_or(0);
+    CrewShift { firsts: stage.crews.iter().map(|&free| free.max(first)).collect(), tail }
+}
+
 /// The crews must make every unavoidable setup, and a job follows the last of them.
 fn by_crews(view: &StageView, _: i128, _: Time) -> Time {
     let stage = view.stage;
@@ -79,9 +129,8 @@ fn by_crews(view: &StageView, _: i128, _: Time) -> Time {
     if stage.crews.is_empty() || total <= 0 {
         return 0;
     }
-    let first = stage.ready.iter().copied().min().unwrap_or(0);
-    let last = view.jobs.iter().map(|&job| stage.fastest[job] + view.tails[job]).min().unwrap_or(0);
-    first + ceil_div(total.into(), stage.crews.len() as i128) + last
+    let shift = crew_shift(view);
+    first_that_holds(view.horizon, |peak| shift.time_until(peak) >= total.into())
 }
 
 /// Prices and adds up `lead + loads + tail <= makespan` over the machines. Different machines

@@ -1,58 +1,142 @@
 //! Lower bounds, in exact integer arithmetic.
 //!
-//! Each stage is relaxed to an assignment problem with heads and tails ([`StageView`]). Every
-//! step can be cut short by `go_on`, which leaves a weaker bound that is still true.
+//! The [`Analysis`] relaxes each stage to an assignment problem with heads and tails. Every step can
+//! be cut short by `go_on`, which leaves a weaker bound that is still true. Each [`Relaxation`] goes
+//! on from there for as long as it is given.
 
 mod changeovers;
 mod makespan;
 mod matching;
+mod peak;
 mod prices;
+mod sequences;
+mod slots;
 mod sums;
 mod view;
 
-use crate::{Cost, Objective, Shop, Time};
+use crate::budget::{Span, Term, Terms, Worker};
+use crate::vector::Level;
+use crate::{Cost, Objective, Part, Shop, Stage, Time};
+pub(crate) use peak::Peak;
+use sequences::Sequences;
+pub(crate) use slots::Rents;
+use slots::Slots;
 pub(crate) use view::StageView;
+
+/// In jobs for each machine of the shop.
+const SHORT_QUEUE: usize = 10;
 
 /// Asked between steps; `false` means that time is up.
 pub type GoOn<'a> = &'a mut dyn FnMut() -> bool;
 
-/// What the relaxations say about a shop.
+/// A bound that gets better with time.
+pub(crate) trait Relaxation: Send {
+    fn term(&self) -> Term;
+
+    /// About how long the next step takes; `None` if there is no more to gain.
+    fn next_nanos(&self) -> Option<u64>;
+
+    /// Takes a step, and gives the bound on its term that it proves. `None` if the span ended first,
+    /// in which case the next call goes on from there.
+    fn advance(&mut self, worker: &mut Worker, span: Span) -> Option<Cost>;
+
+    /// By job, a number that rises with its start in the relaxed schedule, if there is one.
+    fn starts(&self) -> Option<&[f32]> {
+        None
+    }
+
+    fn rents(&self) -> Option<&Rents> {
+        None
+    }
+}
+
+/// What can be said about a shop at once.
 pub(crate) struct Analysis<'a> {
-    /// One view for each stage, or none at all if time ran out.
-    pub stages: Vec<StageView<'a>>,
-    /// Each stage's own bound on the makespan.
-    pub stage_bounds: Vec<Time>,
-    pub bound: Cost,
+    /// It is there whatever its weight, since its prices serve the search.
+    pub makespan: Peak<'a>,
+    max_tardiness: Option<Peak<'a>>,
+    pub terms: Terms,
 }
 
 impl<'a> Analysis<'a> {
     pub fn new(shop: &'a Shop, objective: &Objective, go_on: GoOn) -> Self {
-        let Some((mut stages, soonest_ends)) = view::views(shop, go_on) else {
+        let w = &objective.weights;
+        let (stages, soonest_ends) = view::views(shop, go_on).unwrap_or_else(|| {
             let through = |job: usize| -> Time {
                 shop.stages.iter().map(|s| s.onward::<true>(job, s.fastest[job])).sum()
             };
-            let ends: Vec<Time> =
-                (0..shop.jobs).map(|job| shop.release[job] + through(job)).collect();
-            let bound = objective.cost(shop, &ends, 0);
-            return Self { stages: Vec::new(), stage_bounds: Vec::new(), bound };
-        };
-        let longest_job = soonest_ends.iter().copied().fold(0, Time::max);
-        let mut stage_bounds = vec![0; stages.len()];
-        for (view, bound) in stages.iter_mut().zip(&mut stage_bounds) {
-            if go_on() && !view.jobs.is_empty() {
+            (Vec::new(), (0..shop.jobs).map(|job| shop.release[job] + through(job)).collect())
+        });
+        let mut makespan = Peak::makespan(shop, w.makespan, stages);
+        let visited: Vec<usize> =
+            (0..makespan.stages.len()).filter(|&at| !makespan.stages[at].jobs.is_empty()).collect();
+        for &index in &visited {
+            if go_on() {
+                let view = &mut makespan.stages[index];
                 view.set_prices(prices::optimise(view, shop.stages.len(), go_on));
-                *bound = makespan::stage_bound(view, go_on);
+                makespan.bound_stage(index, go_on);
             }
         }
-        let makespan = stage_bounds.iter().copied().fold(longest_job, Time::max);
-        let bound = sums::bound(shop, objective, &stages, &soonest_ends, makespan, go_on);
-        Self { stages, stage_bounds, bound }
+        let mut max_tardiness =
+            objective.uses_due().then(|| makespan.with_due_times(shop, w.max_tardiness));
+        let (mut terms, mut most_late) = (Terms::default(), 0);
+        terms.raise(Term::Makespan, makespan.cost(makespan.least(&soonest_ends)));
+        if let Some(peak) = &mut max_tardiness {
+            visited.iter().for_each(|&index| peak.bound_stage(index, go_on));
+            most_late = peak.measure(peak.least(&soonest_ends));
+        }
+        if !objective.is_makespan() {
+            let known = (&makespan.stages[..], &soonest_ends[..], most_late);
+            terms.merge(&sums::bound(shop, objective, known, go_on));
+        }
+        Self { makespan, max_tardiness, terms }
+    }
+
+    /// The peaks that the objective counts.
+    pub fn peaks(&self) -> impl Iterator<Item = &Peak<'a>> {
+        let all = std::iter::once(&self.makespan).chain(&self.max_tardiness);
+        all.filter(|peak| peak.weight > 0 && !peak.stages.is_empty())
+    }
+
+    /// The relaxations that may raise the bound.
+    pub fn relaxations(
+        &'a self,
+        shop: &'a Shop,
+        objective: &'a Objective,
+        without: &[Part],
+        level: Level,
+    ) -> Vec<Box<dyn Relaxation + 'a>> {
+        let (w, mut all) = (&objective.weights, Vec::<Box<dyn Relaxation>>::new());
+        let uses = |part| !without.contains(&part) && !self.makespan.stages.is_empty();
+        let slots = |peak| Box::new(Slots::new((shop, objective, self), peak, level));
+        if w.total_tardiness + w.tardy_jobs + w.total_flow_time > 0 && uses(Part::Slots) {
+            all.push(slots(None));
+        }
+        let has_gaps = |stage: &Stage| !stage.calendars.is_empty() || stage.steps.has_waits();
+        // Otherwise slots only add how the jobs crowd at the start and the end of the schedule.
+        let is_short = shop.stages.len() > 1 && shop.jobs <= SHORT_QUEUE * shop.machines();
+        for peak in self.peaks() {
+            let stages = (0..shop.stages.len()).filter(|_| uses(Part::Sequences));
+            for sequences in stages.filter_map(|at| Sequences::new(shop, peak, at, level)) {
+                all.push(Box::new(sequences));
+            }
+            let may_gain = is_short || !peak.is_level() || shop.stages.iter().any(has_gaps);
+            if may_gain && uses(Part::Slots) {
+                all.push(slots(Some(peak)));
+            }
+        }
+        all
     }
 }
 
 /// No schedule costs less than this.
 pub fn lower_bound(shop: &Shop, objective: &Objective, go_on: GoOn) -> Cost {
-    Analysis::new(shop, objective, go_on).bound
+    Analysis::new(shop, objective, go_on).terms.total()
+}
+
+/// A setting that is multiplied by a factor in each epoch.
+fn in_epoch((first, factor): (f64, f64), epoch: i32) -> f64 {
+    first * libm::pow(factor, epoch.into())
 }
 
 fn ceil_div(dividend: i128, divisor: i128) -> Time {

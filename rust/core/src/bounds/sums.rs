@@ -1,22 +1,18 @@
 //! Bounds on the measures other than makespan.
 
 use super::{GoOn, StageView, ceil_div};
+use crate::budget::{Term, Terms};
 use crate::model::{NEVER, Shop, Time};
 use crate::{Cost, Objective};
 
-/// Bounds each measure on its own and adds them up.
+/// Bounds each measure on its own. Some job is known to be `most_late`.
 pub(super) fn bound(
     shop: &Shop,
     objective: &Objective,
-    views: &[StageView],
-    soonest_ends: &[Time],
-    makespan: Time,
+    (views, soonest_ends, most_late): (&[StageView], &[Time], Time),
     go_on: GoOn,
-) -> Cost {
-    if objective.is_makespan() {
-        return makespan.into();
-    }
-    let (mut tardiness, mut max_tardiness, mut tardy, mut flow) = (0, 0, 0, 0);
+) -> Terms {
+    let (mut tardiness, mut max_tardiness, mut tardy, mut flow) = (0, most_late, 0, 0);
     for job in 0..shop.jobs {
         let late = (soonest_ends[job] - shop.due[job]).max(0);
         let weight = Cost::from(shop.weight[job]);
@@ -47,13 +43,16 @@ pub(super) fn bound(
         let releases = view.jobs.iter().map(|&job| product(shop.weight[job], shop.release[job]));
         flow = flow.max(weighted_ends - releases.sum::<Cost>());
     }
-    let w = &objective.weights;
-    w.makespan * Cost::from(makespan)
-        + w.total_tardiness * tardiness
-        + w.max_tardiness * Cost::from(max_tardiness)
-        + w.tardy_jobs * tardy
-        + w.total_flow_time * flow
-        + w.total_setup * Cost::from(setup)
+    let with_due = (0..shop.jobs).filter(|&job| shop.due[job] != NEVER);
+    let lightest = Cost::from(with_due.map(|job| shop.weight[job]).min().unwrap_or(0));
+    tardiness = tardiness.max(lightest * Cost::from(max_tardiness));
+    tardy = tardy.max(lightest * Cost::from(max_tardiness > 0));
+    let (w, mut terms) = (&objective.weights, Terms::default());
+    let sums = w.total_tardiness * tardiness + w.tardy_jobs * tardy + w.total_flow_time * flow;
+    terms.raise(Term::Sums, sums);
+    terms.raise(Term::MaxTardiness, w.max_tardiness * Cost::from(max_tardiness));
+    terms.raise(Term::Setups, w.total_setup * Cost::from(setup));
+    terms
 }
 
 /// For each k, a time before which k of the stage's jobs cannot have left the line.

@@ -1,8 +1,11 @@
-use super::lower_bound;
+use super::{Analysis, lower_bound};
+use crate::budget::{Board, Span, Worker};
 use crate::control::Limits;
+use crate::random::Random;
 use crate::solver::{Settings, solve};
-use crate::testing::{Kind, objective, shop};
-use crate::{Objective, Part};
+use crate::testing::{Kind, dispatched, objective, shop};
+use crate::vector::Level;
+use crate::{Cost, INFEASIBLE, Objective, Part, Plan, Shop};
 
 #[test]
 fn no_plan_beats_the_bound_however_soon_it_is_cut_short() {
@@ -44,5 +47,67 @@ fn a_lone_job_is_bounded_exactly() {
             lower_bound(&shop, &Objective::MAKESPAN, &mut || true),
             outcome.unwrap().last.cost
         );
+    }
+}
+
+/// The best plan that exact search finds without any of the relaxations.
+fn best_plan(shop: &Shop, objective: &Objective) -> Option<Plan> {
+    let without = vec![Part::Packing, Part::Slots, Part::Sequences, Part::Shortlist];
+    let settings = Settings { threads: Some(1), without, ..Settings::default() };
+    let limits = Limits { iterations: Some(300), ..Limits::none() };
+    Some(solve(shop, objective, None, &settings, &limits, &mut ()).ok()?.plan)
+}
+
+/// The bound before and after some steps of every relaxation. They know of no plan but `plan`.
+fn relaxed(shop: &Shop, objective: &Objective, plan: Plan, level: Level) -> (Cost, Cost) {
+    let (analysis, limits) = (
+        Analysis::new(shop, objective, &mut || true),
+        Limits { iterations: Some(u64::MAX), ..Limits::none() },
+    );
+    let (mut board, mut terms) = (Board::new(&limits, &(), 0, plan), analysis.terms);
+    board.terms = terms;
+    let (span, observer) = (Span { begin: 0, end: u64::MAX }, &mut ());
+    let mut worker = Worker::new(&board, observer, 0, span);
+    for mut relaxation in analysis.relaxations(shop, objective, &[], level) {
+        for _ in 0..4 {
+            terms.raise(relaxation.term(), relaxation.advance(&mut worker, span).unwrap());
+        }
+    }
+    (analysis.terms.total(), terms.total())
+}
+
+#[test]
+fn no_relaxation_passes_the_optimum_at_any_magnitude() {
+    let (mut raised, mut met) = (0, 0);
+    for seed in 0..1_050 {
+        let magnitude = [0, 0, -3, 2, 10][seed as usize % 5];
+        let kind =
+            if seed % 3 == 0 { Kind { setups: true, ..Kind::plain(4) } } else { Kind::real(3) };
+        let shop = shop(seed, Kind { magnitude, ..kind });
+        let objective = objective(seed, &shop);
+        let Some(best) = best_plan(&shop, &objective) else { continue };
+        // A poor plan leaves the relaxations free to overshoot.
+        let poor = Some(dispatched(&shop, &mut Random::new(seed, 2)).0)
+            .filter(|plan| plan.cost(&shop, &objective) < INFEASIBLE);
+        let optimum = best.cost(&shop, &objective);
+        let (before, after) = relaxed(&shop, &objective, poor.unwrap_or(best), Level::detect());
+        assert!(after <= optimum, "{seed}: {after} > {optimum}");
+        raised += usize::from(after > before);
+        met += usize::from(after > before && after == optimum);
+    }
+    assert!(raised > 200 && met > 20, "{raised} {met}");
+}
+
+#[test]
+fn every_width_gives_the_same_bound() {
+    for seed in 0..28 {
+        let shop = shop(seed, Kind { magnitude: 1, ..Kind::real(12) });
+        let (objective, plan) =
+            (objective(seed, &shop), dispatched(&shop, &mut Random::new(seed, 2)).0);
+        if plan.cost(&shop, &objective) < INFEASIBLE {
+            let bounds = [Level::Portable, Level::Avx2, Level::Avx512]
+                .map(|level| relaxed(&shop, &objective, plan.clone(), level));
+            assert_eq!(bounds, [bounds[0]; 3], "{seed}");
+        }
     }
 }

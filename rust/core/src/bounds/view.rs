@@ -6,6 +6,7 @@ use crate::model::{BARRED, NONE, Shop, Stage, Time};
 use std::borrow::Cow;
 
 /// For any machine in use, `lead(first job) + loads + tail(last job) <= makespan`.
+#[derive(Clone)]
 pub(crate) struct StageView<'a> {
     pub stage: &'a Stage,
     /// The jobs that visit the stage.
@@ -44,6 +45,26 @@ impl StageView<'_> {
     pub fn lead(&self, job: usize, machine: usize, load: Time) -> Time {
         let set_up = self.stage.ready[machine] + self.stage.setup(machine, NONE, job);
         set_up.max(self.heads[job]) - (load - work(self.stage, job, machine))
+    }
+
+    /// The job cannot start on the machine before this.
+    pub(super) fn soonest_start(&self, job: usize, machine: usize) -> Time {
+        let setup = self.least_setup_before(job, machine).min(self.stage.setup(machine, NONE, job));
+        self.heads[job].max(self.stage.ready[machine] + setup)
+    }
+
+    pub(super) fn load(&self, job: usize, machine: usize) -> Time {
+        self.loads[job * self.stage.machines + machine]
+    }
+
+    /// The least changeover between another job and this one.
+    pub fn least_setup_before(&self, job: usize, machine: usize) -> Time {
+        self.changeovers.as_ref().map_or(0, |changeovers| changeovers.least(machine, job))
+    }
+
+    /// The least changeover between the job and the machine's next load.
+    pub(super) fn least_setup_after(&self, job: usize, machine: usize) -> Time {
+        self.changeovers.as_ref().map_or(0, |changeovers| changeovers.least_after(machine, job))
     }
 
     #[inline(always)]

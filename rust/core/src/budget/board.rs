@@ -1,5 +1,6 @@
 //! What the threads of one run share.
 
+use super::Terms;
 use crate::control::{Limits, Observer, Progress};
 use crate::{Cost, INFEASIBLE, Plan};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -28,6 +29,7 @@ pub struct Board<'a> {
     /// The work done by each thread.
     pub work: u64,
     pub bound: Cost,
+    pub(crate) terms: Terms,
     pub cost: Cost,
     pub plan: Plan,
     is_halted: AtomicBool,
@@ -46,6 +48,7 @@ impl<'a> Board<'a> {
             rounds: 0,
             work: 0,
             bound: 0,
+            terms: Terms::default(),
             cost: INFEASIBLE,
             plan,
             is_halted: AtomicBool::new(false),

@@ -4,7 +4,9 @@
 //! learn from each other only between rounds, so a run is repeatable. Otherwise it is real time.
 
 mod board;
+mod terms;
 mod worker;
 
 pub(crate) use board::{Board, locked};
+pub(crate) use terms::{Term, Terms};
 pub(crate) use worker::{Finding, Span, Worker};

@@ -1,6 +1,7 @@
 //! What each search thread keeps: its clock, its random numbers and its best plan.
 
 use super::board::Board;
+use super::{Term, Terms};
 use crate::control::Observer;
 use crate::random::Random;
 use crate::{Cost, Plan};
@@ -26,6 +27,7 @@ pub(crate) struct Worker<'a> {
     is_unpublished: bool,
     /// The best bound that this worker knows of.
     pub bound: Cost,
+    pub terms: Terms,
 }
 
 /// A stretch of a worker's clock.
@@ -47,6 +49,7 @@ pub struct Finding {
     pub cost: Cost,
     pub plan: Option<Plan>,
     pub bound: Cost,
+    pub(crate) terms: Terms,
     pub work: u64,
 }
 
@@ -65,16 +68,17 @@ impl<'a> Worker<'a> {
             plan: None,
             is_unpublished: false,
             bound: board.bound,
+            terms: board.terms,
         }
     }
 
     pub fn finish(mut self) -> Finding {
         self.check();
-        let Self { cost, work, plan, bound, index, .. } = self;
+        let Self { cost, work, plan, bound, terms, index, .. } = self;
         // Of those that met the goal, the first wins: the others were stopped at any moment.
         let fell_short = !self.board.meets_goal(cost);
         let rank = (fell_short, if fell_short { cost } else { work.into() }, index);
-        Finding { rank, cost, plan, bound, work }
+        Finding { rank, cost, plan, bound, terms, work }
     }
 
     /// Charges work, without a look at the clock.
@@ -95,8 +99,9 @@ impl<'a> Worker<'a> {
         !self.is_stopped && self.now < span.end
     }
 
+    /// Looks at the clock and at the other workers.
     #[inline(never)]
-    fn check(&mut self) {
+    pub fn check(&mut self) {
         let board = self.board;
         self.next_check = self.work + CHECK_INTERVAL;
         self.now = board.clock(self.work);
@@ -109,6 +114,11 @@ impl<'a> Worker<'a> {
         let is_beaten =
             met_at < if board.limits.iterations.is_some() { self.work } else { u64::MAX };
         self.is_stopped |= !board.report(self.observer) || is_beaten;
+    }
+
+    /// The pacing clock, as last seen.
+    pub fn now(&self) -> u64 {
+        self.now
     }
 
     /// How much of the span has passed, from 0 to 1.
@@ -141,6 +151,12 @@ impl<'a> Worker<'a> {
             self.board.goal_met_at.fetch_min(self.work, Relaxed);
             self.is_stopped = true;
         }
+    }
+
+    /// Records a proved bound on one part of the objective.
+    pub fn raise_term(&mut self, term: Term, bound: Cost) {
+        self.terms.raise(term, bound);
+        self.raise_bound(self.terms.total());
     }
 
     /// The best plan that this worker knows of.

@@ -1,8 +1,8 @@
-//! Decides whether one stage's jobs can be packed onto its machines within a given makespan,
+//! Decides whether one stage's jobs can be packed onto its machines within a given peak,
 //! each machine holding `lead + loads + tail`. If they cannot, the bound rises.
 
 use crate::Time;
-use crate::bounds::StageView;
+use crate::bounds::{Peak, StageView};
 use crate::budget::{Span, Worker};
 use crate::model::NONE;
 use crate::random::Random;
@@ -44,7 +44,7 @@ struct Packer<'a, 'w> {
     /// By depth, one job's choices, cheapest first.
     choices: Vec<Vec<Choice>>,
     rests: Vec<Rest>,
-    makespan: Time,
+    peak: Time,
     bins: Vec<Bin>,
     /// By depth, the machine in a packing that has been found.
     chosen: Vec<usize>,
@@ -74,9 +74,15 @@ fn branching_order(view: &StageView, random: &mut Random) -> Vec<usize> {
     jobs
 }
 
-/// Returns each job's machine in the tightest packing found that beats the best plan.
-pub(super) fn raise_bound(view: &StageView, worker: &mut Worker, span: Span) -> Option<Vec<usize>> {
-    if view.jobs.is_empty() {
+/// Returns each job's machine in the tightest packing found that beats the peak `reached`.
+pub(super) fn raise_bound(
+    (peak, stage): (&Peak, usize),
+    reached: Time,
+    worker: &mut Worker,
+    span: Span,
+) -> Option<Vec<usize>> {
+    let view = &peak.stages[stage];
+    if view.jobs.is_empty() || peak.known(worker) >= reached {
         return None;
     }
     let machines = view.stage.machines;
@@ -106,22 +112,23 @@ pub(super) fn raise_bound(view: &StageView, worker: &mut Worker, span: Span) -> 
     let (bins, refuted, chosen) = (Vec::new(), Vec::new(), vec![NONE; order.len()]);
     let mut tightest = None;
     let mut packer =
-        Packer { view, worker, span, choices, rests, makespan: 0, bins, chosen, refuted, words: 0 };
-    // Bisection, leaning low: refuting a small makespan is cheap, and each refutation counts.
-    let mut fits = packer.worker.cost as Time;
-    while (packer.worker.bound as Time) < fits {
-        let bound = packer.worker.bound as Time;
-        packer.makespan = bound + (fits - bound) / 4;
+        Packer { view, worker, span, choices, rests, peak: 0, bins, chosen, refuted, words: 0 };
+    // Bisection, leaning low: refuting a small peak is cheap, and each refutation counts.
+    let mut fits = reached;
+    while let bound = peak.known(packer.worker)
+        && bound < fits
+    {
+        packer.peak = bound + (fits - bound) / 4;
         packer.bins = vec![EMPTY; machines];
         packer.refuted = vec![FxHashSet::default(); view.jobs.len()];
         packer.words = 0;
         match packer.packs(0) {
             Some(true) => {
-                fits = packer.makespan;
+                fits = packer.peak;
                 let machines = tightest.insert(vec![NONE; view.heads.len()]);
                 order.iter().zip(&packer.chosen).for_each(|(&job, &at)| machines[job] = at);
             }
-            Some(false) => packer.worker.raise_bound((packer.makespan + 1).into()),
+            Some(false) => packer.worker.raise_term(peak.term, peak.cost(packer.peak + 1)),
             None => break,
         }
     }
@@ -147,11 +154,11 @@ impl Packer<'_, '_> {
         let (mut priced, mut plain) = (0, 0i64);
         for (machine, (bin, &least)) in self.bins.iter().zip(&rest.least).enumerate() {
             let hoped = bin.with(Bin { load: 0, ..least });
-            let room = self.makespan - hoped.load - hoped.lead - hoped.tail;
+            let room = self.peak - hoped.load - hoped.lead - hoped.tail;
             if room >= least.load {
                 priced += self.view.priced(machine, room);
                 plain = plain.saturating_add(room);
-            } else if bin.lead != FAR && bin.load + bin.lead + bin.tail > self.makespan {
+            } else if bin.lead != FAR && bin.load + bin.lead + bin.tail > self.peak {
                 return false;
             }
         }

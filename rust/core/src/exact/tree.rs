@@ -5,6 +5,8 @@
 //! times are only the least that they can be, and each node is timed again as a whole.
 
 use super::Problem;
+use super::room::has_room;
+use super::shortlist::Shortlist;
 use crate::budget::{Span, Worker};
 use crate::model::{BARRED, NONE, Time};
 use crate::plan::{Plan, Recorder};
@@ -20,6 +22,9 @@ struct Tree<'a, 'w> {
     ends: Vec<Time>,
     /// The floor at each depth.
     floors: Vec<Floor>,
+    /// By stage.
+    empty_floors: Vec<Floor>,
+    shortlist: Option<Shortlist<'a>>,
     hopes: Vec<Time>,
     /// Jobs, and the ends to give back to them.
     undo: Vec<(usize, Time)>,
@@ -62,6 +67,7 @@ pub(super) fn search(problem: &Problem, worker: &mut Worker, span: Span) {
     let is_first_come = |(index, stage): (usize, &Stage)| {
         index == last && problem.objective.is_makespan() && !stage.has_rules() && !shop.is_tied()
     };
+    let shortlist = Shortlist::new(problem, worker, worker.part(span, 0.5));
     let mut tree = Tree {
         problem,
         worker,
@@ -69,6 +75,8 @@ pub(super) fn search(problem: &Problem, worker: &mut Worker, span: Span) {
         plan: Plan::empty(shop),
         ends: shop.release.clone(),
         floors: vec![Floor::new(&shop.stages[0]); shop.operations() + shop.stages.len() + 1],
+        empty_floors: shop.stages.iter().map(Floor::new).collect(),
+        shortlist,
         hopes: Vec::new(),
         undo: Vec::new(),
         is_first_come: shop.stages.iter().enumerate().map(is_first_come).collect(),
@@ -90,7 +98,7 @@ impl Tree<'_, '_> {
     /// `None` if time ran out.
     fn branch(&mut self, node: Node) -> Option<()> {
         let Problem { shop, objective, analysis, .. } = self.problem;
-        let (view, stage) = (&analysis.stages[node.stage], &shop.stages[node.stage]);
+        let (view, stage) = (&analysis.makespan.stages[node.stage], &shop.stages[node.stage]);
         let nanos = 60 + 3 * shop.jobs * shop.machines();
         self.worker.spend(nanos as u64, self.span).then_some(())?;
         let setups = node.earlier_setups + self.floors[node.depth].total_setup;
@@ -199,10 +207,7 @@ impl Tree<'_, '_> {
         }
         let (placed, arrivals) =
             (section.stages.start..node.stage + 1, &self.arrivals[node.section]);
-        let patience = Patience {
-            steps: 20_000,
-            until: self.deadline(self.worker.cost).unwrap_or(shop.horizon),
-        };
+        let patience = Patience { steps: 20_000, until: self.deadline(self.worker.cost) };
         let outcome =
             self.network.settle((shop, placed), &self.plan.stages, arrivals, &(), patience);
         self.worker.spend(self.network.take_work(), self.span);
@@ -226,6 +231,9 @@ impl Tree<'_, '_> {
             return Some(());
         };
         self.floors[node.depth + 1].reset::<true>(next);
+        if let Some(list) = self.shortlist.as_mut().filter(|list| node.stage + 1 < list.stage) {
+            list.keep(node.depth);
+        }
         let (depth, stage) = (node.depth + 1, node.stage + 1);
         let mut next = Node { depth, stage, claim: (0, 0), earlier_setups: setups, ..node };
         if stage == shop.sections[node.section].stages.end {
@@ -240,46 +248,50 @@ impl Tree<'_, '_> {
         Some(())
     }
 
-    /// The latest end that a plan below `best` can have, as far as the makespan term tells.
-    fn deadline(&self, best: Cost) -> Option<Time> {
-        let Problem { shop, objective, .. } = self.problem;
-        let latest = (best - 1).checked_div(objective.weights.makespan)?;
-        Some(latest.clamp(-1, shop.horizon.into()) as Time)
+    /// The latest end that a plan below `best` can have, as far as the peaks tell.
+    fn deadline(&self, best: Cost) -> Time {
+        let latest =
+            self.problem.analysis.peaks().map(|peak| peak.latest_below(best, &self.worker.terms));
+        latest.fold(self.problem.shop.horizon, Time::min)
     }
 
     /// Whether no completion of the node can cost less than `best`.
     fn is_hopeless(&mut self, node: Node, setups: Time, best: Cost) -> bool {
         let Problem { shop, objective, analysis, .. } = self.problem;
-        let deadline = self.deadline(best);
-        for (index, view) in analysis.stages.iter().enumerate().skip(node.stage) {
+        for (index, stage) in shop.stages.iter().enumerate().skip(node.stage) {
             let is_current = index == node.stage;
-            let free = if is_current { &self.floors[node.depth].free } else { &view.stage.ready };
+            let floor =
+                if is_current { &self.floors[node.depth] } else { &self.empty_floors[index] };
             let claimed = if is_current { node.claim.0 } else { 0 };
-            let (mut work, mut head, mut tail) = (0, Time::MAX, Time::MAX);
-            for &job in &view.jobs {
-                if self.plan.stages[index].machine[job] != NONE {
-                    continue;
-                }
-                let arrival = self.hopes[job].max(claimed);
-                let (mut soonest, mut cheapest) = (Time::MAX, i128::MAX);
-                for (machine, work) in view.works(job) {
-                    let (start, time) = (free[machine].max(arrival), view.stage.time(job, machine));
-                    let calendar = view.stage.calendars.get(machine);
-                    soonest = soonest
-                        .min(calendar.map_or(start + time, |days| days.process(start, time).1));
-                    cheapest = cheapest.min(view.priced(machine, work));
-                }
-                self.hopes[job] = view.stage.onward::<true>(job, soonest);
-                (work, head, tail) =
-                    (work + cheapest, head.min(arrival), tail.min(view.tails[job]));
-            }
-            if let Some(deadline) = deadline.filter(|_| work > 0) {
-                let room = |(machine, &free): (usize, &Time)| {
-                    view.priced(machine, (deadline - tail - free.max(head)).max(0))
-                };
-                if free.iter().enumerate().map(room).sum::<Cost>() < work {
+            let machines = &self.plan.stages[index].machine;
+            let waiting =
+                analysis.makespan.stages[index].jobs.iter().filter(|&&job| machines[job] == NONE);
+            for peak in analysis.peaks() {
+                let arrivals = waiting.clone().map(|&job| (job, self.hopes[job].max(claimed)));
+                let latest = peak.latest_below(best, &self.worker.terms);
+                if !has_room(&peak.stages[index], floor, arrivals, latest) {
                     return true;
                 }
+            }
+            if let Some(list) =
+                self.shortlist.as_mut().filter(|list| list.stage == index && !is_current)
+            {
+                let latest = list.peak.latest_below(best, &self.worker.terms);
+                let (tried, is_any_left) = list.sift(node.depth, &self.hopes, latest);
+                self.worker.charge((10 * tried * shop.jobs) as u64);
+                if !is_any_left {
+                    return true;
+                }
+            }
+            for &job in waiting {
+                let arrival = self.hopes[job].max(claimed);
+                let end = |(machine, time): (usize, Time)| {
+                    let (start, calendar) =
+                        (floor.free[machine].max(arrival), stage.calendars.get(machine));
+                    calendar.map_or(start + time, |days| days.process(start, time).1)
+                };
+                self.hopes[job] = stage
+                    .onward::<true>(job, stage.options(job).map(end).fold(Time::MAX, Time::min));
             }
         }
         objective.cost(shop, &self.hopes, setups) >= best

@@ -5,8 +5,10 @@
 //! that leaves no machine free later makes the other needless.
 
 use super::Problem;
+use crate::Cost;
+use crate::bounds::{Peak, Rents};
 use crate::budget::{Span, Worker};
-use crate::model::Time;
+use crate::model::{Stage, Time};
 use crate::plan::{Plan, Recorder};
 use crate::timing::Floor;
 use rustc_hash::FxHashMap;
@@ -15,18 +17,26 @@ const MOST_JOBS: usize = 13;
 /// Caps the memory of explored states at 32 MB.
 const MOST_REMEMBERED_WORDS: usize = 4_000_000;
 
-pub(super) fn suits(problem: &Problem) -> bool {
+/// The peak that this search can bound. Calendars, waits and blocking only delay, and are left out.
+pub(super) fn peak<'a>(problem: &Problem<'a>) -> Option<&'a Peak<'a>> {
     let shop = problem.shop;
-    problem.objective.is_makespan()
-        && shop.stages.len() <= 2
-        && shop.jobs <= MOST_JOBS
-        && !shop.has_rules()
+    let is_plain = |stage: &Stage| {
+        let has_rules =
+            stage.setups.is_some() || stage.ovens.is_some() || stage.steps.has_transfers();
+        !has_rules && stage.underway.reserved.is_empty()
+    };
+    let suits =
+        shop.stages.len() <= 2 && shop.jobs <= MOST_JOBS && shop.stages.iter().all(is_plain);
+    problem.analysis.peaks().find(|peak| suits && peak.is_level())
 }
 
 struct Explorer<'a, 'w> {
     problem: &'a Problem<'a>,
     worker: &'a mut Worker<'w>,
     span: Span,
+    /// The lowest makespan so far.
+    best: Time,
+    rents: Option<&'a Rents>,
     floors: Vec<Floor>,
     /// The `(stage, job, machine)` placements so far.
     path: Vec<(usize, usize, usize)>,
@@ -36,14 +46,19 @@ struct Explorer<'a, 'w> {
     words: usize,
 }
 
-/// Looks for a plan that beats the best. If the search runs out, the best is optimal.
-pub(super) fn search(problem: &Problem, worker: &mut Worker, span: Span) {
+/// Looks for a plan with a lower peak than the best. If the search runs out, the last is the lowest.
+pub(super) fn search(problem: &Problem, peak: &Peak, worker: &mut Worker, span: Span) {
+    let best = peak.reached(problem.shop, worker);
+    if best <= peak.known(worker) {
+        return;
+    }
     let floors = problem.shop.stages.iter().map(Floor::new).collect();
     let (path, explored, state) = (Vec::new(), FxHashMap::default(), Vec::new());
-    let mut explorer = Explorer { problem, worker, span, floors, path, explored, state, words: 0 };
+    let rents = problem.rents.filter(|rents| rents.peak + 1 >= best);
+    let mut explorer =
+        Explorer { problem, worker, span, best, rents, floors, path, explored, state, words: 0 };
     if explorer.choose_job((1 << problem.shop.jobs) - 1, 0).is_some() {
-        let optimum = explorer.worker.cost;
-        explorer.worker.raise_bound(optimum);
+        explorer.worker.raise_term(peak.term, peak.cost(explorer.best));
     }
 }
 
@@ -57,13 +72,14 @@ impl Explorer<'_, '_> {
     fn choose_job(&mut self, waiting: u32, latest: Time) -> Option<()> {
         let shop = self.problem.shop;
         if waiting == 0 {
-            self.worker.offer(latest.into(), || {
-                let mut plan = Plan::empty(shop);
-                self.path
-                    .iter()
-                    .for_each(|&(stage, job, machine)| plan.record(stage, job, machine));
-                plan
-            });
+            let mut plan = Plan::empty(shop);
+            self.path.iter().for_each(|&(stage, job, machine)| plan.record(stage, job, machine));
+            self.best = self.best.min(latest);
+            self.worker.offer(plan.walk_briefly(shop).cost(shop, self.problem.objective), || plan);
+        }
+        if !self.can_pay(waiting) {
+            self.worker.charge(10 * shop.machines() as u64);
+            return Some(());
         }
         let nanos = 50 + 4 * waiting.count_ones() as usize * shop.machines();
         self.worker.spend(nanos as u64, self.span).then_some(())?;
@@ -82,7 +98,7 @@ impl Explorer<'_, '_> {
         waiting: u32,
         latest: Time,
     ) -> Option<()> {
-        let Some(view) = self.problem.analysis.stages.get(index) else {
+        let Some(view) = self.problem.analysis.makespan.stages.get(index) else {
             return self.choose_job(waiting, latest.max(arrival));
         };
         if !view.stage.visits(job) {
@@ -91,7 +107,7 @@ impl Explorer<'_, '_> {
         for (machine, _) in view.stage.options(job) {
             let free = self.floors[index].free[machine];
             let end = self.floors[index].place::<false>(view.stage, job, machine, arrival).end;
-            if latest.max(end + view.tails[job]) < self.worker.cost as Time {
+            if latest.max(end + view.tails[job]) < self.best {
                 self.path.push((index, job, machine));
                 self.choose_machine((index + 1, job), end, waiting, latest)?;
                 self.path.pop();
@@ -101,11 +117,19 @@ impl Explorer<'_, '_> {
         Some(())
     }
 
+    /// Whether the machines' time that is left is worth the dues of the waiting jobs.
+    fn can_pay(&self, waiting: u32) -> bool {
+        let Some(rents) = self.rents else { return true };
+        let free = self.floors.iter().flat_map(|floor| &floor.free).enumerate();
+        let left: Cost = free.map(|(machine, &free)| rents.worth_from(machine, free)).sum();
+        members(waiting).map(|job| rents.dues[job]).sum::<Cost>() <= left
+    }
+
     /// Whether each stage's priced room before the best makespan can hold the waiting jobs.
     fn has_room(&self, waiting: u32) -> bool {
-        let (deadline, mut arrivals) = (self.worker.cost as Time - 1, [0; MOST_JOBS]);
+        let (deadline, mut arrivals) = (self.best - 1, [0; MOST_JOBS]);
         members(waiting).for_each(|job| arrivals[job] = self.problem.shop.release[job]);
-        self.problem.analysis.stages.iter().zip(&self.floors).all(|(view, floor)| {
+        self.problem.analysis.makespan.stages.iter().zip(&self.floors).all(|(view, floor)| {
             let (mut room, mut ends) = (0, [Time::MAX; MOST_JOBS]);
             for (machine, &free) in floor.free.iter().enumerate() {
                 let (mut start, mut tail) = (deadline, deadline);

@@ -33,8 +33,9 @@ pub(super) fn of(shop: &Shop) -> (Time, bool) {
     let calendars = || shop.stages.iter().flat_map(|stage| &stage.calendars);
     let limit = i128::from(shop.last_moment());
     if calendars().all(|calendar| calendar.period() == 1) {
-        let horizon = without_shifts(shop);
-        return (horizon.min(limit) as Time, horizon > limit);
+        let (horizon, loses_a_machine) =
+            (without_shifts(shop), calendars().any(|days| days.is_gone_by(Time::MAX)));
+        return (horizon.min(limit) as Time, horizon > limit || loses_a_machine);
     }
     // To keep a longest wait, work may stand still until all calendars have come round together.
     // Any longer, and all that follows could be moved forward by that period.

@@ -81,10 +81,14 @@ impl Shop {
         }
     }
 
-    /// Drops crews, calendars, ovens, longest waits and blocking.
+    /// Drops crews, calendars, ovens, longest waits and blocking. A machine that is gone stays gone.
     pub(crate) fn relax(&mut self) {
         for stage in &mut self.stages {
-            (stage.crews, stage.calendars, stage.ovens) = Default::default();
+            let (calendars, ready) = (std::mem::take(&mut stage.calendars), stage.ready.clone());
+            if calendars.iter().any(|days| days.is_gone_by(Time::MAX)) {
+                stage.bar(|_, machine, _| calendars[machine].is_gone_by(ready[machine]));
+            }
+            (stage.crews, stage.ovens) = Default::default();
             stage.steps.untie();
             (stage.underway.holds, stage.underway.deadlines) = Default::default();
             // Of a load that a machine is set up for, one job stands for all.

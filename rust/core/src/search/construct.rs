@@ -136,26 +136,45 @@ fn released_order(shop: &Shop, priorities: &[f64]) -> Vec<usize> {
 
 /// Dispatches each rule's order at several thrifts, which `builders` workers share out.
 pub fn try_rules(problem: &Problem, worker: &mut Worker, span: Span, builders: usize) {
-    let (shop, mut dispatcher) = (problem.shop, Dispatcher::default());
+    let shop = problem.shop;
     for priorities in (0..).map_while(|rule| priorities(problem, rule)) {
         if !worker.spend(0, span) {
             return;
         }
         let order = released_order(shop, &priorities);
         worker.spend(100 * shop.jobs as u64, span);
-        for &thrift in THRIFTS.iter().skip(worker.index).step_by(builders) {
-            if !worker.spend(0, span) {
-                return;
-            }
-            let mut plan = Plan::empty(shop);
-            dispatcher.run(shop, &order, &problem.pricing.taste(thrift), &mut plan);
-            let mut cost = dispatcher.cost(shop, problem.objective);
-            if shop.is_tied() && cost < worker.cost {
-                // Dispatching may break what a replan has promised.
-                cost = plan.cost(shop, problem.objective);
-            }
-            worker.offer(cost, || plan);
-            worker.spend(dispatch_nanos(shop), span);
+        let thrifts = THRIFTS.iter().copied().skip(worker.index).step_by(builders);
+        try_order(problem, worker, span, &order, thrifts);
+    }
+}
+
+/// Dispatches the jobs in the order of `starts`.
+pub fn try_starts(problem: &Problem, worker: &mut Worker, span: Span, starts: &[f32]) {
+    let mut order: Vec<usize> = (0..problem.shop.jobs).collect();
+    order.sort_by(|&a, &b| starts[a].total_cmp(&starts[b]));
+    try_order(problem, worker, span, &order, THRIFTS.into_iter().take(3));
+}
+
+fn try_order(
+    problem: &Problem,
+    worker: &mut Worker,
+    span: Span,
+    order: &[usize],
+    thrifts: impl Iterator<Item = f64>,
+) {
+    let (shop, mut dispatcher) = (problem.shop, Dispatcher::default());
+    for thrift in thrifts {
+        if !worker.spend(0, span) {
+            return;
         }
+        let mut plan = Plan::empty(shop);
+        dispatcher.run(shop, order, &problem.pricing.taste(thrift), &mut plan);
+        let mut cost = dispatcher.cost(shop, problem.objective);
+        if shop.is_tied() && cost < worker.cost {
+            // Dispatching may break what a replan has promised.
+            cost = plan.cost(shop, problem.objective);
+        }
+        worker.offer(cost, || plan);
+        worker.spend(dispatch_nanos(shop), span);
     }
 }

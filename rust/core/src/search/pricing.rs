@@ -23,7 +23,9 @@ pub(super) struct Pricing {
 impl Pricing {
     pub fn new(shop: &Shop, objective: &Objective, analysis: &Analysis, uses_prices: bool) -> Self {
         let mut prices: Vec<Vec<f64>> = shop.stages.iter().map(|s| vec![1.0; s.machines]).collect();
-        for (prices, view) in prices.iter_mut().zip(&analysis.stages).filter(|_| uses_prices) {
+        for (prices, view) in
+            prices.iter_mut().zip(&analysis.makespan.stages).filter(|_| uses_prices)
+        {
             let mean = view.prices.iter().sum::<i64>() as f64 / prices.len() as f64;
             *prices = view.prices.iter().map(|&price| price as f64 / mean).collect();
         }

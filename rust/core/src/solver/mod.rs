@@ -3,20 +3,23 @@
 //! After construction it runs rounds of growing length, so that easy shops end early. A round
 //! anneals from the best plan so far; between rounds exact search tries for a proof.
 
+mod bounding;
 mod portfolio;
 mod replan;
 mod team;
 
 use crate::bounds::Analysis;
-use crate::budget::{Board, Span, Worker};
+use crate::budget::{Board, Span, Worker, locked};
 use crate::control::{Limits, Observer, Outcome};
 use crate::exact::Packing;
 use crate::search::{Problem, construct};
 use crate::timing::Stuck;
 use crate::vector::Level;
-use crate::{INFEASIBLE, Objective, Part, Plan, Shop, exact, threads};
+use crate::{INFEASIBLE, Objective, Part, Plan, Shop, as_float, exact, threads};
+use bounding::Bounding;
 use portfolio::{Earnings, Portfolio};
 pub use replan::{Replanned, Situation, replan};
+use std::sync::Mutex;
 use std::time::Duration;
 use team::Team;
 
@@ -27,6 +30,8 @@ const GROWTH: u64 = 4;
 const LONGEST_ROUND: u64 = 256;
 /// Rules that tie stages make moves dearer, and rounds may grow that much longer.
 const SLOWER_WHEN_TIED: u64 = 16;
+/// Of one worker's time. The others only search.
+const MOST_FOR_BOUNDS: f64 = 0.7;
 
 /// The search's parameters.
 #[derive(Debug, Clone, Default)]
@@ -80,7 +85,7 @@ pub fn solve(
     let analysis = Analysis::new(shop, objective, &mut || {
         team.board.report(observer) && !for_bounds.is_late()
     });
-    team.board.bound = analysis.bound;
+    (team.board.bound, team.board.terms) = (analysis.terms.total(), analysis.terms);
     if !team.board.is_over() {
         improve(
             &Problem::new(shop, objective, &analysis, &settings.without, settings.level),
@@ -105,11 +110,12 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
         construct::try_rules(problem, worker, span, builders);
     });
     let Problem { shop, objective, analysis, without, .. } = *problem;
-    let proof = exact::Problem { shop, objective, analysis, without };
     let mut length = FIRST_ROUND_NANOS * operations * operations.isqrt().max(8);
     let longest =
         length.saturating_mul(LONGEST_ROUND * if shop.is_tied() { SLOWER_WHEN_TIED } else { 1 });
     let mut portfolio = Portfolio::new(problem);
+    let bounding = Mutex::new(Bounding::new(problem));
+    let for_bounds = if threads > 1 { MOST_FOR_BOUNDS } else { MOST_FOR_BOUNDS / 2.0 };
     for number in 0.. {
         let board = &team.board;
         if board.is_over() || board.remaining() == 0 || !board.has_time_for(step) {
@@ -120,10 +126,19 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
             length = board.remaining();
         }
         (portfolio.round, portfolio.is_repeat) = (number, length >= longest / GROWTH);
+        let before = board.cost;
         let earnings = team.round((threads, length), observer, |worker, span| {
+            if worker.index + 1 == threads && number > 0 && worker.cost < INFEASIBLE {
+                locked(&bounding).run(worker, span, worker.part(span, for_bounds));
+            }
             portfolio.run(worker, span, worker.best().clone())
         });
         portfolio.credit(&earnings);
+        let gain = if number > 0 && before < INFEASIBLE { before - team.board.cost } else { 0 };
+        // The next round is longer, and will gain less.
+        locked(&bounding).search_rate = as_float(gain) / (2 * GROWTH) as f64 / length.max(1) as f64;
+        let rents = locked(&bounding).rents().filter(|_| problem.uses(Part::Rents));
+        let proof = exact::Problem { shop, objective, analysis, without, rents: rents.as_ref() };
         let share = exact::share_of_time(&proof, team.board.bound, team.board.cost);
         if share > 0.0 && !team.board.is_over() {
             team.round((threads, (length as f64 * share) as u64), observer, |worker, span| {

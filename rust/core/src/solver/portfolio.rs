@@ -74,6 +74,10 @@ impl<'a> Portfolio<'a> {
                 NEIGHBOURHOODS[at].promise(problem) * (BENEFIT_OF_DOUBT + record)
             })
         });
+        if claims == [0.0; COUNT] {
+            // Under an iteration budget, time passes only as work is done.
+            worker.charge(span.length());
+        }
         let mut leader: Option<(usize, Cost)> = None;
         for (at, problem) in problems.into_iter().enumerate() {
             let Some(problem) = problem.filter(|_| claims[at] > 0.0 && worker.spend(0, span))

@@ -40,7 +40,9 @@ pub fn replan(
     observer: &mut dyn Observer,
 ) -> Result<Replanned, Stuck> {
     let mut plan = old.clone();
-    let kept = carried_forward(shop, &mut plan, &went, now).ok();
+    let kept = carried_forward(shop, &mut plan, &went, now)
+        .ok()
+        .filter(|table| table.end.iter().all(|&end| end <= shop.last_moment()));
     let floor = past_peak(shop, objective, &went, now);
     let limits = Limits { target: Some(floor).filter(|&floor| floor > 0), ..*limits };
     let mut attempt = |keeps_setups: bool| {

@@ -52,7 +52,9 @@ impl Team<'_> {
             findings.into_iter().map(|entry| (entry.1, entry.2)).unzip();
         findings.sort_by_key(|finding| finding.rank);
         let board = &mut self.board;
-        board.bound = findings.iter().map(|finding| finding.bound).fold(board.bound, Cost::max);
+        findings.iter().for_each(|finding| board.terms.merge(&finding.terms));
+        let known = board.bound.max(board.terms.total());
+        board.bound = findings.iter().map(|finding| finding.bound).fold(known, Cost::max);
         let most_work = findings.iter().map(|finding| finding.work).fold(board.work + 1, u64::max);
         board.work = most_work.min(board.goal_met_at.load(Relaxed));
         board.rounds += 1;

@@ -50,6 +50,7 @@ impl Lanes for Avx2 {
     // SAFETY: any 32 bytes are a vector.
     const ZERO: Self = unsafe { transmute::<[i32; 8], Self>([0; 8]) };
     type Mask = Self;
+    type Floats = super::floats::x86::Eight;
 
     binary_lane_methods! {
         add => _mm256_add_epi32,

@@ -51,6 +51,7 @@ impl Lanes for Avx512 {
     // SAFETY: any 64 bytes are a vector.
     const ZERO: Self = unsafe { transmute::<[i32; 16], Self>([0; 16]) };
     type Mask = __mmask16;
+    type Floats = super::floats::x86::Sixteen;
 
     binary_lane_methods! {
         add => _mm512_add_epi32,

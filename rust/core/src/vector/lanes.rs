@@ -10,6 +10,7 @@ pub(crate) trait Lanes: Copy {
     const WIDTH: usize;
     const ZERO: Self;
     type Mask: Copy;
+    type Floats: super::Floats;
 
     fn splat(value: i32) -> Self;
     fn add(self, other: Self) -> Self;

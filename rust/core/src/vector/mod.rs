@@ -11,6 +11,7 @@ mod avx2;
 mod avx512;
 mod block;
 mod changeovers;
+mod floats;
 mod lanes;
 mod portable;
 mod sequence_first;
@@ -21,6 +22,7 @@ mod transpose;
 use crate::{Cost, Objective, Shop};
 use block::Block;
 pub(crate) use block::Input;
+pub(crate) use floats::Floats;
 pub(crate) use lanes::Lanes;
 pub(crate) use tables::Tables;
 

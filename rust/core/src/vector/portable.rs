@@ -31,6 +31,7 @@ impl Lanes for Portable {
     const WIDTH: usize = 8;
     const ZERO: Self = Self(i32x8::ZERO);
     type Mask = Self;
+    type Floats = wide::f32x8;
 
     lane_methods! {
         add => |a, b| a + b,

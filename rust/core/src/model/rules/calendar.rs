@@ -16,6 +16,8 @@ pub struct Calendar {
     /// When processing goes on, if that is longer.
     unattended: Option<Arc<Hours>>,
     is_unbroken: bool,
+    /// When a break that never ends begins.
+    gone_from: Option<Time>,
 }
 
 pub(super) const RULE: Rule = Rule { fits, admit, apply };
@@ -28,8 +30,9 @@ fn fits(spec: &StageSpec, _: usize) -> bool {
 
 fn admit(scale: &mut Scale, index: usize, spec: &StageSpec) -> Result<(), InputError> {
     for (machine, spans) in spec.breaks.iter().enumerate() {
-        scale.admit(spans, false, place("breaks", &[index, machine], &[2]))?;
         for (number, span) in spans.chunks_exact(2).enumerate() {
+            let given = &span[..if span[1] == f64::INFINITY { 1 } else { 2 }];
+            scale.admit(given, false, place("breaks", &[index, machine, number], &[]))?;
             require!(
                 span[0] <= span[1],
                 "breaks[{index}][{machine}][{number}] is {span:?}, which ends before it begins; \
@@ -84,7 +87,10 @@ fn apply(stage: &mut Stage, site: &mut Site) -> Result<(), InputError> {
                      machines that it may use; lengthen a shift, or let the stage run unattended";
         return Err(InputError::at(job, site.index, cause));
     }
-    if calendars.iter().any(|calendar| calendar.settled() > 0 || calendar.period() > 1) {
+    if calendars
+        .iter()
+        .any(|days| days.settled() > 0 || days.period() > 1 || days.gone_from.is_some())
+    {
         stage.calendars = calendars;
     }
     Ok(())
@@ -94,6 +100,9 @@ impl Calendar {
     fn new([breaks, shifts]: [&[f64]; 2], site: &mut Site) -> Option<Self> {
         const ALWAYS: (Time, Time) = (0, NEVER);
         let ticks = |time: f64| site.scale.ticks(time);
+        // Such a break is timed as one that ends far past any horizon.
+        let endless = breaks.chunks_exact(2).filter(|span| span[1] == f64::INFINITY);
+        let gone_from = endless.map(|span| ticks(span[0])).min();
         let breaks: Vec<_> = breaks.chunks_exact(2).map(|s| (ticks(s[0]), ticks(s[1]))).collect();
         let (mut single, mut repeats) = (vec![ALWAYS; shifts.is_empty().into()], Vec::new());
         for shift in shifts.chunks_exact(3) {
@@ -110,6 +119,7 @@ impl Calendar {
             staffed: Hours::new(&breaks, &single, repeats, site.windows_left)?.into(),
             unattended: running.map(Arc::new),
             is_unbroken: site.spec().unbroken,
+            gone_from,
         })
     }
 
@@ -156,6 +166,13 @@ impl Calendar {
         }
     }
 
+    /// As [`Self::process`], and the moment before which a later start ends just as much later.
+    pub(crate) fn steady_starts(&self, earliest: Time, work: Time) -> (Time, Time, Time) {
+        let (start, end) = self.process(earliest, work);
+        let room = if work > 0 { self.running().window(end - 1).1 - (end - 1) } else { NEVER };
+        (start, end, self.staffed.window(start).1.min(start + room).max(start + 1))
+    }
+
     /// An operation ends at `end` or later just if it may begin no sooner than this.
     #[inline]
     pub fn earliest_to_end_from(&self, end: Time, work: Time) -> Time {
@@ -175,9 +192,14 @@ impl Calendar {
         self.running().worked_by(moment)
     }
 
-    /// From this moment on, the calendar repeats with its [`Self::period`].
+    /// From this moment on, the calendar repeats with its [`Self::period`], or the machine is gone.
     pub fn settled(&self) -> Time {
-        self.staffed.settled().max(self.running().settled())
+        self.gone_from.unwrap_or_else(|| self.staffed.settled().max(self.running().settled()))
+    }
+
+    /// Whether the machine never works again from `moment` on.
+    pub(crate) fn is_gone_by(&self, moment: Time) -> bool {
+        self.gone_from.is_some_and(|from| from <= moment)
     }
 
     /// 1 for a machine without shifts.
@@ -200,6 +222,6 @@ impl Calendar {
 
     /// Whether an operation can start however late it comes.
     pub(crate) fn always_fits(&self, work: Time) -> bool {
-        !self.is_unbroken || work <= self.running().cycle().2
+        self.gone_from.is_none() && (!self.is_unbroken || work <= self.running().cycle().2)
     }
 }
