@@ -37,7 +37,9 @@ def random_news(plan, now, draw):
     if draw.random() < 0.6:
         stage, begin = draw.randrange(shop.stages), now + draw.randint(0, 3)
         machine = (stage, draw.randrange(shop.machines[stage]))
-        news["down"] = [(machine, begin, begin + draw.randint(1, 15))]
+        news["down"] = [
+            (machine, begin, begin + draw.randint(1, 15) if draw.random() < 0.8 else None)
+        ]
     running = np.argwhere((plan.machine >= 0) & (plan.start < now) & (plan.end > now)).tolist()
     if running and draw.random() < 0.4:
         news["ended"] = {tuple(draw.choice(running)): now + draw.choice((0, 0.5, 3, 9))}
@@ -68,10 +70,12 @@ def test_any_news_leaves_a_valid_plan_that_keeps_what_has_started():
             before = operations(plan)
             for key, (machine, _, start) in operations(new.schedule).items():
                 was = before.get(key, (None, now, now))
+                if any(row.job == key[0] and row.rule == "restarted" for row in new.affected):
+                    continue
                 assert (machine, start) == (was[0], was[2]) if was[2] < now else start >= now, seed
             rules |= {row.rule for row in new.affected}
             plan = new.schedule
-    assert rules >= {"max_wait", "unbroken"}
+    assert rules >= {"max_wait", "unbroken", "restarted"}
 
 
 def test_a_load_whose_setup_has_begun_stays_whole():

@@ -1,5 +1,6 @@
 """Small random shops with every awkward feature, as plain lists."""
 
+import math
 import random
 
 RULES = ("setups", "crews", "breaks")
@@ -140,4 +141,6 @@ def real_fields(seed, jobs=None, stages=None, machines=2, rules=None):
         fields["family"] = [[draw.randrange(side) for _ in range(jobs)] for _ in counts]
         if "setup" not in fields:
             fields["family"][-1] = draw.choice((None, fields["family"][-1]))
+    if "breaks" in rules and draw.random() < 0.3:
+        draw.choice(draw.choice(fields["breaks"])).append([draw.randint(0, 25), math.inf])
     return fields

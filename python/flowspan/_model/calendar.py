@@ -10,12 +10,15 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+FOR_GOOD = 2**59 * 10**6
+"""Where a break that never ends is taken to end. No schedule can state so late a time."""
+
 
 class Hours:
     """The shifts less the breaks. With no shifts, all time less the breaks."""
 
-    def __init__(self, breaks: Iterable[list[int]], shifts: Sequence[list[Any]] = ()) -> None:
-        self.breaks = _joined(breaks)
+    def __init__(self, breaks: Iterable[list[Any]], shifts: Sequence[list[Any]] = ()) -> None:
+        self.breaks = _joined([begin, FOR_GOOD if end is None else end] for begin, end in breaks)
         self._single = _joined(shift[:2] for shift in shifts if shift[2] is None)
         self._repeats = [shift for shift in shifts if shift[2] is not None]
         self.is_always = not (self.breaks or self._repeats)

@@ -180,7 +180,9 @@ class _Chart:
                 busy += [(*row, 0.0, ready)] * (ready > 0)
                 pauses = shop.breaks[stage][machine]
                 pauses = pauses[pauses[:, 0] < np.minimum(pauses[:, 1], self.until)]
-                breaks += [(*band, begin, end) for begin, end in pauses.tolist()]
+                breaks += [
+                    (*band, begin, min(end, 2 * self.until)) for begin, end in pauses.tolist()
+                ]
                 off = off_shift(shop.shifts[stage][machine], self.until, most)
                 if off is None:
                     blurred.append((*band, 0.0, self.until))

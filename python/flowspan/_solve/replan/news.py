@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from datetime import datetime
+from numbers import Real
 from typing import Any, NamedTuple
 
 from flowspan._model.arguments import real_number
@@ -18,8 +20,8 @@ from flowspan._model.names import Directories
 class News(NamedTuple):
     now: int
     cancelled: set[int]
-    down: list[tuple[int, int, int, int]]
-    """Stage, machine, from and to."""
+    down: list[tuple[int, int, int, int | None]]
+    """Stage, machine, from and to, which is `None` if it is gone for good."""
     ended: dict[tuple[int, int], int]
     """By job and stage."""
 
@@ -50,8 +52,10 @@ def read_news(shop: Instance, now: Any, cancelled: Any, down: Any, ended: Any) -
     for index, entry in enumerate(_listed("down", down)):
         place = f"down[{index}]"
         machine, begin, end = entries(place, entry, 3, "of machine, from and to")
-        begin, end = _time(shop, f"{place} from", begin), _time(shop, f"{place} to", end)
-        if end < begin:
+        is_for_good = end is None or (isinstance(end, Real) and end == math.inf)
+        begin = _time(shop, f"{place} from", begin)
+        end = None if is_for_good else _time(shop, f"{place} to", end)
+        if end is not None and end < begin:
             raise InputError(f"{place} ends before it begins; give (machine, from, to)")
         news.down.append((*names.machine(place, machine), begin, end))
     if not isinstance(ended, Mapping | None):

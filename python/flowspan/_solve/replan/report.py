@@ -40,7 +40,7 @@ class Affected(NamedTuple):
 
     job: str
     stage: str
-    rule: Literal["max_wait", "unbroken", "blocking", "dropped"]
+    rule: Literal["max_wait", "unbroken", "blocking", "restarted", "dropped"]
     """A job is "dropped" if what remains of it has no place at all."""
 
 
@@ -48,6 +48,7 @@ FATES = {
     "max_wait": "waits longer than its max_wait after",
     "unbroken": "is interrupted, though unbroken, in",
     "blocking": "has left its machine and must wait, though there is no room, after",
+    "restarted": "must begin again, since its machine is gone, in",
     "dropped": "has no place left, and is dropped, in",
 }
 

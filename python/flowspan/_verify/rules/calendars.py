@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from flowspan._model.calendar import Hours
+from flowspan._model.calendar import FOR_GOOD, Hours
 from flowspan._verify.scene import Scene, length
 
 
@@ -22,6 +22,10 @@ def breaches(scene: Scene) -> Iterator[str]:
             yield f"{scene.who(first)} starts at {when}"
         end = calendar.running.run(first.start, time)[1]
         pauses = end != first.start + time
+        if end >= FOR_GOOD:
+            if not when:
+                yield f"{scene.who(first)} cannot end, since its machine goes for good"
+            continue
         for op in (op for op in load if op.end != end):
             rests = " and pauses for breaks" + " or between shifts" * (calendar.running.period > 1)
             yield (
@@ -41,6 +45,8 @@ def _closed(scene: Scene, hours: Hours, moment: int) -> str:
     opens = moment if hours.is_always else hours.stretch(moment)[0]
     if opens == moment:
         return ""
+    if opens >= FOR_GOOD:
+        return f"{scene.at(moment)}, when the machine has stopped for good"
     if any(stop <= moment < resume for stop, resume in hours.breaks):
         return f"{scene.at(moment)}, in a break that lasts until {scene.at(opens)}"
     return f"{scene.at(moment)}, outside the machine's shifts, which go on at {scene.at(opens)}"
