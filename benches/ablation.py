@@ -50,14 +50,24 @@ FAMILIES = {
         0.3,
         ["paths"],
     ),
-    "crews": (family(SIZES, kind="correlated", crews=1), "makespan", 0.3, ["agenda", "lists", "relaxing", "earnings"]),
+    "crews": (
+        family(SIZES, kind="correlated", crews=1),
+        "makespan",
+        0.3,
+        ["agenda", "lists", "relaxing", "earnings"],
+    ),
     "due dates": (
         family(SIZES, kind="correlated", due_dates=True),
         "total_tardiness",
         0.3,
         ["agenda", "lists", "orders"],
     ),
-    "breaks": (family(SIZES, kind="correlated", breaks=True), "makespan", 0.3, ["relaxing", "earnings"]),
+    "breaks": (
+        family(SIZES, kind="correlated", breaks=True),
+        "makespan",
+        0.3,
+        ["relaxing", "earnings"],
+    ),
     "ovens": (
         family(SIZES, kind="correlated", families=4, ovens=True, max_waits=True, shifts=True),
         "total_flow_time",
@@ -65,7 +75,12 @@ FAMILIES = {
         ["agenda", "earnings"],
     ),
     "lines": (LINES, "total_flow_time", 0.3, ["line", "agenda"]),
-    "lines without waiting": ([s.replace(max_wait=[0] * 10) for s in LINES], "makespan", 0.3, ["tour"]),
+    "lines without waiting": (
+        [s.replace(max_wait=[0] * 10) for s in LINES],
+        "makespan",
+        0.3,
+        ["tour"],
+    ),
 }
 
 

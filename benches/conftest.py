@@ -20,7 +20,12 @@ RATIOS = [
         )
     ),
     *(
-        (f"{name} with setups: off / {fast}", f"{name} with setups off", f"{name} with setups {fast}", target)
+        (
+            f"{name} with setups: off / {fast}",
+            f"{name} with setups off",
+            f"{name} with setups {fast}",
+            target,
+        )
         for name in ("assign_first", "sequence_first", "orders")
         for fast, target in (("avx512", ">= 2.5"), ("avx2", ""), ("portable", ""))
     ),

@@ -6,9 +6,9 @@ import resource
 import time
 
 import numpy as np
-import runs
 
 import flowspan as fs
+import runs
 from flowspan._model.instance import KEYS
 
 SETS = runs.PEERS.parent / "sets"
@@ -46,7 +46,9 @@ def main() -> None:
                 times.append(result.runtime)
             else:
                 print(f"{case.name} is missed with seed {seed}")
-    print(f"rules: {len(times)} runs at the optimum, in a median of {np.median(times):.4f} s and at most {max(times):.3f} s\n")
+    print(
+        f"rules: {len(times)} runs at the optimum, in a median of {np.median(times):.4f} s and at most {max(times):.3f} s\n"
+    )
     print("| shop | first plan, ms | limit, s | seconds | peak MB |\n|" + " --- |" * 5)
     factories = runs.cases(SETS, ["factory"])
     for case in factories:

@@ -79,9 +79,7 @@ def checked_value(case: Case, schedule: fs.Schedule) -> float:
 def run(case: Case, solver: str, limit: float, seed: int, threads: int, peer_python: str) -> Run:
     shop, started = fs.read(case.path), time.perf_counter()
     if solver == "flowspan":
-        result = fs.solve(
-            shop, objective=case.goal, time_limit=limit, seed=seed, threads=threads
-        )
+        result = fs.solve(shop, objective=case.goal, time_limit=limit, seed=seed, threads=threads)
         value = checked_value(case, result.schedule)
         if value != result.objective or result.lower_bound > min(value, case.best or value):
             raise SystemExit(f"{case.name}: {result} disagrees with {value} or with best.csv")

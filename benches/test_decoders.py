@@ -44,9 +44,20 @@ def test_path(measure, monkeypatch, decoder, level):
 @pytest.mark.parametrize("decoder", ["assign_first", "sequence_first", "orders"])
 def test_setups_and_due_dates(measure, monkeypatch, decoder, level):
     use(level, monkeypatch)
-    shop, orders = fs.generate(30, (4, 4), seed=1, setups=True, due_dates=True), KEYS[:, :30].argsort()
-    call = partial(fs.evaluate_orders, shop, orders) if decoder == "orders" else partial(fs.evaluate, shop, KEYS, decoder)
-    measure(f"{decoder} with setups {level}", partial(call, objective="total_tardiness", threads=1), len(KEYS))
+    shop, orders = (
+        fs.generate(30, (4, 4), seed=1, setups=True, due_dates=True),
+        KEYS[:, :30].argsort(),
+    )
+    call = (
+        partial(fs.evaluate_orders, shop, orders)
+        if decoder == "orders"
+        else partial(fs.evaluate, shop, KEYS, decoder)
+    )
+    measure(
+        f"{decoder} with setups {level}",
+        partial(call, objective="total_tardiness", threads=1),
+        len(KEYS),
+    )
 
 
 @each_decoder
