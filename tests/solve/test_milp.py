@@ -1,4 +1,5 @@
 import json
+import threading
 
 import numpy as np
 import pulp
@@ -130,3 +131,65 @@ def test_a_users_solver_is_left_as_it_was_and_its_gap_is_no_proof(example):
 def test_another_solver(example, warm_start):
     result = fs.solve(example, fs.MILP(solver=pulp.PULP_CBC_CMD(msg=False), warm_start=warm_start))
     assert (result.objective, result.status) == (24, "optimal")
+
+
+@pytest.mark.parametrize(
+    ("times", "best"),
+    [
+        ([600.333333, 600, 600], 1800.333333),
+        ([3e9, 4e9 + 1], 7e9 + 1),
+        ([9e6 + 0.25, 0.5], 9e6 + 0.75),
+    ],
+)
+def test_a_built_model_with_very_many_ticks(times, best):
+    result = fs.MILP().build(fs.Instance([[[time] for time in times]])).solve()
+    assert (result.objective, fs.check(result.schedule)) == (best, [])
+
+
+def test_a_constraint_between_ticks_is_kept_under_a_long_horizon():
+    model = fs.MILP().build(fs.Instance([[[4]]]), horizon=10**9)
+    model.problem += model.start[0, 0] >= 2.4
+    assert model.solve().schedule.start[0, 0] == 3
+
+
+def test_an_abandoned_solver_leaves_the_model_alone(example, monkeypatch):
+    import highspy
+
+    real_run, first, may_go_on = highspy.Highs.run, [], threading.Event()
+
+    def run(highs):
+        if not first:
+            first.append(threading.current_thread())
+            may_go_on.wait(60)
+        return real_run(highs)
+
+    monkeypatch.setattr(highspy.Highs, "run", run)
+    model = fs.MILP().build(example)
+    while not first:
+        with pytest.raises(fs.NoScheduleError, match="more time"):
+            model.solve(time_limit=0.05)
+    model.problem += model.start[0, 0] >= 30
+    result, values = model.solve(), model.makespan.varValue
+    monkeypatch.setattr(pulp.HiGHS, "findSolutionValues", lambda *_: first.append("written"))
+    may_go_on.set()
+    first[0].join()
+    assert (len(first), result.status, result.objective) == (1, "optimal", round(values))
+
+
+class Crashing(pulp.LpSolver):
+    name = "crashing"
+
+    def available(self):
+        return True
+
+    def actualSolve(self, problem, **_):
+        raise pulp.PulpSolverError("it crashed")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_solver_that_crashes_does_not_cost_the_schedule(example):
+    assert fs.solve(example, fs.MILP(solver=Crashing()), time_limit=60).objective == 24
+    with pytest.warns(UserWarning, match="the solver failed.*it crashed"):
+        assert fs.solve(example, fs.MILP(solver=Crashing())).status == "feasible"
+    with pytest.raises(pulp.PulpSolverError):
+        fs.solve(example, fs.MILP(solver=Crashing(), warm_start=False))

@@ -22,6 +22,10 @@ from flowspan._solve.request import Request
 if TYPE_CHECKING:
     from flowspan._solve.milp.solver import Values
 
+MOST_WHOLE_TICKS = 10**7
+"""Solvers misjudge larger integer variables, and call a feasible model infeasible."""
+SOLVER_NOISE = 1e-6
+
 
 class MILPModel:
     """A PuLP problem and its variables, in the user's unit. `MILP.build` makes one."""
@@ -52,9 +56,11 @@ class MILPModel:
         model = self._model = formulate(method, request, last, MILLION, lambda: None)
         self.problem, self.makespan = model.problem, model.makespan
         self.assign, self.start, self.end = model.assign, model.start, model.end
-        for (job, stage), start in self.start.items():
-            ticks = self.problem.add_variable(f"ticks_{job}_{stage}", 0, None, cat="Integer")
-            model.require(start == ticks * (self._tick / MILLION))
+        most = last // self._tick
+        if most <= MOST_WHOLE_TICKS and self._tick / MILLION > 10 * SOLVER_NOISE:
+            for (job, stage), start in self.start.items():
+                ticks = self.problem.add_variable(f"ticks_{job}_{stage}", 0, most, cat="Integer")
+                model.require(start == ticks * (self._tick / MILLION))
         self._built_objective = str(self.problem.objective)
 
     def solve(
@@ -89,7 +95,10 @@ class MILPModel:
         shop = self._model.instance
         starts = np.zeros((shop.jobs, shop.stages), np.int64)
         for at, start in self.start.items():
-            starts[at] = round(values(start) * MILLION / self._tick)
+            # A start between ticks goes to the later one, which keeps "no earlier than".
+            ticks = values(start) * MILLION / self._tick
+            noise = 10 * SOLVER_NOISE * MILLION / self._tick + 1e-9 * ticks
+            starts[at] = max(math.ceil(ticks - min(noise, 0.5)), 0)
         lists, setup_starts = self._model.lists_from(values), np.zeros(starts.size, np.int64)
         columns = core.timetable_from(shop._engine, lists, setup_starts, starts.ravel())
         return from_engine(shop, columns, self._objective)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -56,6 +57,8 @@ class Model:
     ) -> None:
         self.instance, self.rules, self.unit = instance, rules_of(instance), unit
         self.problem = pulp.LpProblem("flowspan", pulp.LpMinimize)
+        self.in_use = threading.Lock()
+        """Held by a solver's thread while it reads or writes `problem`."""
         self.horizon, self.heartbeat = horizon / unit, heartbeat
         self.times = [
             [{machine: time / unit for machine, time in row.items()} for row in stage]

@@ -5,7 +5,10 @@ from __future__ import annotations
 import contextlib
 import math
 import queue
+import warnings
 from collections.abc import Callable
+
+import pulp
 
 from flowspan._model.engine import core
 from flowspan._model.errors import NoScheduleError
@@ -137,7 +140,7 @@ class Run:
         is_startable = self.best is not None and self.method.formulation != "printed"
         first = model.binaries_of(self.best.sequences) if self.best and is_startable else []
         gap = 0.9 * one_cost * is_own
-        solver = SolverRun(model.problem, self.method.solver, request, first, gap)
+        solver = SolverRun(model, self.method.solver, request, first, gap)
         self.believes_solver &= model.widest_ratio <= WIDEST_TRUSTED_RATIO
         # HiGHS hands over each solution as it is found. Other solvers are waited for.
         patience = 0.02 if solver.is_highs else 5.0
@@ -159,11 +162,20 @@ class Run:
             solver.cancel()
         self._is_finished, self._is_infeasible = solver.is_finished, solver.is_infeasible
         self._read_bound(solver, one_cost)
+        if solver.error is not None:
+            self._bear(solver.error, solver.is_highs)
+
+    def _bear(self, error: Exception, is_highs: bool) -> None:
+        """A solver's failure does not cost the schedule in hand."""
         # PuLP 3.3 fails on statuses that it does not know, after HiGHS has handed everything over.
-        if solver.error is not None and not (
-            solver.is_highs and isinstance(solver.error, KeyError)
-        ):
-            raise solver.error
+        if is_highs and isinstance(error, KeyError):
+            return
+        if self.best is None or not isinstance(error, pulp.PulpSolverError):
+            raise error
+        # CBC can crash when its time runs out early, which says no more than a time limit does.
+        if self.request.time_limit is None and not getattr(self.method.solver, "timeLimit", None):
+            message = f"the solver failed, so this is the best schedule found before: {error}"
+            warnings.warn(message, stacklevel=2)
 
     def _read_bound(self, solver: SolverRun, one_cost: float) -> None:
         self.nodes = solver.nodes

@@ -16,6 +16,7 @@ from typing import Any
 import pulp
 
 from flowspan._model.errors import InputError
+from flowspan._solve.milp.model import Model
 from flowspan._solve.request import Request
 
 Values = Callable[[Any], float]
@@ -23,12 +24,16 @@ USUAL_RELATIVE_GAP = 1e-4
 """Where most solvers stop and say "optimal", unless told otherwise."""
 
 
+class _AbandonedError(Exception):
+    """The caller has gone, and the problem may belong to a later run."""
+
+
 class SolverRun:
     """Solutions arrive on `events`, followed by `None`. Then the attributes are final."""
 
     def __init__(
         self,
-        problem: Any,
+        model: Model,
         solver: Any,
         request: Request,
         first_values: Sequence[tuple[Any, int]],
@@ -38,7 +43,8 @@ class SolverRun:
         self.bound, self.nodes = -math.inf, 0
         self.is_finished = self.is_infeasible = False
         self.error: Exception | None = None
-        self._problem, self._request, self._first_values = problem, request, first_values
+        self._problem, self._in_use = model.problem, model.in_use
+        self._request, self._first_values = request, first_values
         self._cancelled = threading.Event()
         if solver is None:
             options = {"gapRel": 0, "gapAbs": good_enough_gap, "threads": request.threads}
@@ -59,14 +65,22 @@ class SolverRun:
 
     def _work(self) -> None:
         try:
-            if self.is_highs:
-                self._problem.solve(self._solver)
-            else:
-                self._solve_with_other()
+            with self._in_use:
+                self._leave_if_cancelled()
+                if self.is_highs:
+                    self._problem.solve(self._solver)
+                else:
+                    self._solve_with_other()
+        except _AbandonedError:
+            pass
         except Exception as error:
             self.error = error
         finally:
             self.events.put(None)
+
+    def _leave_if_cancelled(self) -> None:
+        if self._cancelled.is_set():
+            raise _AbandonedError
 
     def _time_limit(self) -> float | None:
         limits = [self._request.time_left(), self._solver.timeLimit]
@@ -92,10 +106,15 @@ class SolverRun:
         if self._first_values:
             columns = [column[variable.name] for variable, _ in self._first_values]
             highs.setSolution(len(columns), columns, [float(v) for _, v in self._first_values])
-        limit = 0.0 if self._cancelled.is_set() else self._time_limit()
-        if limit is not None:
+        self._leave_if_cancelled()
+        if (limit := self._time_limit()) is not None:
             highs.setOptionValue("time_limit", float(limit))
-        highs.run()
+        self._in_use.release()  # HiGHS works on its own copy, so a later run need not wait.
+        try:
+            highs.run()
+        finally:
+            self._in_use.acquire()
+        self._leave_if_cancelled()
         status, info, outcomes = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
         self.is_finished = status == outcomes.kOptimal
         self.is_infeasible = status in (outcomes.kInfeasible, outcomes.kUnboundedOrInfeasible)
@@ -127,7 +146,8 @@ class SolverRun:
         if self.is_finished:
             self.bound = self._bound_when_finished(pulp.value(problem.objective))
         if has_solution:
-            self.events.put(lambda variable: variable.varValue or 0.0)
+            values = {variable.name: variable.varValue for variable in problem.variables()}
+            self.events.put(lambda variable: values.get(variable.name) or 0.0)
 
     def _bound_when_finished(self, value: float) -> float:
         """ "Optimal" means within the solver's gap. Raw options may hide one of any size."""
