@@ -1,5 +1,6 @@
 import warnings
 
+import matplotlib
 import pytest
 from matplotlib import pyplot
 
@@ -76,3 +77,10 @@ def test_loads_blocking_and_shifts(every, mark):
     assert {text.get_text() for text in ax.get_legend().get_texts()} == {"blocked", mark}
     one, other = (path.get_extents() for path in ax.collections[0].get_paths()[:2])
     assert (one.x0, one.y1) == pytest.approx((other.x0, other.y0))
+
+
+def test_the_axis_shows_the_shops_own_time_in_any_zone():
+    shop = fs.Instance([[[4]]], plan_start="2027-01-04 08:00", time_unit="hours")
+    with matplotlib.rc_context({"timezone": "Asia/Seoul"}):
+        labels = fs.plot_gantt(fs.decode_order(shop, [0])).get_xticklabels()
+    assert (labels[0].get_text(), labels[-1].get_text()) == ("08:00", "12:00")

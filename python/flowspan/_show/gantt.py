@@ -5,7 +5,7 @@ from __future__ import annotations
 import bisect
 import io
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -178,11 +178,9 @@ class _Chart:
             for machine, row in enumerate(rows):
                 band, ready = (row.middle, row.height + 0.18), shop.ready[stage].item(machine)
                 busy += [(*row, 0.0, ready)] * (ready > 0)
-                pauses = shop.breaks[stage][machine]
-                pauses = pauses[pauses[:, 0] < np.minimum(pauses[:, 1], self.until)]
-                breaks += [
-                    (*band, begin, min(end, 2 * self.until)) for begin, end in pauses.tolist()
-                ]
+                pauses = np.minimum(shop.breaks[stage][machine], self.until)
+                pauses = pauses[pauses[:, 0] < pauses[:, 1]]
+                breaks += [(*band, begin, end) for begin, end in pauses.tolist()]
                 off = off_shift(shop.shifts[stage][machine], self.until, most)
                 if off is None:
                     blurred.append((*band, 0.0, self.until))
@@ -223,9 +221,10 @@ class _Chart:
             if stage:
                 ax.axhline(top - STAGE_GAP / 2, color="#999999", linewidth=0.7)
         if isinstance(shop.plan_start, datetime):
-            locator = dates.AutoDateLocator()  # type: ignore[no-untyped-call]
+            # matplotlib counts dates with no zone as UTC, but ticks them in its `timezone` setting.
+            locator = dates.AutoDateLocator(UTC)  # type: ignore[no-untyped-call]
             ax.xaxis.set_major_locator(locator)
-            ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+            ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, UTC))  # type: ignore[no-untyped-call]
         ending = "ends" if shop.plan_start else f"{shop.time_unit or 'time'}; makespan"
         ax.set_xlabel(f"{ending} {moment_text(shop, self.schedule.makespan)}")
         ax.tick_params(axis="y", length=0)
