@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from flowspan._model.errors import InputError, shown, suggestion
+from flowspan._model.frames import as_float
 
 T = TypeVar("T")
 
@@ -30,7 +31,7 @@ def whole_number(name: str, value: Any, least: int, most: int = 2**63 - 1) -> in
 def real_number(name: str, value: Any, least: float = 0, most: float = math.inf) -> float:
     is_number = isinstance(value, Real | Decimal) and not isinstance(value, bool)
     try:
-        number = float(value) if is_number else math.nan
+        number = as_float(value) if is_number else math.nan
     except (OverflowError, ValueError):
         number = math.nan
     if not least <= number <= most:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flowspan._model.errors import InputError, shown
+from flowspan._model.frames import as_float, frame_entries, is_frame, is_null, widened
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -23,11 +24,7 @@ _LISTS = (list, tuple, range)
 
 
 def is_nested(value: Any) -> bool:
-    return isinstance(value, _LISTS) or getattr(value, "ndim", 0) > 0 or _is_frame(value)
-
-
-def _is_frame(value: Any) -> bool:
-    return hasattr(value, "to_numpy") and hasattr(value, "shape")
+    return isinstance(value, _LISTS) or getattr(value, "ndim", 0) > 0 or is_frame(value)
 
 
 def shape_of(value: Any) -> tuple[int, ...]:
@@ -50,7 +47,7 @@ def entries(place: str, value: Any, count: int | None, what: str) -> Any:
         raise InputError(f"{place} is {shown(value)}; give a list with one entry for each {what}")
     if count is not None and len(value) != count:
         raise InputError(f"{place} has {len(value)} entries; give {count}, one for each {what}")
-    return value.to_numpy() if _is_frame(value) else value
+    return frame_entries(value) if is_frame(value) else value
 
 
 def float_table(place: str, value: Any, axes: Axes) -> Floats:
@@ -58,8 +55,11 @@ def float_table(place: str, value: Any, axes: Axes) -> Floats:
     shape = (axes[0][0],) if len(axes) == 1 else tuple([length for length, _ in axes])
     if isinstance(value, np.ndarray) and value.dtype.kind in "iuf" and value.shape == shape:
         if type(value) is np.ndarray:
-            return value.astype(np.float64, "C")
-        return np.array(np.ma.filled(value.astype(np.float64), math.inf), order="C")
+            return widened(value)
+        return np.where(np.ma.getmaskarray(value), math.inf, widened(np.asarray(value)))
+    if is_frame(value) and value.shape == shape and _holds_plain_numbers(value):
+        table = value.to_numpy().astype(np.float64, "C")
+        return np.where(np.isnan(table), math.inf, table)
     value = entries(place, value, *axes[0])
     if isinstance(value, np.ndarray) and value.dtype.kind in "iuf" and value.shape == shape:
         return float_table(place, value, axes)
@@ -74,6 +74,14 @@ def float_table(place: str, value: Any, axes: Axes) -> Floats:
     for index, part in enumerate(value):
         table[index] = float_table(f"{place}[{index}]", part, axes[1:])
     return table
+
+
+def _holds_plain_numbers(frame: Any) -> bool:
+    """Such a frame need not be taken apart, which is slow."""
+    kinds = (
+        getattr(frame, "dtypes", None) if len(frame.shape) > 1 else [getattr(frame, "dtype", "")]
+    )
+    return kinds is not None and set(map(str, kinds)) <= {"float64", "int64", "int32"}
 
 
 def _from_cells(place: str, cells: Sequence[Any], shape: tuple[int, ...]) -> Floats:
@@ -96,8 +104,8 @@ def _from_cells(place: str, cells: Sequence[Any], shape: tuple[int, ...]) -> Flo
 
 def _number(cell: Any) -> float:
     if isinstance(cell, Real | Decimal) and not isinstance(cell, bool | np.timedelta64):
-        return float(cell)
-    if cell is None or cell is np.ma.masked:
+        return as_float(cell)
+    if is_null(cell) or cell is np.ma.masked:
         return math.inf
     raise TypeError
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from flowspan._model.arrays import Floats, Ints, float_table, int_table, shape_of
 from flowspan._model.errors import InputError
+from flowspan._model.frames import is_frame
 from flowspan._model.instance import Instance
 
 DECODERS = ("assign_first", "sequence_first")
@@ -42,7 +43,11 @@ def key_table(instance: Instance, keys: Any, is_batch: bool) -> Floats:
     if _is_ready(keys, _FLOAT, genes, is_batch):
         table: NDArray[Any] = keys
         return table
-    return float_table("keys", keys, _axes("keys", keys, genes, "stage and job", is_batch))
+    axes = _axes("keys", keys, genes, "stage and job", is_batch)
+    array = keys.to_numpy() if is_frame(keys) else keys
+    if type(array) is np.ndarray and array.dtype.kind == "f":
+        return array.astype(np.float64, "C")  # Keys are no decimals, and NaN is no blank.
+    return float_table("keys", keys, axes)
 
 
 def order_table(instance: Instance, orders: Any, is_batch: bool) -> Ints:

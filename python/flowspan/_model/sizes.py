@@ -10,6 +10,7 @@ import numpy as np
 from flowspan._model.arguments import flag
 from flowspan._model.arrays import Floats, entries, float_table, frozen, shape_of
 from flowspan._model.errors import InputError
+from flowspan._model.frames import is_null
 
 MAX_JOBS = 100_000
 MAX_STAGES = 100
@@ -78,7 +79,9 @@ class Stated:
     def _read_stages(self, key: str, value: Any, read: Callable[[str, int, Any], Any]) -> Any:
         """`read(place, stage, entry)` for each stage's entry."""
         stages = enumerate(entries(key, value, self.stages, "stage"))
-        return tuple([read(f"{key}[{stage}]", stage, entry) for stage, entry in stages])
+        return tuple(
+            [read(f"{key}[{at}]", at, None if is_null(own) else own) for at, own in stages]
+        )
 
     def _read_jobs(self, place: str, value: Any) -> Floats:
         return frozen(float_table(place, value, [(self.jobs, "job")]))

@@ -13,6 +13,7 @@ from flowspan._model.arrays import (
     Ints,
 )
 from flowspan._model.errors import InputError, shown
+from flowspan._model.frames import is_null
 from flowspan._model.names import name_list, numbered
 from flowspan._model.rules.rule import Arrival, Rule
 from flowspan._model.sizes import (
@@ -62,7 +63,8 @@ def _read(shop: HasLabels, given: Fields) -> Fields:
 
 def _moment(value: Any, has_unit: bool) -> datetime:
     try:
-        moment = value if isinstance(value, datetime) else datetime.fromisoformat(str(value))
+        is_moment = isinstance(value, datetime) and not is_null(value)
+        moment = value if is_moment else datetime.fromisoformat(str(value))
     except ValueError:
         raise InputError(
             f"plan_start is {shown(value)}; give a date and time such as '2027-01-04 08:00'"
