@@ -29,19 +29,6 @@ EXPECTED = fs.Instance(
 HEADER = "job,stage,machine,time\n"
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, saved_as="utf-8", **options):
-        (tmp_path / "shop.csv").write_bytes(text.encode(saved_as))
-        for name in options.keys() & {"machines", "jobs", "setups", "crews", "breaks"}:
-            if isinstance(options[name], str):
-                (tmp_path / f"{name}.csv").write_text(options[name], "utf-8")
-                options[name] = tmp_path / f"{name}.csv"
-        return fs.read(tmp_path / "shop.csv", **options)
-
-    return read
-
-
 HABITS = {
     "semicolons and decimal commas": lambda text: text.replace(",", ";").replace(".", ","),
     "quoted decimal commas": lambda text: re.sub(r"(\d+)\.(\d+)", r'"\1,\2"', text),
@@ -59,12 +46,14 @@ HABITS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*repeats the time")
 @pytest.mark.parametrize("habit", HABITS)
 @pytest.mark.parametrize("text", [LONG, WIDE], ids=["long", "wide"])
 def test_habits_of_saving(read, text, habit):
     assert read(HABITS[habit](text)) == EXPECTED
 
 
+@pytest.mark.filterwarnings("ignore:.*guessed the code page")
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp949"]
 )
@@ -72,9 +61,12 @@ def test_encodings(read, encoding):
     assert read(LONG, encoding) == EXPECTED
 
 
-@pytest.mark.parametrize("name", ["Müller", "Ärger", "Größe", "café", "Öfen €", "pièce n°2"])
+@pytest.mark.parametrize(
+    "name", ["Müller", "Ärger", "Größe", "café", "Öfen €", "pièce n°2", "AÇÃO", "OPERAÇÕES"]
+)
 def test_cp1252_is_not_taken_for_korean(read, name):
-    assert read(f"{HEADER}{name},s,m,1\n", "cp1252").job_names == (name,)
+    with pytest.warns(UserWarning, match="line 2: guessed the code page cp1252.*--encoding"):
+        assert read(f"{HEADER}{name},s,m,1\n", "cp1252").job_names == (name,)
 
 
 def test_another_code_page_must_be_named(read):
@@ -111,7 +103,7 @@ def test_other_letter_case_is_the_same_name(read):
         ("job,stage,machine,time,duration\na,s,m,1,2", "both 'time' and 'duration'"),
         ("job,stage,machine,time,due (days)\na,s,m,30,2", "column 'time' has no unit"),
         ("job,stage,time\na,s,1", "no machine column"),
-        ("job,M1,M2\na,1,2", "the stage of column 'M1' is unknown"),
+        ("job,s/m,M1\na,1,2", "the stage of column 'M1' is unknown"),
         ("job,due,s/m\na,2027-01-04,1", "needs a start"),
     ],
 )

@@ -1,8 +1,14 @@
 """Helpers that the tests share."""
 
+import contextlib
+import io
 import subprocess
 import sys
+import warnings
 from pathlib import Path
+from unittest import mock
+
+from flowspan._cli.main import main
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
@@ -24,3 +30,19 @@ def python(script, **options):
     )
     assert done.returncode == 0, done.stderr
     return done
+
+
+def flowspan_here(*arguments):
+    """Runs the command line in this process, which is much quicker."""
+    words, out, err, code = ["flowspan", *map(str, arguments)], io.StringIO(), io.StringIO(), 0
+    with (
+        mock.patch.object(sys, "argv", words),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+        warnings.catch_warnings(action="always", category=UserWarning),
+    ):
+        try:
+            main()
+        except SystemExit as stop:
+            code = stop.code
+    return subprocess.CompletedProcess(words, code, out.getvalue(), err.getvalue())

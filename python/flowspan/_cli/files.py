@@ -1,4 +1,4 @@
-"""convert and template, and what every command does with its files."""
+"""inspect, convert and template, and what every command does with its files."""
 
 from __future__ import annotations
 
@@ -7,11 +7,13 @@ from argparse import Namespace
 from pathlib import Path
 
 from flowspan._cli import values
+from flowspan._cli.understood import read_and_show
 from flowspan._formats.disk import naming, replace_file
 from flowspan._formats.options import SIDE_TABLES
-from flowspan._formats.reading import instance_in, read_any, require_schedule
+from flowspan._formats.reading import instance_in, require_schedule
 from flowspan._formats.writing import CHART_SUFFIXES, checked_suffix, write
 from flowspan._model.errors import InputError
+from flowspan._model.instance import Instance
 from flowspan._model.schedule import Schedule
 
 DELIMITED = (".csv", ".tsv")
@@ -29,10 +31,20 @@ def read_plan(arguments: Namespace) -> Schedule:
     shop = None
     if arguments.instance is not None:
         hints = dataclasses.replace(values.reading(arguments), are_hints=True)
-        shop = instance_in(read_any(arguments.instance, hints))
+        shop = instance_in(read_and_show(arguments, arguments.instance, hints))
     return require_schedule(
-        arguments.file, read_any(arguments.file, values.spelling(arguments), shop)
+        arguments.file, read_and_show(arguments, arguments.file, values.spelling(arguments), shop)
     )
+
+
+def _read_either(arguments: Namespace) -> Instance | Schedule:
+    if arguments.instance:
+        return read_plan(arguments)
+    return read_and_show(arguments, arguments.file, values.reading(arguments))
+
+
+def inspect(arguments: Namespace) -> None:
+    _read_either(arguments)
 
 
 def convert(arguments: Namespace) -> None:
@@ -40,11 +52,7 @@ def convert(arguments: Namespace) -> None:
     if target is None:
         raise InputError("no output is named; add one, such as shop.xlsx")
     protect_inputs([target], [arguments.file, arguments.instance], arguments)
-    item = (
-        read_plan(arguments)
-        if arguments.instance
-        else read_any(arguments.file, values.reading(arguments))
-    )
+    item = _read_either(arguments)
     write(item, target)
     is_bare = isinstance(item, Schedule) and target.suffix.lower() in (*DELIMITED, *CHART_SUFFIXES)
     print(

@@ -18,6 +18,7 @@ _COMMANDS = {
     "solve": planning.solve,
     "check": planning.check,
     "replan": planning.replan,
+    "inspect": files.inspect,
     "convert": files.convert,
     "template": files.template,
     "generate": research.generate,

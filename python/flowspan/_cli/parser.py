@@ -37,7 +37,7 @@ def _reading(parser: Parser) -> None:
         metavar="FILE",
         help="a table of transfer, longest wait, blocking, unattended and unbroken by stage",
     )
-    add("--sheet", help="the sheet that holds the times")
+    add("--sheet", help="the sheet that holds the times, or the instance in a Taillard file")
     add("--plan-start", metavar="DATE", help="the date and time of time 0")
     add("--time-unit", metavar="UNIT", help="seconds, minutes, hours or days")
     order: dict[str, Any] = {"dest": "day_first", "action": "store_const"}
@@ -118,10 +118,17 @@ def _replan(parser: Parser) -> None:
     add("--new-jobs", type=Path, metavar="FILE", help="a table of jobs to add")
     repeatable: dict[str, Any] = {"action": "append", "default": []}
     add("--cancel", metavar="JOB", help="repeatable", **repeatable)
-    add("--down", metavar="MACHINE,FROM,TO", help="repeatable", **repeatable)
+    add("--down", metavar="MACHINE,FROM,TO", help="TO may be 'forever'; repeatable", **repeatable)
     add("--ended", metavar="JOB,STAGE,TIME", help="a real end; repeatable", **repeatable)
     _instance(parser)
     _solving(parser)
+
+
+def _inspect(parser: Parser) -> None:
+    """Show in full what a file is read as, and what each column is taken for."""
+    parser.add_argument("file", type=Path, help="an instance or a schedule")
+    _instance(parser)
+    _reading(parser)
 
 
 def _convert(parser: Parser) -> None:
@@ -183,7 +190,7 @@ def build_parser() -> tuple[Parser, dict[str, Parser]]:
     parser = Parser(prog="flowspan", description=about, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"flowspan {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, title="commands")
-    for declare in (_solve, _check, _replan, _convert, _template, _generate, _experiment):
+    for declare in (_solve, _check, _replan, _inspect, _convert, _template, _generate, _experiment):
         name, text = declare.__name__[1:], declare.__doc__
         declare(commands.add_parser(name, help=text, description=text, allow_abbrev=False))
     return parser, dict(commands.choices)

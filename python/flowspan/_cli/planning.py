@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import math
 import sys
 import warnings
 from argparse import Namespace
@@ -14,8 +15,10 @@ from typing import Any
 import flowspan as fs
 from flowspan._cli import values
 from flowspan._cli.files import DELIMITED, protect_inputs, read_plan
+from flowspan._cli.understood import read_and_show
 from flowspan._formats.disk import ensure_writable
-from flowspan._formats.reading import instance_in, read_any
+from flowspan._formats.reading import instance_in
+from flowspan._formats.words import means_forever
 from flowspan._formats.writing import CHART_SUFFIXES, SCHEDULE_SUFFIXES, checked_suffix
 from flowspan._model.errors import InputError
 from flowspan._show import report
@@ -37,6 +40,14 @@ def _limits(arguments: Namespace) -> dict[str, Any]:
     return {"progress": sys.stderr.isatty(), **{name: getattr(arguments, name) for name in names}}
 
 
+def _warn_of_overrun(schedule: fs.Schedule) -> None:
+    if "breaks" in schedule.instance._fields:
+        from flowspan._show.overrun import overrun
+
+        if message := overrun(schedule):
+            warnings.warn(message, stacklevel=1)
+
+
 def _deliver(work: Callable[[], fs.Result], targets: list[Path], as_json: bool) -> None:
     """Saves and prints the result, even after Ctrl-C or when one file cannot be written."""
     interrupt, failures = None, []
@@ -52,6 +63,7 @@ def _deliver(work: Callable[[], fs.Result], targets: list[Path], as_json: bool) 
         except InputError as error:
             failures.append(str(error))
     print(report.result_json(result) if as_json else report.result_text(result), flush=True)
+    _warn_of_overrun(result.schedule)
     if failures:
         raise InputError("; ".join(failures))
     if interrupt is not None:
@@ -69,7 +81,7 @@ def _method(arguments: Namespace) -> Method:
 
 def solve(arguments: Namespace) -> None:
     targets, method = _targets(arguments), _method(arguments)
-    found = read_any(arguments.file, values.reading(arguments))
+    found = read_and_show(arguments, arguments.file, values.reading(arguments))
     protect_inputs(targets, [arguments.file] if isinstance(found, fs.Instance) else [], arguments)
     default = found.made_for if isinstance(found, fs.Schedule) else "makespan"
     options = {"objective": values.objective(arguments.objective, default), **_limits(arguments)}
@@ -103,19 +115,22 @@ def _new_jobs(arguments: Namespace, shop: fs.Instance) -> fs.Instance:
             plan_start=shop.plan_start,
             time_unit=shop.time_unit,
         )
-    return instance_in(read_any(arguments.new_jobs, options))
+    return instance_in(read_and_show(arguments, arguments.new_jobs, options))
 
 
 def _news(arguments: Namespace, shop: fs.Instance) -> dict[str, Any]:
     def at(flag: str, text: str) -> Any:
         return values.moment(flag, text, arguments)
 
+    def until(text: str) -> Any:
+        return math.inf if means_forever(text) else at("--down", text)
+
     periods = (values.split("--down", text, "MACHINE,FROM,TO") for text in arguments.down)
     ends = (values.split("--ended", text, "JOB,STAGE,TIME") for text in arguments.ended)
     return {
         "new_jobs": arguments.new_jobs and _new_jobs(arguments, shop),
         "cancelled": arguments.cancel,
-        "down": [(name, at("--down", begin), at("--down", end)) for name, begin, end in periods],
+        "down": [(name, at("--down", begin), until(end)) for name, begin, end in periods],
         "ended": {(job, stage): at("--ended", end) for job, stage, end in ends},
     }
 

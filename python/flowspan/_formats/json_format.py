@@ -25,10 +25,14 @@ _SCHEDULE_KEYS = ("version", "objective", "measures", "operations", "instance")
 _OPERATION_KEYS = ("job", "stage", "machine", "setup_start", "start", "end")
 
 
-def load(text: str) -> Any:
-    # Counted before parsing, since parsed numbers take ten times the room of the text.
+def check_entries(text: str) -> None:
+    """Counted before parsing, since parsed numbers take ten times the room of the text."""
     if text.count(",") > MAX_ENTRIES + 2_000_000 or text.count("[") + text.count("{") > MAX_LISTS:
         raise InputError(f"the file holds too many entries; the limit is {MAX_ENTRIES:,}")
+
+
+def load(text: str) -> Any:
+    check_entries(text)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats, parse_float=_finite)
     except json.JSONDecodeError as error:

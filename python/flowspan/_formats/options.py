@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+from flowspan._formats.account import Account
+from flowspan._formats.words import meaning_of
 from flowspan._model.arguments import one_of
 from flowspan._model.errors import InputError, shown
 from flowspan._model.instance import Instance
@@ -14,25 +16,10 @@ from flowspan._model.schedule import Schedule, assemble
 from flowspan._model.sizes import UNIT_SECONDS
 
 SIDE_TABLES = ("machines", "jobs", "setups", "crews", "breaks", "shifts", "stage_rules")
-_SHORT_UNITS = {
-    "s": "seconds",
-    "sec": "seconds",
-    "min": "minutes",
-    "h": "hours",
-    "hr": "hours",
-    "d": "days",
-    "m": "minutes",
-    "초": "seconds",
-    "분": "minutes",
-    "시간": "hours",
-    "일": "days",
-}
 
 
 def unit_named(word: str) -> str | None:
-    word = word.strip().lower()
-    singular = word.removesuffix("s") or word
-    return singular + "s" if singular + "s" in UNIT_SECONDS else _SHORT_UNITS.get(singular)
+    return meaning_of("unit", word) if word.strip().isalpha() else None
 
 
 @dataclass
@@ -58,6 +45,8 @@ class Options:
     """For a file read beside another: its own clock wins, and `columns` may name some it lacks."""
     joins: Instance | None = None
     """For a table of new jobs: the shop that they join."""
+    account: Account = field(default_factory=Account)
+    """Filled in by the reader."""
 
     def __post_init__(self) -> None:
         if self.time_unit is not None:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from flowspan._formats import json_format, text_format
+from flowspan._formats import flow_line_text, json_format, text_format
 from flowspan._formats.disk import WORKBOOK_MARKS, naming, read_bytes
 from flowspan._formats.options import Options
 from flowspan._formats.sheets.text import decode_text
@@ -91,14 +92,28 @@ def from_bytes(
     data: bytes, suffix: str, options: Options, instance: Instance | None = None
 ) -> Instance | Schedule:
     """The content decides the format where it can, since files are often misnamed."""
+    source: bytes | str = data
     if not data.startswith(WORKBOOK_MARKS):
         if suffix in (".xlsx", ".xls", ".ods") and (b"\0" in data[:4] or data[:1] in b"<"):
             raise InputError("this is not a workbook; save it again as .xlsx or CSV")
-        text = decode_text(data, options.encoding)
+        source = text = decode_text(data, options)
         if suffix == ".json" or text.lstrip()[:1] == "{":
             return options.applied_to(json_format.parse(text, instance))
+        if flow_line_text.is_taillard(text):
+            shop = flow_line_text.parse_taillard(text, options)
+            return dataclasses.replace(options, sheet=None).applied_to(shop)
         if text_format.is_literature(text):
-            return options.applied_to(text_format.parse(text))
+            return options.applied_to(_from_numbers(text, options))
     from flowspan._formats.shop.assemble import read_tables
 
-    return read_tables(data, options, instance)
+    return read_tables(source, options, instance)
+
+
+def _from_numbers(text: str, options: Options) -> Instance:
+    options.account.layout = "the literature's text format"
+    try:
+        return text_format.parse(text)
+    except InputError:
+        if (shop := flow_line_text.parse_untitled(text, options)) is None:
+            raise
+        return shop

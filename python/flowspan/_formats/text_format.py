@@ -14,6 +14,10 @@ from flowspan._model.sizes import check_size
 
 def is_literature(text: str) -> bool:
     """It opens with the two counts, where a table would have a title or a header."""
+    # A table whose corner is blank has a name on each later line, or a cell more.
+    header, _, rest = text.partition("\n")
+    if header.startswith("\t") and re.match(r"[^\t\n]+\t", rest):
+        return False
     return re.match(r"\s*[0-9]+\s+[0-9]+\s+[0-9]", text) is not None
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from flowspan._formats import json_format
-from flowspan._formats.disk import naming, replace_file
+from flowspan._formats.disk import MAX_FILE_BYTES, naming, replace_file
 from flowspan._model.errors import InputError, shown, suggestion
 from flowspan._model.instance import Instance
 from flowspan._model.schedule import Schedule
@@ -42,12 +42,18 @@ def write(item: Instance | Schedule, path: FilePath) -> None:
     known = SCHEDULE_SUFFIXES if isinstance(item, Schedule) else INSTANCE_SUFFIXES
     suffix = checked_suffix(path, known)
     with naming(path):
-        replace_file(Path(path), _to_bytes(item, suffix))
+        data = _to_bytes(item, suffix)
+        if len(data) > MAX_FILE_BYTES:
+            limit = MAX_FILE_BYTES // 10**6
+            raise InputError(f"a file of over {limit} MB could not be read back; split the shop")
+        replace_file(Path(path), data)
 
 
 def _to_bytes(item: Instance | Schedule, suffix: str) -> bytes:
     if suffix == ".json":
-        return json_format.render(item).encode()
+        text = json_format.render(item)
+        json_format.check_entries(text)
+        return text.encode()
     if isinstance(item, Schedule) and suffix in CHART_SUFFIXES:
         from flowspan._show.gantt import gantt_bytes
 

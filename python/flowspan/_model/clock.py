@@ -38,9 +38,16 @@ def in_units(length: timedelta, unit: str) -> float:
     return length / timedelta(seconds=UNIT_SECONDS[unit])
 
 
+def starts_between_seconds(shop: Instance) -> bool:
+    """Then no date of the plan survives a spreadsheet, which keeps milliseconds at best."""
+    return shop.plan_start is not None and shop.plan_start.microsecond > 0
+
+
 def is_exact_as_date(shop: Instance, time: float) -> bool:
     """Dates are written to the second."""
     if shop.plan_start is None or shop.time_unit is None:
+        return True
+    if time % 1 == 0 and abs(time) < 1e9:
         return True
     seconds = round(time * UNIT_SECONDS[shop.time_unit])
     return millionths(seconds / UNIT_SECONDS[shop.time_unit]) == millionths(time)

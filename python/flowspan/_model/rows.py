@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
 from collections.abc import Iterator
 from typing import Any
@@ -20,14 +21,20 @@ def numbered_loads(line: list[Operation], is_oven: bool) -> Iterator[tuple[int |
         yield from ((number if is_oven else None, op) for op in load)
 
 
-def operation_rows(schedule: Timetable, fills_blanks: bool = False) -> list[list[Any]]:
-    """A header, and then each machine's operations in running order."""
+def operation_rows(
+    schedule: Timetable, fills_blanks: bool = False, exact: bool = False
+) -> list[list[Any]]:
+    """A header, and then each machine's operations in running order.
+
+    The column "exact" is added where a date would round a time, or if `exact` asks for it.
+    """
     shop, has_setups = schedule.instance, any(rules_of(schedule.instance).has_setups)
     has_ovens, has_blocking = shop._has_ovens, any(shop.blocking)
     header = ["stage", "machine", "job", *["load"] * has_ovens, *["setup start"] * has_setups]
     header += ["start", "end", *["leave" if fills_blanks else "blocked until"] * has_blocking]
     rows: list[list[Any]] = [header]
-    exact, needs_exact = [], False
+    all_times = []
+    moment_of = functools.cache(functools.partial(moment, shop))
     operations = (
         pair
         for stage, lines in enumerate(schedule._operations)
@@ -42,17 +49,16 @@ def operation_rows(schedule: Timetable, fills_blanks: bool = False) -> list[list
             *[load] * has_ovens,
         ]
         times = [from_millionths(time) for time in (op.setup_start, op.start, op.end)]
-        row += [moment(shop, times[0]) if op.setup or fills_blanks else None] * has_setups
-        row += [moment(shop, times[1]), moment(shop, times[2])]
+        row += [moment_of(times[0]) if op.setup or fills_blanks else None] * has_setups
+        row += [moment_of(times[1]), moment_of(times[2])]
         if has_blocking:
             is_shown = op.leave > op.end or fills_blanks
             row.append(moment(shop, from_millionths(op.leave)) if is_shown else None)
         rows.append(row)
-        exact.append(" ".join(map(str, times)))
-        needs_exact = needs_exact or not all(is_exact_as_date(shop, time) for time in times)
-    if needs_exact:
+        all_times.append(times)
+    if exact or not all(is_exact_as_date(shop, time) for time in set().union(*all_times)):
         # Lets the reader undo the rounding of any date that the planner has left alone.
-        for row, text in zip(rows, ["exact", *exact]):
+        for row, text in zip(rows, ["exact", *(" ".join(map(str, own)) for own in all_times)]):
             row.append(text)
     return rows
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from flowspan._model.clock import is_exact_as_date, moment
+from flowspan._model.clock import is_exact_as_date, moment, starts_between_seconds
 from flowspan._model.exact import plain
 from flowspan._model.instance import Instance
 
@@ -16,4 +16,15 @@ def number_cell(value: float | None) -> float | None:
 
 def moment_cell(shop: Instance, time: float) -> Any:
     """A date where that loses nothing."""
-    return moment(shop, time) if time < 1e8 and is_exact_as_date(shop, time) else number_cell(time)
+    if time < 1e8 and is_exact_as_date(shop, time) and not starts_between_seconds(shop):
+        return moment(shop, time)
+    return number_cell(time)
+
+
+def period_cells(shop: Instance, begin: float, end: float) -> list[Any]:
+    return [moment_cell(shop, begin), "forever" if end == math.inf else moment_cell(shop, end)]
+
+
+def plan_start_cell(shop: Instance) -> Any:
+    """Text, where a date cell would round it."""
+    return str(shop.plan_start) if starts_between_seconds(shop) else shop.plan_start

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from flowspan._formats.export.cells import moment_cell, number_cell
+from flowspan._formats.export.cells import moment_cell, number_cell, period_cells, plan_start_cell
 from flowspan._formats.export.rule_tables import family_columns, rule_columns, stage_rows
 from flowspan._formats.export.shift_rows import shift_rows
 from flowspan._formats.sheets.sheet import Rows
@@ -86,8 +86,7 @@ def workbook_sheets(shop: Instance) -> dict[str, Rows]:
         ready = shop.ready[stage].item(machine)
         sheets["Machines"].append([*where, moment_cell(shop, ready) if ready else None])
         breaks += [
-            [*where, *(moment_cell(shop, t) for t in span)]
-            for span in shop.breaks[stage][machine].tolist()
+            [*where, *period_cells(shop, *span)] for span in shop.breaks[stage][machine].tolist()
         ]
     if shop._has_ovens:
         sheets["Machines"][0].append("capacity" if "size" in shop._fields else "oven capacity")
@@ -103,6 +102,6 @@ def workbook_sheets(shop: Instance) -> dict[str, Rows]:
         sheets["Crews"] = [["stage", "crews"], *map(list, zip(shop.stage_names, shop.crews))]
     if breaks:
         sheets["Breaks"] = [["stage", "machine", "from", "to"], *breaks]
-    clock: Rows = [["plan start", shop.plan_start], ["time unit", shop.time_unit]]
+    clock: Rows = [["plan start", plan_start_cell(shop)], ["time unit", shop.time_unit]]
     sheets["Settings"] = [["setting", "value"], *clock]
     return sheets

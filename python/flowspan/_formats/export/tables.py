@@ -11,7 +11,8 @@ from flowspan._formats.export.meaning import differences
 from flowspan._formats.options import Options
 from flowspan._formats.reading import from_bytes
 from flowspan._formats.sheets.delimited import render_delimited
-from flowspan._formats.sheets.sheet import Rows
+from flowspan._formats.sheets.sheet import MAX_CELLS, Rows, without_collecting
+from flowspan._model.clock import starts_between_seconds
 from flowspan._model.errors import InputError
 from flowspan._model.instance import Instance
 from flowspan._model.rows import operation_rows
@@ -20,6 +21,7 @@ from flowspan._model.schedule import Schedule
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
 
+@without_collecting()
 def table_bytes(item: Instance | Schedule, suffix: str) -> bytes:
     if isinstance(item, Schedule):
         if suffix in _DELIMITERS:
@@ -47,6 +49,8 @@ def workbook(sheets: dict[str, Rows]) -> bytes:
 
 def _schedule_workbook(schedule: Schedule) -> bytes:
     """The instance goes along, so that the file can be checked and replanned on its own."""
+    from flowspan._formats.sheets.workbook_writer import cell_count
+
     sheets = instance_tables.workbook_sheets(schedule.instance)
     objective = schedule.made_for
     sheets["Settings"].append(
@@ -60,9 +64,12 @@ def _schedule_workbook(schedule: Schedule) -> bytes:
         sheets = {"Settings": sheets["Settings"]}
     report = {
         "Summary": schedule_tables.summary_rows(schedule),
-        "Work lists": operation_rows(schedule),
+        "Work lists": operation_rows(schedule, exact=starts_between_seconds(schedule.instance)),
         "By job": schedule_tables.job_rows(schedule),
     }
+    if cell_count(report | sheets) > MAX_CELLS:
+        warnings.warn("the sheet By job is left out, to keep the workbook readable", stacklevel=2)
+        del report["By job"]
     return workbook(report | sheets)
 
 

@@ -24,6 +24,11 @@ from flowspan._model.exact import as_text
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
+def _check_size(text: str, delimiter: str) -> None:
+    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
+        raise too_many_cells()
+
+
 def parse_delimited(text: str, header_score: Callable[[Sequence[Any]], int]) -> Sheet:
     """The delimiter is the one under which the most headers are recognised."""
 
@@ -41,8 +46,7 @@ def parse_delimited(text: str, header_score: Callable[[Sequence[Any]], int]) -> 
     stated = re.match(r'"?sep=([^\r\n" ])"?[ \t]*(?=[\r\n])', text, re.IGNORECASE)
     text = text[stated.end() :] if stated else text
     delimiter = stated[1] if stated else max(",;\t|", key=merit)
-    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
-        raise too_many_cells()
+    _check_size(text, delimiter)
     # Strict parsing catches an unclosed quote, but would also refuse a space after a closed one.
     text = (
         re.sub(rf'(?<=[^"\s]") +(?={re.escape(delimiter)}|[\r\n]|$)', "", text)
@@ -51,14 +55,18 @@ def parse_delimited(text: str, header_score: Callable[[Sequence[Any]], int]) -> 
     )
     rows: Rows = []
     try:
-        for row in split(text, delimiter, True):
-            rows.append(
-                [cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in row]
-            )
+        # Equal cells share one string, which saves memory and makes every later look-up quick.
+        shared = dict[str, str]().setdefault
+        rows.extend(list(map(shared, row, row)) for row in split(text, delimiter, True))
     except csv.Error as error:
         raise InputError(
             f"row {len(rows) + 1} cannot be split ({error}); check its quotes"
         ) from None
+    if "'" in text:
+        rows = [
+            [cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in row]
+            for row in rows
+        ]
     return Sheet("", rows, delimiter=delimiter)
 
 
@@ -74,4 +82,5 @@ def render_delimited(rows: Iterable[Sequence[Any]], delimiter: str) -> bytes:
 
     text = io.StringIO(newline="")
     csv.writer(text, delimiter=delimiter).writerows(map(shown, row) for row in rows)
+    _check_size(text.getvalue(), delimiter)
     return text.getvalue().encode("utf-8-sig")

@@ -2,30 +2,44 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Collection
 from typing import Any
 
 from flowspan._formats.sheets.sheet import MAX_CELLS, Sheet, too_many_cells
 from flowspan._model.errors import InputError
+from flowspan._model.frames import column_cells, frame_columns
 
 
-def frame_sheet(frame: Any) -> Sheet:
-    library = type(frame).__module__.partition(".")[0]
-    if not hasattr(frame, "columns") or not hasattr(frame, "shape"):
-        raise InputError(f"cannot read a {type(frame).__name__}; pass a file name or a data frame")
-    if frame.shape[0] * frame.shape[1] > MAX_CELLS:
+def frame_sheet(frame: Any, names_jobs: Callable[[Any], bool]) -> Sheet:
+    """Rows count from 0, as the frame shows them. `names_jobs` judges a header."""
+    shape: Any = getattr(frame, "shape", ())
+    if len(shape) == 2 and shape[0] * shape[1] > MAX_CELLS:
         raise too_many_cells()
-    if library == "polars":
-        header, rows = list(frame.columns), [list(row) for row in frame.rows()]
-    else:
-        if any(frame.index.names) or frame.index.dtype.kind not in "iu":
-            frame = frame.rename_axis(
-                index=[name or "job" for name in frame.index.names]
-            ).reset_index()
-        header = [
-            "/".join(str(part) for part in name if part != "") if isinstance(name, tuple) else name
-            for name in frame.columns
-        ]
-        rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    # In a frame NaN is how a cell is left blank. Rows count from 0, as the frame shows them.
-    rows = [[None if cell != cell else cell for cell in row] for row in rows]
-    return Sheet("", [header, *rows], first_row=-1)
+    if len(shape) != 2 or (columns := frame_columns(frame)) is None:
+        raise InputError(
+            f"cannot read a {type(frame).__name__}; pass a file name, or a pandas or polars frame"
+        )
+    header = [
+        "/".join(str(part) for part in name if part != "") if isinstance(name, tuple) else name
+        for name in frame.columns
+    ]
+    if hasattr(frame, "iloc") and (any(frame.index.names) or frame.index.dtype.kind not in "iu"):
+        has_jobs = any(map(names_jobs, [*header, *frame.index.names]))
+        for level, name in reversed(list(enumerate(frame.index.names))):
+            if name not in header and (name or not has_jobs):
+                header.insert(0, name or "job")
+                columns.insert(0, column_cells(frame.index.get_level_values(level)))
+    return Sheet("", [header, *map(list, zip(*map(_flat, columns)))], first_row=-1)
+
+
+def _flat(cells: list[Any]) -> list[Any]:
+    """A list in a cell becomes text, in which it may name machines and is no number."""
+    kinds = {kind for kind in set(map(type, cells)) if issubclass(kind, Collection)}
+    kinds = {kind for kind in kinds if not issubclass(kind, str)}
+    return [_listed(cell) if type(cell) in kinds else cell for cell in cells] if kinds else cells
+
+
+def _listed(cell: Any) -> Any:
+    if getattr(cell, "ndim", 1) == 0:
+        return cell.item()
+    return f"[{', '.join(map(str, cell))}]"

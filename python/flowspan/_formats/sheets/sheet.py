@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import contextlib
+import gc
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from flowspan._model.errors import InputError
@@ -10,7 +14,24 @@ from flowspan._model.errors import InputError
 MAX_CELLS = 12_000_000
 HEADER_SEARCH_ROWS = 50
 
+BROKEN_FORMULA = "#FORMULA ERROR"
+
 Rows = list[list[Any]]
+Cell = tuple[int, int]
+"""Row and column, from 0."""
+
+
+@dataclass
+class Marks:
+    """What a workbook says of a sheet, beside its values."""
+
+    broken: list[Cell] = field(default_factory=list)
+    """Errors, and formulas with no result."""
+    doubtful: dict[Cell, str] = field(default_factory=dict)
+    """Why a formula's result may not be its real one."""
+    merged: list[tuple[Cell, Cell]] = field(default_factory=list)
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
 
 
 @dataclass
@@ -24,11 +45,35 @@ class Sheet:
     file: str = ""
     """Set for side files, whose errors must name them."""
     is_hidden: bool = False
+    is_generated: bool = False
+    """A program wrote it, and no spreadsheet has saved it since."""
+    is_turned: bool = False
+    """Its rows are the columns that the user sees."""
+    marks: Marks = field(default_factory=Marks)
 
     def place(self, index: int | None = None) -> str:
+        if index is None or index + self.first_row < 0:
+            return self._whereabouts.removesuffix(", ") or "the table"
+        return (
+            f"{self._whereabouts}{'column' if self.is_turned else 'row'} {index + self.first_row}"
+        )
+
+    @cached_property
+    def _whereabouts(self) -> str:
         parts = [self.file, self.name and f"sheet {self.name!r}"]
-        parts.append("" if index is None else f"row {index + self.first_row}")
-        return ", ".join(filter(None, parts)) or "the table"
+        return "".join(f"{part}, " for part in parts if part)
+
+
+@contextlib.contextmanager
+def without_collecting() -> Iterator[None]:
+    """Rows hold no cycles, and the collector's search for some takes a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def too_many_cells() -> InputError:

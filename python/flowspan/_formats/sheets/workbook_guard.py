@@ -11,102 +11,65 @@ import posixpath
 import re
 import zipfile
 from xml.etree import ElementTree
-from xml.parsers import expat
 
-from flowspan._formats.sheets.sheet import MAX_CELLS, too_many_cells
+from flowspan._formats.sheets.sheet import Marks
+from flowspan._formats.sheets.surveyor import Surveyor
 from flowspan._model.errors import InputError
 
-MAX_UNPACKED_BYTES = 150_000_000
-_REFERENCE = re.compile(r"\$?([A-Za-z]*)\$?([0-9]*)")
+ALWAYS_UNPACKED_BYTES, MAX_UNPACKED_BYTES = 150_000_000, 700_000_000
+MAX_RATIO = 30
+"""Of unpacked to packed size, between those two limits. Real tables shrink about tenfold."""
+_WORKBOOK, _ABOUT = "xl/workbook.xml", "docProps/app.xml"
 
 
-class _Surveyor:
-    """Follows the rows and cells of xlsx sheets and of ods content."""
-
-    def __init__(self) -> None:
-        self.broken: list[tuple[int, int]] = []
-        self._cells = self._row = self._column = self._height = self._width = 0
-        self._kind, self._in_value, self._lacks_result = "", False, False
-
-    def _occupy(self) -> None:
-        if self._row > self._height or self._column > self._width:
-            before = self._height * self._width
-            self._height, self._width = max(self._row, self._height), max(self._column, self._width)
-            self._count(self._height * self._width - before)
-
-    def _count(self, cells: int) -> None:
-        self._cells += abs(cells)
-        if self._cells > MAX_CELLS:
-            raise too_many_cells()
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        name = tag.rpartition(":")[2]
-        if name == "c":
-            letters, digits = _REFERENCE.findall(attributes.get("r", ""))[0]
-            places = enumerate(letters[:8].upper()[::-1])
-            self._column = sum((ord(c) - 64) * 26**at for at, c in places) or self._column + 1
-            self._row, self._kind = int(digits or self._row), attributes.get("t", "")
-        elif name in ("v", "is", "f"):
-            self._occupy()
-            self._in_value = name == "v"
-            self._lacks_result |= name == "f" and self._kind != "str"
-        elif name == "row":
-            self._row, self._column = int(attributes.get("r", self._row + 1)), 0
-        elif name == "table-row":
-            self._row += abs(int(attributes.get("table:number-rows-repeated", 1)))
-            self._column = 0
-        elif name in ("table-cell", "covered-table-cell"):
-            self._column += abs(int(attributes.get("table:number-columns-repeated", 1)))
-            if any(key.startswith("office:") or key == "table:formula" for key in attributes):
-                self._occupy()
-        elif tag == "text:s":
-            self._count(int(attributes.get("text:c", 1)))
-        elif name in ("table", "sheetData"):
-            self._row = self._column = self._height = self._width = 0
-
-    def text(self, _: str) -> None:
-        self._lacks_result &= not self._in_value
-
-    def end(self, tag: str) -> None:
-        self._in_value = False
-        if tag == "c" or tag.endswith(":c"):
-            if self._lacks_result or self._kind == "e":
-                self._occupy()
-                self.broken.append((self._row - 1, self._column - 1))
-            self._lacks_result = False
-
-
-def _refuse_entities(*_: object) -> None:
-    raise InputError("the workbook declares XML entities, which none needs; save it again")
-
-
-def survey(data: bytes) -> dict[str, list[tuple[int, int]]]:
-    """Refuses a huge workbook. Returns, by sheet, the cells whose formula has no good result."""
-    archive = zipfile.ZipFile(io.BytesIO(data))
+def check_unpacked_size(data: bytes) -> None:
+    limit = min(max(ALWAYS_UNPACKED_BYTES, MAX_RATIO * len(data)), MAX_UNPACKED_BYTES)
     # zipfile stops at the stated size and then fails its checksum, so a false size cannot pass.
-    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+    if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()) > limit:
         raise InputError(
-            f"the workbook unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB; "
+            f"the workbook unpacks to more than {limit // 10**6} MB; "
             "remove the sheets that are not needed, or use the JSON format"
         )
-    surveyor, broken = _Surveyor(), {}
+
+
+def survey(data: bytes) -> tuple[dict[str, Marks], bool]:
+    """Refuses a huge workbook. Gives each sheet's marks, and whether XlsxWriter saved it last."""
+    check_unpacked_size(data)
+    archive, surveyor = zipfile.ZipFile(io.BytesIO(data)), Surveyor()
     for member in archive.infolist():
-        content, surveyor.broken = archive.read(member), []
+        content = archive.read(member)
         if b"sheetData" in content or b"table-row" in content:
-            parser = expat.ParserCreate()
-            parser.StartElementHandler, parser.EndElementHandler = surveyor.start, surveyor.end
-            parser.CharacterDataHandler, parser.EntityDeclHandler = surveyor.text, _refuse_entities
-            parser.Parse(content, True)
-        if surveyor.broken:
-            broken[posixpath.basename(member.filename)] = surveyor.broken
-    return {name: broken.get(part, []) for name, part in _sheet_parts(archive)} if broken else {}
+            surveyor.follow(posixpath.basename(member.filename), content)
+    if _WORKBOOK not in archive.namelist():
+        _judge_formulas(surveyor, False, False)
+        return surveyor.marks, False
+    settings = archive.read(_WORKBOOK)
+    awaits_results = re.search(rb'fullCalcOnLoad="(1|true)"', settings) is not None
+    is_manual = b'calcMode="manual"' in settings and re.search(rb'calcOnSave="[0f]', settings)
+    _judge_formulas(surveyor, awaits_results, bool(is_manual))
+    about = archive.read(_ABOUT) if _ABOUT in archive.namelist() else b""
+    marks = {name: surveyor.marks.get(part, Marks()) for name, part in _sheet_parts(archive)}
+    return marks, awaits_results and b"<AppVersion>12.0000<" in about
+
+
+def _judge_formulas(surveyor: Surveyor, awaits_results: bool, is_manual: bool) -> None:
+    """Programs that write formulas put 0 for each result, and ask the spreadsheet for the rest."""
+    are_all_zero = all(is_zero for *_, is_zero in surveyor.formulas)
+    for part, cell, is_zero in surveyor.formulas:
+        marks = surveyor.marks[part]
+        if are_all_zero and awaits_results:
+            marks.broken.append(cell)
+        elif is_zero and (are_all_zero or awaits_results):
+            marks.doubtful[cell] = "whose 0 may never have been worked out"
+        elif is_manual:
+            marks.doubtful[cell] = "that may be out of date, since calculation is turned off"
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> list[tuple[str, str]]:
     """Each xlsx sheet's name, and the name of the file that holds it."""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     parts = {link.get("Id"): posixpath.basename(link.get("Target", "")) for link in links}
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+    sheets = ElementTree.fromstring(archive.read(_WORKBOOK)).iterfind(".//{*}sheet")
     return [
         (sheet.get("name", ""), parts.get(link, ""))
         for sheet in sheets

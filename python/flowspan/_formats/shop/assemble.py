@@ -8,24 +8,32 @@ from typing import Any
 
 from flowspan._formats import json_format
 from flowspan._formats.options import SIDE_TABLES, Options
+from flowspan._formats.sheets.sheet import without_collecting
 from flowspan._formats.shop import side_tables
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.job_tables import read_long, read_wide
+from flowspan._formats.shop.line import stage_order
+from flowspan._formats.shop.machine_table import read_machines
 from flowspan._formats.shop.operations import read_operations
 from flowspan._formats.shop.ovens import claim_capacity
 from flowspan._formats.shop.setups import read_setups
 from flowspan._formats.shop.shifts import read_shifts
 from flowspan._formats.shop.stage_rules import read_stage_rules
+from flowspan._formats.tables.accounting import give_account
 from flowspan._formats.tables.cells import Cells
-from flowspan._formats.tables.headers import Table, Vocabulary, find_table, text_of
+from flowspan._formats.tables.finding import find_table
+from flowspan._formats.tables.headers import Vocabulary, text_of
 from flowspan._formats.tables.kinds import (
     is_long,
     read_settings,
     sorted_tables,
 )
+from flowspan._formats.tables.layouts import arranged, with_job_column
 from flowspan._formats.tables.sources import sheets_of, side_sheet
+from flowspan._formats.tables.table import Table
 from flowspan._model.errors import InputError
 from flowspan._model.instance import Instance
+from flowspan._model.names import folded
 from flowspan._model.objective import weights_of
 from flowspan._model.schedule import Schedule
 
@@ -38,42 +46,68 @@ _READERS = {
 }
 
 
-def _read_instance(tables: dict[str, Table], options: Options) -> Instance:
+def _read_instance(tables: dict[str, Table], options: Options, is_as_written: bool) -> Instance:
     others = (table for kind, table in tables.items() if kind not in ("times", "schedule"))
-    cells, draft = Cells([tables["times"], *others], options), Draft(options.joins)
-    machines = tables.get("machines")
+    times, machines = tables["times"], tables.get("machines")
+    cells, draft = Cells([times, *others], options), Draft(options, is_as_written)
+    if "setups" in tables:
+        draft.words_in_setups = _words_in(tables["setups"])
     if machines:
-        claim_capacity(machines, [tables[kind] for kind in ("times", "jobs") if kind in tables])
+        claim_capacity(draft, machines, [tables[k] for k in ("times", "jobs") if k in tables])
         draft.has_ovens |= "capacity" in machines.roles
     lists_machines = machines is not None and "stage" in machines.roles
     if machines and lists_machines:
-        side_tables.read_machines(draft, cells, machines)
-    (read_long if is_long(tables["times"]) else read_wide)(draft, cells, tables["times"])
+        read_machines(draft, cells, machines, times)
+    (read_long if is_long(times) else read_wide)(draft, cells, times)
     if machines and not lists_machines:
-        side_tables.read_machines(draft, cells, machines)
+        read_machines(draft, cells, machines, times)
     if "jobs" in tables:
         side_tables.read_jobs(draft, cells, tables["jobs"])
     draft.settle_families()
     for kind, read in _READERS.items():
         if kind in tables:
             read(draft, cells, tables[kind])
-    return Instance(
-        **draft.fields(options.stages), time_unit=cells.final_unit(), plan_start=cells.start
-    )
+    fields = draft.fields(stage_order(draft, options.stages))
+    return Instance(**fields, time_unit=cells.final_unit(), plan_start=cells.start)
 
 
-def read_tables(source: Any, options: Options, instance: Instance | None) -> Instance | Schedule:
-    """`source` is a file's bytes or a data frame."""
-    options, vocabulary = dataclasses.replace(options), Vocabulary(options.columns)
-    tables = sorted_tables(sheets_of(source, options, vocabulary), options, vocabulary)
+def _words_in(table: Table) -> set[str]:
+    words = {cell for row in table.sheet.rows[table.header_index :] for cell in row}
+    return {folded(text_of(word)) for word in words}
+
+
+def _find_tables(source: Any, options: Options) -> dict[str, Table]:
+    vocabulary = Vocabulary(options.columns)
+    tables = sorted_tables(sheets_of(source, vocabulary), options, vocabulary)
     for kind in SIDE_TABLES:
         if (side := getattr(options, kind)) is not None:
             sheet = side_sheet(kind, side, options, vocabulary)
             if (table := find_table(sheet, vocabulary, is_matrix=kind == "setups")) is None:
                 raise InputError(f"{sheet.place()} is empty; fill it in, or leave it out")
-            tables[kind] = table
+            tables[kind] = with_job_column(table) if kind == "jobs" else table
+    if "times" in tables:
+        known = _words_in(tables["machines"]) if "machines" in tables else set()
+        known.update(folded(str(name)) for name in options.stages or ())
+        tables["times"] = arranged(tables["times"], vocabulary, known)
     if not options.are_hints:
         vocabulary.require_all_seen()
+    return tables
+
+
+def _is_as_written(tables: dict[str, Table]) -> bool:
+    """Whether all of them come from a workbook that flowspan wrote."""
+    is_ours = "settings" in tables and tables["settings"].sheet.rows[:1] == [["setting", "value"]]
+    return is_ours and all(t.sheet.is_generated and not t.sheet.file for t in tables.values())
+
+
+@without_collecting()
+def read_tables(source: Any, options: Options, instance: Instance | None) -> Instance | Schedule:
+    """`source` is a workbook's bytes, delimited text, or a data frame."""
+    options = dataclasses.replace(
+        options, stages=None if options.stages is None else list(options.stages)
+    )
+    tables = _find_tables(source, options)
+    is_as_written = _is_as_written(tables)
     settings = read_settings(tables.pop("settings", None))
     objective = text_of(settings.pop("objective", "makespan")).lower()
     options = dataclasses.replace(
@@ -85,11 +119,15 @@ def read_tables(source: Any, options: Options, instance: Instance | None) -> Ins
             raise InputError(
                 "this is a schedule without its instance; name the instance (--instance FILE)"
             )
-        instance = _read_instance(tables, options)
-    if "schedule" not in tables:
-        if objective != "makespan":
-            warnings.warn("an instance has no objective; choose it when solving", stacklevel=2)
-        return instance
-    made_for = json_format.load(objective) if objective.startswith("{") else objective
-    weights_of(made_for)
-    return read_operations(tables["schedule"], instance, options, made_for)
+        instance = _read_instance(tables, options, is_as_written)
+    else:
+        tables = {"schedule": tables["schedule"]}
+    found: Instance | Schedule = instance
+    if "schedule" in tables:
+        made_for = json_format.load(objective) if objective.startswith("{") else objective
+        weights_of(made_for)
+        found = read_operations(tables["schedule"], instance, options, made_for)
+    elif objective != "makespan":
+        warnings.warn("an instance has no objective; choose it when solving", stacklevel=2)
+    give_account(options.account, tables, instance.time_unit)
+    return found

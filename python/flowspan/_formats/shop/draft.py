@@ -2,34 +2,44 @@
 
 from __future__ import annotations
 
-import itertools
 import warnings
-from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from flowspan._formats.options import Options
 from flowspan._formats.shop.families import Families
 from flowspan._formats.shop.registers import Facts, Register
 from flowspan._formats.tables.rule_words import STAGE_RULES
+from flowspan._model.arrays import Floats
 from flowspan._model.errors import InputError, shown, suggestion
-from flowspan._model.instance import Instance
+from flowspan._model.names import folded
 from flowspan._model.rules.steps import NO_RULE
-from flowspan._model.sizes import MAX_JOBS, MAX_MACHINES, MAX_STAGES, Fields, check_size
+from flowspan._model.sizes import MAX_JOBS, MAX_MACHINES, MAX_STAGES, Fields
+
+Spot = tuple[int, int]
+"""A stage, and one of its machines."""
 
 
 class Draft:
     """Stages are numbered by appearance until `fields` puts them in order."""
 
-    def __init__(self, joins: Instance | None = None) -> None:
-        self.joins = joins
+    def __init__(self, options: Options, is_as_written: bool) -> None:
+        self.is_as_written = is_as_written
+        """flowspan wrote the file and nobody has edited it, so each cell means what it says."""
+        self.notes = options.account.notes
+        self.stated_stages = {folded(str(name)) for name in options.stages or ()}
+        self.words_in_setups: set[str] = set()
+        self.joins = joins = options.joins
         """The shop that new jobs join. Its stages are listed first, so they have its numbers."""
         self.has_ovens = joins is not None and joins._has_ovens
         self.jobs, self.stages = Register("job", MAX_JOBS), Register("stage", MAX_STAGES)
         self.families = Families()
         self.stage_families: dict[int, Families] = {}
         self.machines: list[Register] = []
-        self.times, self.ready, self.crews, self.capacity = Facts(), Facts(), Facts(), Facts()
+        self.first_places: dict[Spot, str] = {}
+        self.times: list[Floats] = []
+        self.ready, self.crews, self.capacity = Facts(), Facts(), Facts()
         self.of_job = {role: Facts() for role in ("release", "due", "weight", "size")}
         self.of_stage = {key: Facts() for key in STAGE_RULES}
         self.steps: dict[tuple[str, int], Facts] = {}
@@ -42,11 +52,18 @@ class Draft:
         self.breaks: dict[tuple[int, int], list[list[float]]] = {}
         self.shifts: dict[tuple[int, int], list[tuple[float, float, float]]] = {}
 
+    def doubt(self, message: str) -> None:
+        """Warns of a guess at what a person meant."""
+        if not self.is_as_written:
+            warnings.warn(message, stacklevel=3)
+
     def add_machine(self, place: str, stage_name: str, name: str) -> tuple[int, int]:
         stage = self.stages.add(place, stage_name)
         if stage == len(self.machines):
             self.machines.append(Register("machine", MAX_MACHINES))
-        return stage, self.machines[stage].add(place, name)
+        spot = stage, self.machines[stage].add(place, name)
+        self.first_places.setdefault(spot, place)
+        return spot
 
     def use_machine(self, place: str, stage: str, name: str) -> tuple[int, int]:
         """A machine that the table of machines lacks may be new, or may be a slip."""
@@ -83,66 +100,12 @@ class Draft:
             )
         return found
 
-    def _stated_order(self, stated: Sequence[str]) -> list[int]:
-        order = [self.stages.find("stages", str(name)) for name in stated]
-        if sorted(order) != list(range(len(self.stages.names))):
-            names = ", ".join(map(shown, self.stages.names))
-            raise InputError(f"stages must list each of {names} once")
-        return order
-
-    def _evident_order(self) -> list[int]:
-        """The one order that fits every job's rows, or else the order of the table of machines."""
-        names, listed = self.stages.names, self.listed_stages
-        routes = {tuple(route): job for job, route in self.routes.items()}
-        before = {pair: job for route, job in routes.items() for pair in itertools.pairwise(route)}
-        remedy = "state the order (--stages 'FIRST,SECOND,...')"
-        order: list[int] = []
-        while len(order) < len(names):
-            waiting = [stage for stage in range(len(names)) if stage not in order]
-            free = [s for s in waiting if not any((other, s) in before for other in waiting)]
-            is_settled_by_list = len(free) != 1 and len(listed) == len(names)
-            if is_settled_by_list and not (
-                free and any(listed.index(a) > listed.index(b) for a, b in before)
-            ):
-                return listed
-            if not free:
-                stuck = ", ".join(shown(names[stage]) for stage in waiting[:6])
-                raise InputError(f"the jobs list the stages {stuck} in different orders; {remedy}")
-            if len(free) > 1:
-                one, other = (shown(names[stage]) for stage in free[:2])
-                raise InputError(f"no job shows whether stage {one} comes before {other}; {remedy}")
-            order += free
-        if len(listed) == len(names) and listed != order:
-            raise InputError(
-                f"the jobs and the table of machines order the stages differently; {remedy}"
-            )
-        return order
-
     def _per_job(self, role: str, default: float | None) -> list[Any] | None:
         facts = self.of_job[role]
         return [facts.value(job, default) for job in range(len(self.jobs.names))] if facts else None
 
-    def fields(self, stated_order: Iterable[str] | None) -> Fields:
-        order = (
-            self._evident_order()
-            if stated_order is None
-            else self._stated_order(list(stated_order))
-        )
-        jobs, counts = len(self.jobs.names), [len(stage.names) for stage in self.machines]
-        check_size(jobs, counts)
-        times = [np.full((jobs, count), np.inf) for count in counts]
-        first_places: dict[int, str] = {}
-        has_work = set()
-        for (job, stage, machine), (time, place) in self.times.items():
-            first_places.setdefault(job, place)
-            if time is not None:
-                times[stage][job, machine] = time
-                has_work.add(job)
-        for job in sorted(set(range(jobs)) - has_work):
-            place, name = first_places.get(job, "the table of jobs"), shown(self.jobs.names[job])
-            raise InputError(
-                f"{place}: job {name} has no time on any machine; give one, or remove it"
-            )
+    def fields(self, order: list[int]) -> Fields:
+        counts = [len(stage.names) for stage in self.machines]
         due = self._per_job("due", None)
         if due and any(time is not None and time < 0 for time in due):
             warnings.warn(
@@ -151,7 +114,7 @@ class Draft:
         release = self._per_job("release", 0)
         machines = [[(stage, machine) for machine in range(counts[stage])] for stage in order]
         fields: Fields = {
-            "times": [times[stage] for stage in order],
+            "times": [self.times[stage] for stage in order],
             "release": release and np.maximum(release, 0),
             "due": due and [time and max(time, 0) for time in due],
             "weight": self._per_job("weight", 1),
@@ -184,11 +147,8 @@ class Draft:
         """Once any stage has families of its own, each stage is on its own."""
         if not self.stage_families:
             return
-        visitors: list[set[int]] = [set() for _ in self.machines]
-        for (job, stage, _), (time, _) in self.times.items():
-            if time is not None:
-                visitors[stage].add(job)
-        for stage, jobs in enumerate(visitors):
+        for stage, times in enumerate(self.times):
+            jobs = set(np.flatnonzero(np.isfinite(times).any(axis=1)).tolist())
             own = self.stage_families.setdefault(stage, Families())
             if self.joins and self.joins._has_tables(stage) and not jobs and not own:
                 # The shop's setups want a family that they know, even from jobs that pass by.

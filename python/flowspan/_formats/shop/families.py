@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+
 from flowspan._formats.shop.registers import Facts, Register
+from flowspan._formats.tables.table import Row, Table, each_cell
 from flowspan._model.sizes import MAX_JOBS
 
 
@@ -17,6 +20,19 @@ class Families:
 
     def note(self, job: int, name: str, place: str, what: str) -> None:
         self.of_job.note(job, self.register.names[self.register.add(place, name)], place, what)
+
+    def note_column(
+        self,
+        table: Table,
+        rows: Sequence[Row],
+        jobs: list[int],
+        column: int,
+        what: Callable[[int], str],
+    ) -> None:
+        names = each_cell(rows, column, lambda index, row: table.text(index, row, column, "family"))
+        numbers = self.register.add_column(table, rows, names)
+        spelt = [self.register.names[numbers[name]] if name else None for name in names]
+        self.of_job.note_column(table, rows, jobs, spelt, what)
 
     def numbers(self, jobs: Register) -> list[int]:
         """By job. A job with a blank family is one of its own."""

@@ -1,21 +1,24 @@
-"""A job's size, and its family, transfer and longest wait in one stage."""
+"""What a table says of each job: its dates, weight, size and family, and its rules in one stage."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.families import Families
 from flowspan._formats.shop.registers import Facts
 from flowspan._formats.tables.cells import Cells
-from flowspan._formats.tables.headers import Table, split_unit
+from flowspan._formats.tables.headers import split_unit
 from flowspan._formats.tables.notation import normal
 from flowspan._formats.tables.rule_words import stage_readings
+from flowspan._formats.tables.table import Row, Table, each_cell
 from flowspan._model.errors import InputError, shown
+from flowspan._model.names import folded
 
-JobRows = list[tuple[int, list[Any], int]]
-"""Each row's index, cells and job."""
+_KINDS = {"release": "moment", "due": "moment", "weight": "number", "size": "number"}
+JOB_ROLES = ("job", "family", *_KINDS)
 
 
 def stage_columns(draft: Draft, table: Table) -> dict[int, tuple[str, int]]:
@@ -39,28 +42,46 @@ def step_length(
     return cells.value(table, index, row, column, "duration")
 
 
-def read_job_rules(
-    draft: Draft, cells: Cells, table: Table, rows: JobRows, machines: Collection[int] = ()
-) -> list[int]:
-    """Gives the columns that it has read. Those of `machines` hold times, whatever their name."""
-    table.others = [at for at in table.others if at not in machines]
+def read_job_facts(
+    draft: Draft, cells: Cells, table: Table, rows: Sequence[Row], jobs: list[int]
+) -> None:
+    """`jobs` has each row's job. Columns that were taken for times are so, whatever their name."""
+
+    def of_job(what: str) -> Callable[[int], str]:
+        return lambda job: f"{what} of job {shown(draft.jobs.names[job])}"
+
+    table.others = [at for at in table.others if at not in table.taken_for]
     # Without ovens a size is left out, except among times, where no number may be.
-    if draft.has_ovens or (machines and any(map(table.holds_numbers, table.columns_for("size")))):
+    has_sizes = any(map(table.holds_numbers, table.columns_for("size")))
+    if draft.has_ovens or (table.taken_for and has_sizes):
         table.claim("size")
-    columns = stage_columns(draft, table)
-    for index, row, job in rows if columns or "size" in table.roles else ():
-        place, name = table.sheet.place(index), shown(draft.jobs.names[job])
-        if "size" in table.roles:
-            size = cells.value(table, index, row, table.roles["size"], "number")
-            if size is not None:
-                draft.of_job["size"].note(job, size, place, f"the size of job {name}")
-        for column, (key, stage) in columns.items():
-            what = f"{shown(table.headers[column])} of job {name}"
-            if key == "family":
-                if family := table.text(index, row, column, "family"):
-                    if stage not in draft.stage_families:
-                        draft.stage_families[stage] = Families()
-                    draft.stage_families[stage].note(job, family, place, what)
-            elif (length := step_length(cells, table, index, row, column, key)) is not None:
-                draft.steps.setdefault((key, stage), Facts()).note(job, length, place, what)
-    return list(columns)
+    for role in filter(table.roles.__contains__, _KINDS):
+        values = cells.column(table, rows, table.roles[role], _KINDS[role])
+        draft.of_job[role].note_column(table, rows, jobs, values, of_job(f"the {role}"))
+    if "family" in table.roles:
+        draft.families.note_column(table, rows, jobs, table.roles["family"], of_job("the family"))
+    for column, (key, stage) in stage_columns(draft, table).items():
+        what = of_job(shown(table.headers[column]))
+        if key != "family":
+            lengths = each_cell(
+                rows, column, partial(step_length, cells, table, column=column, key=key)
+            )
+            if any(length is not None for length in lengths):
+                draft.steps.setdefault((key, stage), Facts()).note_column(
+                    table, rows, jobs, lengths, what
+                )
+        elif _is_unknown_to_setups(draft, table, column):
+            table.leave_out(column, "since the table of setups names none of these families")
+            continue
+        elif any(table.texts(column)):
+            families = draft.stage_families.setdefault(stage, Families())
+            families.note_column(table, rows, jobs, column, what)
+        table.taken_for[column] = f"{key.replace('_', ' ')} in stage {draft.stages.names[stage]}"
+
+
+def _is_unknown_to_setups(draft: Draft, table: Table, column: int) -> bool:
+    """Such a column is a note on the job, unless it keeps an oven's loads apart."""
+    if not draft.words_in_setups or draft.has_ovens or draft.is_as_written:
+        return False
+    names = set(map(folded, set(table.texts(column))))
+    return bool(names) and names.isdisjoint(draft.words_in_setups)

@@ -4,120 +4,197 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Sequence
 
-from flowspan._formats.shop.draft import Draft
-from flowspan._formats.shop.job_rules import JobRows, read_job_rules
+import numpy as np
+
+from flowspan._formats.shop import machine_cells
+from flowspan._formats.shop.draft import Draft, Spot
+from flowspan._formats.shop.job_rules import JOB_ROLES, read_job_facts
 from flowspan._formats.shop.machine_columns import machine_columns
+from flowspan._formats.shop.registers import Facts
+from flowspan._formats.shop.times import Given, as_times, fill_times
 from flowspan._formats.tables.cells import Cells
-from flowspan._formats.tables.headers import Table, key_of, text_of
+from flowspan._formats.tables.headers import key_of, text_of
+from flowspan._formats.tables.table import Row, Table, each_cell
+from flowspan._formats.words import is_word, meaning_of, means_any
+from flowspan._model.arrays import Ints
 from flowspan._model.errors import InputError, shown
+from flowspan._model.names import folded
 
-JOB_COLUMNS = {"release": "moment", "due": "moment", "weight": "number"}
-JOB_ROLES = ("job", "family", "size", *JOB_COLUMNS)
-_TOTAL = re.compile(
-    r"(sub|grand)?totals?(time|hours|minutes)?|sum|summe|average|합계|소계|총계|평균"
-)
+_TOTAL = re.compile(r"(sub|grand)?totals?(time|hours|minutes)?")
+
+Pair = tuple[str, str]
+"""A row's stage and machine, as written."""
 
 
-def _job_rows(table: Table) -> Iterator[tuple[int, list[Any]]]:
+def _is_total(text: str) -> bool:
+    return not text[-1].isdigit() and bool(_TOTAL.fullmatch(key_of(text)) or is_word("total", text))
+
+
+def _job_rows(draft: Draft, table: Table) -> list[Row]:
     """The rows that are not totals or footnotes."""
-    has_jobs = False
-    for index, row in table.rows():
-        first, *others = filter(None, map(text_of, row))
-        is_footnote = not others and (first[0] in "#*" or len(first.split()) > 2)
-        if is_footnote or _TOTAL.fullmatch(key_of(first)):
-            message = f"{table.sheet.place(index)}: left out {shown(first)}, which is no job"
+    rows = table.rows()
+    firsts = each_cell(rows, 0, lambda _, row: text_of(row[0]))
+    if "" in firsts:
+        firsts = [next(filter(None, map(text_of, row))) for _, row in rows]
+    totals = set() if draft.is_as_written else set(filter(_is_total, set(firsts)))
+    notes = {text for text in set(firsts) if text[0] in "#*" or len(text.split()) > 2}
+    kept = [] if totals or notes else rows
+    for row, first in zip(rows, firsts) if totals or notes else ():
+        if first in totals or (first in notes and sum(map(bool, map(text_of, row[1]))) == 1):
+            message = f"{table.sheet.place(row[0])}: left out {shown(first)}, which is no job"
             warnings.warn(message, stacklevel=2)
         else:
-            has_jobs = True
-            yield index, row
-    if not has_jobs:
+            kept.append(row)
+    if not kept:
         raise InputError(f"{table.sheet.place()} has a header and no jobs; add a row for each")
+    return kept
 
 
-def note_job_facts(
-    draft: Draft, cells: Cells, table: Table, index: int, row: list[Any], job: int
-) -> None:
-    """A fact may stand on any of a job's rows, and be blank on the others."""
-    place, name = table.sheet.place(index), shown(draft.jobs.names[job])
-    for role in table.roles.keys() & JOB_COLUMNS:
-        value = cells.value(table, index, row, table.roles[role], JOB_COLUMNS[role])
-        if value is not None:
-            draft.of_job[role].note(job, value, place, f"the {role} of job {name}")
-    if family := table.name(index, row, "family", is_needed=False):
-        draft.families.note(job, family, place, f"the family of job {name}")
+def _jobs(draft: Draft, table: Table, rows: Sequence[Row]) -> list[int]:
+    names = table.names(rows, "job")
+    numbers = draft.jobs.add_column(table, rows, names)
+    return [numbers[name] for name in names]
 
 
 def note_ready(
-    draft: Draft, cells: Cells, table: Table, index: int, row: list[Any], at: tuple[int, int]
+    draft: Draft,
+    cells: Cells,
+    table: Table,
+    rows: Sequence[Row],
+    spots_of: Callable[[int], list[Spot]],
 ) -> None:
     if "ready" in table.roles:
-        ready = cells.value(table, index, row, table.roles["ready"], "moment")
-        if ready is not None:
-            what = f"the ready time of {shown(draft.machines[at[0]].names[at[1]])}"
-            draft.ready.note(at, ready, table.sheet.place(index), what)
+        times = cells.column(table, rows, table.roles["ready"], "moment")
+        for at in (at for at, time in enumerate(times) if time is not None):
+            for stage, machine in spots_of(at):
+                what = f"the ready time of {shown(draft.machines[stage].names[machine])}"
+                draft.ready.note((stage, machine), times[at], table.sheet.place(rows[at][0]), what)
+
+
+def _require_machines(draft: Draft, table: Table) -> None:
+    place = table.sheet.place(table.header_index)
+    if "stage" not in table.roles and not draft.listed_stages:
+        raise InputError(
+            f"{place} has no stage column; add one, or give a "
+            "table of which machine is in which stage (--machines FILE)"
+        )
+    if not draft.listed_stages and not table.roles.keys() & {"machine", "count"}:
+        raise InputError(
+            f"{place} has no machine column; add one or a column 'machine count', or give a "
+            "table of each stage's machines (--machines FILE) if they all take the same time"
+        )
+
+
+def _spots(
+    draft: Draft, table: Table, places: dict[Pair, str], role: str
+) -> dict[Pair, list[Spot]]:
+    """The machines of each pair. `places` has where each first stands."""
+    is_count = role == "count" or (
+        table.roles.keys() >= {"stage", "machine"}
+        and not draft.listed_stages
+        and machine_cells.holds_counts(draft, table, places)
+    )
+    known = {folded(text) for _, text in places}
+    is_plural = role in table.roles and is_word("machines", table.headers[table.roles[role]])
+    spots, counts = {}, Facts()
+    for (stage, text), place in places.items():
+        if is_count:
+            counts.note(folded(stage), text, place, f"the machines of stage {shown(stage)}")
+            names = machine_cells.counted_machines(place, stage, text)
+            table.taken_for[table.roles[role]] = "count"
+        elif stage and text and not means_any(text):
+            names = machine_cells.machine_list(
+                draft, place, text, known - {folded(text)}, is_plural
+            )
+        else:
+            continue
+        spots[stage, text] = [draft.use_machine(place, stage, name) for name in names]
+    for (stage, text), place in places.items():
+        if stage and text and draft.stages.get(stage) is None:
+            draft.use_machine(place, stage, text)  # "Any" is all that is known of this stage.
+        if (stage, text) not in spots:
+            spots[stage, text] = machine_cells.listed_machines(draft, place, stage, text)
+    return spots
+
+
+def _note_routes(draft: Draft, table: Table, rows: Sequence[Row], jobs: Ints, stages: Ints) -> None:
+    """From each row's job and stage."""
+    changes = np.flatnonzero(np.diff(jobs, prepend=-1) | np.diff(stages, prepend=-1))
+    previous = -1
+    for at, job, stage in zip(changes.tolist(), jobs[changes].tolist(), stages[changes].tolist()):
+        route = draft.routes.setdefault(job, [])
+        if stage not in route:
+            route.append(stage)
+        elif previous == job:
+            warnings.warn(
+                f"{table.sheet.place(rows[at][0])}: the job is back in an earlier stage; it "
+                "visits each stage once, so this row counts as another choice of machine",
+                stacklevel=2,
+            )
+        previous = job
 
 
 def read_long(draft: Draft, cells: Cells, table: Table) -> None:
     table.require("job", "time")
-    has_list = bool(draft.listed_stages)
-    if "stage" not in table.roles and not has_list:
-        raise InputError(
-            f"{table.sheet.place(table.header_index)} has no stage column; add one, or give a "
-            "table of which machine is in which stage (--machines FILE)"
-        )
-    if not has_list and "machine" not in table.roles:
-        raise InputError(
-            f"{table.sheet.place(table.header_index)} has no machine column; add one, or give a "
-            "table of each stage's machines (--machines FILE) if they all take the same time"
-        )
-    previous = None
-    rows: JobRows = []
-    for index, row in _job_rows(table):
-        place = table.sheet.place(index)
-        job = draft.jobs.add(place, table.name(index, row, "job"))
-        stage = table.name(index, row, "stage", is_needed="stage" in table.roles)
-        machine = table.name(index, row, "machine", is_needed="machine" in table.roles)
-        if stage and machine:
-            spots = [draft.use_machine(place, stage, machine)]
-        else:
-            spots = draft.find_machines(place, stage, machine)
-        time = cells.value(table, index, row, table.roles["time"], "duration")
-        what = f"the time of job {shown(draft.jobs.names[job])} on {shown(machine or stage)}"
-        for at in spots:
-            draft.times.note((job, *at), time, place, what)
-            note_ready(draft, cells, table, index, row, at)
-        route = draft.routes.setdefault(job, [])
-        if previous and previous[0] == job and spots[0][0] in set(route) - {previous[1]}:
-            warnings.warn(
-                f"{place}: the job is back in an earlier stage; it visits each stage once, "
-                "so this row counts as another choice of machine",
-                stacklevel=2,
+    _require_machines(draft, table)
+    rows = _job_rows(draft, table)
+    jobs = _jobs(draft, table, rows)
+    has_counts = "count" in table.roles and "machine" not in table.roles and not draft.listed_stages
+    role = "count" if has_counts else "machine"
+    numbers: dict[Pair, int] = {}
+    pairs = zip(table.names(rows, "stage"), table.names(rows, role))
+    pair_of_row = np.array([numbers.setdefault(pair, len(numbers)) for pair in pairs])
+    groups = np.split(pair_of_row.argsort(kind="stable"), np.bincount(pair_of_row).cumsum()[:-1])
+    places = {pair: table.sheet.place(rows[own[0]][0]) for pair, own in zip(numbers, groups)}
+    found, column = _spots(draft, table, places, role), table.roles["time"]
+    spots, times = (
+        [found[pair] for pair in numbers],
+        as_times(cells.column(table, rows, column, "duration")),
+    )
+    for (_, text), own, group in zip(numbers, spots, groups):
+        if len(own) > 1 and "," in text:
+            _doubt_lists_of_times(draft, table, [rows[at] for at in group], len(own))
+    given = [Given(own, column, group, times[group]) for own, group in zip(spots, groups)]
+    fill_times(draft, table, rows, jobs, given)
+    stages = np.array([own[0][0] for own in spots])[pair_of_row]
+    _note_routes(draft, table, rows, np.array(jobs), stages)
+    note_ready(draft, cells, table, rows, lambda at: spots[pair_of_row[at]])
+    read_job_facts(draft, cells, table, rows, jobs)
+    table.warn_of_unused(["stage", role, "time", "ready", *JOB_ROLES])
+
+
+def _doubt_lists_of_times(draft: Draft, table: Table, rows: list[Row], machines: int) -> None:
+    """Beside "C1,C2", "5,6" is more likely two times than a decimal."""
+    column = table.roles["time"]
+    for index, row in rows if table.sheet.delimiter != ";" else ():
+        if isinstance(row[column], str) and row[column].count(",") == machines - 1:
+            draft.doubt(
+                f"{table.place(index, column)}: {shown(row[column])} is read as one time for all "
+                "of its machines; if each has its own, give each a row"
             )
-        route += {spots[0][0]}.difference(route)
-        previous = (job, spots[0][0])
-        note_job_facts(draft, cells, table, index, row, job)
-        rows.append((index, row, job))
-    used = read_job_rules(draft, cells, table, rows)
-    table.warn_of_unused(["stage", "machine", "time", "ready", *JOB_ROLES], used)
+            return
 
 
 def read_wide(draft: Draft, cells: Cells, table: Table) -> None:
     table.require("job")
-    columns = machine_columns(draft, table)
+    rows, at = _job_rows(draft, table), table.roles["job"]
+    counts = [
+        row
+        for row in rows
+        if meaning_of("column", name := text_of(row[1][at])) == "count" or is_word("machines", name)
+    ][:1]
+    columns, has_counts = machine_columns(draft, table, counts[0] if counts else None)
+    rows = [row for row in rows if row is not counts[0]] if has_counts else rows
+    if not rows:
+        raise InputError(f"{table.sheet.place()} has a header and no jobs; add a row for each")
     draft.routes[0] = list(dict.fromkeys(spots[0][0] for spots in columns.values()))
-    rows: JobRows = []
-    for index, row in _job_rows(table):
-        place = table.sheet.place(index)
-        job = draft.jobs.add(place, table.name(index, row, "job"))
-        name = shown(draft.jobs.names[job])
-        for column, spots in columns.items():
-            time = cells.value(table, index, row, column, "duration")
-            what = f"the time of job {name} on {table.headers[column]!r}"
-            for at in spots:
-                draft.times.note((job, *at), time, place, what)
-        note_job_facts(draft, cells, table, index, row, job)
-        rows.append((index, row, job))
-    table.warn_of_unused(JOB_ROLES, read_job_rules(draft, cells, table, rows, columns))
+    jobs, everyone = _jobs(draft, table, rows), np.arange(len(rows))
+    given = [
+        Given(spots, column, everyone, as_times(cells.column(table, rows, column, "duration")))
+        for column, spots in columns.items()
+    ]
+    fill_times(draft, table, rows, jobs, given)
+    read_job_facts(draft, cells, table, rows, jobs)
+    table.warn_of_unused(JOB_ROLES)

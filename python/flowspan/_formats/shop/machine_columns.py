@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import re
 
-from flowspan._formats.shop.draft import Draft
+from flowspan._formats.shop import column_doubts
+from flowspan._formats.shop.draft import Draft, Spot
 from flowspan._formats.shop.job_rules import stage_columns
-from flowspan._formats.tables.headers import Table, key_of, split_unit, text_of
+from flowspan._formats.shop.stage_columns import stage_for_each_column
+from flowspan._formats.tables.headers import key_of, split_unit, text_of
 from flowspan._formats.tables.kinds import may_be_machines
+from flowspan._formats.tables.table import Row, Table
+from flowspan._formats.words import loose_key, meaning_of
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
 
@@ -43,12 +47,8 @@ def _by_row_above(table: Table, headers: dict[int, str]) -> dict[int, tuple[str,
     )
     above += [""] * len(table.headers)
     found, stage = {}, ""
-    if key_of(above[table.roles["job"]]) in (
-        "",
-        "stage",
-        "공정",
-        key_of(table.headers[table.roles["job"]]),
-    ):
+    corner, header = above[table.roles["job"]], table.headers[table.roles["job"]]
+    if key_of(corner) in ("", key_of(header)) or meaning_of("column", corner) == "stage":
         for at in range(table.roles["job"] + 1, len(table.headers)):
             stage = (above[at] or stage) if at in headers else ""
             if stage:
@@ -56,10 +56,8 @@ def _by_row_above(table: Table, headers: dict[int, str]) -> dict[int, tuple[str,
     return found
 
 
-def machine_columns(draft: Draft, table: Table) -> dict[int, list[tuple[int, int]]]:
-    """Each column's machine, or all of a stage's if the column is headed by a listed stage."""
-    place = table.sheet.place(table.header_index)
-    headers = {at: split_unit(table.headers[at])[0] for at in table.others}
+def _listed(draft: Draft, place: str, headers: dict[int, str]) -> dict[int, list[Spot]]:
+    """The columns that are headed by a listed machine or stage."""
     whole_names = {
         folded(f"{stage}/{name}"): [(s, k)]
         for s, stage in enumerate(draft.stages.names)
@@ -67,24 +65,75 @@ def machine_columns(draft: Draft, table: Table) -> dict[int, list[tuple[int, int
     }
     columns = {}
     for at, name in headers.items():
-        if len(found := draft.machines_named(name) or whole_names.get(folded(name), [])) == 1:
-            columns[at] = found
+        named = draft.machines_named(name) or whole_names.get(folded(name), [])
+        if len(named) == 1:
+            columns[at] = named
         elif draft.stages.get(name) is not None:
             columns[at] = draft.find_machines(place, name, "")
-    sizes = table.columns_for("size")
-    known = {*columns, *stage_columns(draft, table), *(sizes if draft.has_ovens else ())}
-    rest = {at: headers[at] for at in may_be_machines(table) if at not in known}
-    guesses = [_by_row_above(table, rest), {} if columns else _by_prefix(rest)]
+    return columns
+
+
+def _unlisted(table: Table, rest: dict[int, str]) -> dict[int, str]:
+    """Leaves out quantities such as "Length/mm", and takes "Time:" off a header."""
+    rest = dict(rest)
+    for at, header in list(rest.items()):
+        for stage, machine in _by_separator({at: header}).values():
+            if column_doubts.is_plainly_a_quantity(stage, machine):
+                table.leave_out(at, f"as it seems to be a quantity; {column_doubts.AS_MACHINE}")
+                del rest[at]
+            elif column_doubts.is_time_word(stage):
+                rest[at] = machine
+    return rest
+
+
+def _guessed(table: Table, rest: dict[int, str], has_listed: bool) -> dict[int, tuple[str, str]]:
+    guesses = [_by_row_above(table, rest), {} if has_listed else _by_prefix(rest)]
     # With a single stage, as in "M-1, M-2", the guess has nothing to go on.
     guesses = [
         guess for guess in guesses if len({key_of(stage) for stage, _ in guess.values()}) > 1
     ]
-    pairs = _by_separator(rest) or next(iter(guesses), {})
-    columns.update({at: [draft.use_machine(place, *pair)] for at, pair in pairs.items()})
-    known = {*columns, *stage_columns(draft, table), *sizes}
+    return _by_separator(rest) or next(iter(guesses), {})
+
+
+def machine_columns(
+    draft: Draft, table: Table, counts: Row | None
+) -> tuple[dict[int, list[Spot]], bool]:
+    """Each column's machines, and whether the row `counts` gave their number."""
+    place = table.sheet.place(table.header_index)
+    # "Finish" is a stage more often than a time, where nothing has a start.
+    finish = table.roles.get("end") if "start" not in table.roles else None
+    headers = {
+        at: split_unit(table.headers[at])[0] for at in (*table.others, finish) if at is not None
+    }
+    columns = _listed(draft, place, headers)
+    sizes = table.columns_for("size")
+    known = {*columns, *stage_columns(draft, table), *(sizes if draft.has_ovens else ())}
+    rest = _unlisted(table, {at: headers[at] for at in may_be_machines(table) if at not in known})
+    columns |= _listed(draft, place, rest)
+    rest = {at: name for at, name in rest.items() if at not in columns}
+    stages = {loose_key(stage) for stage, _ in _by_separator(rest).values()}
+    shared = {
+        stage for stage in stages if sum(loose_key(n).startswith(stage) for n in rest.values()) > 1
+    }
+    column_doubts.refuse_parts_of_operations(table, rest, shared)
+    pairs = _guessed(table, rest, bool(columns))
+    for at, pair in pairs.items():
+        column_doubts.doubt_machine(draft, table, at, *pair)
+        columns[at] = [draft.use_machine(place, *pair)]
+    is_by_stage = not columns and not draft.listed_stages
+    if is_by_stage:
+        if finish is not None:
+            rest[finish] = headers[finish]
+            table.others.append(table.roles.pop("end"))
+        columns = stage_for_each_column(draft, table, rest, counts)
+    known = {*columns, *stage_columns(draft, table), *sizes, *table.left_out}
     for at in filter(table.holds_numbers, rest.keys() - known):
         name = shown(headers[at])
         raise InputError(f"{place}: the stage of column {name} is unknown; {_HOW_TO_NAME_STAGES}")
     if not columns:
         table.require("machine")
-    return dict(sorted(columns.items()))
+    for at, spots in columns.items():
+        stage, machine = spots[0]
+        on = f" on {draft.machines[stage].names[machine]}" if len(spots) == 1 else ""
+        table.taken_for[at] = f"time in stage {draft.stages.names[stage]}{on * (not is_by_stage)}"
+    return dict(sorted(columns.items())), is_by_stage and counts is not None

@@ -8,7 +8,8 @@ from typing import Any
 from flowspan._formats.options import Options
 from flowspan._formats.placements import Placement, schedule_from
 from flowspan._formats.tables.cells import Cells
-from flowspan._formats.tables.headers import Table, key_of, text_of
+from flowspan._formats.tables.headers import key_of, text_of
+from flowspan._formats.tables.table import Table
 from flowspan._model.errors import InputError
 from flowspan._model.exact import from_millionths, millionths
 from flowspan._model.instance import Instance
@@ -26,14 +27,16 @@ def read_operations(
 ) -> Schedule:
     clock = dataclasses.replace(options, plan_start=shop.plan_start, time_unit=shop.time_unit)
     cells, placements = Cells([table], clock), []
-    for index, row in table.rows():
+    rows = table.rows()
+    columns = (
+        cells.column(table, rows, table.roles[role], "moment")
+        if role in table.roles
+        else [None] * len(rows)
+        for role in _TIMES
+    )
+    for (index, row), *times in zip(rows, *columns):
         begun, start, end = (
-            _unrounded(
-                shop, cells.value(table, index, row, table.roles[role], "moment"), table, row, at
-            )
-            if role in table.roles
-            else None
-            for at, role in enumerate(_TIMES)
+            _unrounded(shop, time, table, row, at) for at, time in enumerate(times)
         )
         place = table.sheet.place(index)
         if start is None or end is None:
@@ -42,7 +45,8 @@ def read_operations(
         stage = table.name(index, row, "stage", is_needed=False) or None
         placements.append(Placement(place, job, stage, machine, begun, start, end))
     derived = [at for at in table.others if key_of(table.headers[at]) in _WORKED_OUT]
-    table.warn_of_unused(["job", "stage", "machine", "exact", *_TIMES], derived)
+    table.taken_for.update(dict.fromkeys(derived, "left out, since it follows from the times"))
+    table.warn_of_unused(["job", "stage", "machine", "exact", *_TIMES])
     return schedule_from(shop, placements, made_for)
 
 

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Sequence
 
-from flowspan._formats.tables.headers import Table, key_of, text_of, without_brackets
+from flowspan._formats.shop.draft import Draft
+from flowspan._formats.tables.headers import key_of, text_of, without_brackets
+from flowspan._formats.tables.kinds import is_long
+from flowspan._formats.tables.table import Table
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
 
 
-def claim_capacity(machines: Table, job_tables: Iterable[Table]) -> None:
+def claim_capacity(draft: Draft, machines: Table, job_tables: Sequence[Table]) -> None:
     """A bare "capacity" is as often pieces an hour, so it counts only beside sizes of jobs."""
     columns = machines.columns_for("capacity")
     if not columns or "machine" not in machines.roles:
@@ -32,8 +35,15 @@ def claim_capacity(machines: Table, job_tables: Iterable[Table]) -> None:
     header = machines.headers[column]
     is_bare = key_of(without_brackets(header)) in ("capacity", "용량")
     if not is_bare or "capacity" in machines.roles or (sizes and machines.holds_numbers(column)):
-        machines.roles["capacity"] = column
-        machines.others = [at for at in machines.others if at != column]
+        # Among columns of machines a size must have been meant. Elsewhere it may be any size.
+        is_meant = not is_long(job_tables[0]) and job_tables[0].columns_for("size")
+        if is_bare and "capacity" not in machines.roles and not is_meant:
+            draft.doubt(
+                f"{machines.place(machines.header_index, column)}: taken for what an oven holds at "
+                f"once, in the jobs' {shown(sizes[0])}; if so, head it 'oven capacity', and if it "
+                "is a rate, leave it out (--column 'HEADER=ignore')"
+            )
+        machines.assign("capacity", column)
         _require_one_unit(machines, [header, *sizes])
     elif any(text_of(row[column]) for _, row in machines.rows()):
         machines.others.remove(column)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from flowspan._formats.tables.table import Row, Table, first_positions
 from flowspan._model.errors import InputError, shown, suggestion
 from flowspan._model.names import folded
 
@@ -29,6 +31,11 @@ class Register:
             self.names.append(name)
         return index
 
+    def add_column(self, table: Table, rows: Sequence[Row], names: Sequence[str]) -> dict[str, int]:
+        """The number of each name that is not blank."""
+        firsts = first_positions(names).items()
+        return {name: self.add(table.sheet.place(rows[at][0]), name) for name, at in firsts if name}
+
     def find(self, place: str, name: str) -> int:
         index = self.get(name)
         if index is None:
@@ -50,6 +57,21 @@ class Facts(dict[Any, tuple[Any, str]]):
             raise InputError(
                 f"{place} gives {what} as {now}, but {first_place} gives {then}; keep one"
             )
+
+    def note_column(
+        self,
+        table: Table,
+        rows: Sequence[Row],
+        keys: Sequence[Any],
+        values: Sequence[Any],
+        what: Callable[[Any], str],
+    ) -> None:
+        """A value for each row's key, which may stand on any of its rows and be blank elsewhere."""
+        for (key, value), at in first_positions(zip(keys, values)).items():
+            if value is not None:
+                self.note(
+                    key, value, table.sheet.place(rows[at][0]), what(key) if key in self else ""
+                )
 
     def value(self, key: Any, default: Any = None) -> Any:
         return self[key][0] if key in self else default

@@ -5,18 +5,21 @@ from __future__ import annotations
 import difflib
 import warnings
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.families import Families
 from flowspan._formats.shop.registers import Facts, Register
+from flowspan._formats.shop.setup_matrices import ANY, Mark, fill_tables, judge_marks
 from flowspan._formats.shop.side_tables import scope_of
 from flowspan._formats.tables.cells import Cells
-from flowspan._formats.tables.headers import Table, key_of, split_unit
+from flowspan._formats.tables.headers import key_of, split_unit
+from flowspan._formats.tables.notation import normal
+from flowspan._formats.tables.table import Table
+from flowspan._formats.words import means_any
 from flowspan._model.errors import InputError, shown
-from flowspan._model.sizes import check_size
+from flowspan._model.names import folded
 
 _NO_PREVIOUS_JOB = {"", "start", "initial", "none"}
 
@@ -37,6 +40,10 @@ def read_setups(draft: Draft, cells: Cells, table: Table) -> None:
     table.require("from")
     if _is_list(table):
         table.warn_of_unused(["stage", "machine", "from", "to", "time"])
+    else:
+        table.taken_for.update(
+            {at: f"setup time to {name}" for at, name in _targets(table).items()}
+        )
     rows = []
     for index, row in table.rows():
         machines, is_named = scope_of(draft, table, index, row)
@@ -56,12 +63,16 @@ def _is_list(table: Table) -> bool:
     return {"to", "time"} <= table.roles.keys()
 
 
-def _changeovers(table: Table, rows: list[_Row]) -> Iterator[tuple[_Row, str, int]]:
-    """Each row, target family and column: from a list of pairs, or a matrix with a column each."""
+def _targets(table: Table) -> dict[int, str]:
     fixed = {table.roles.get(role) for role in ("stage", "machine", "from")}
-    targets = {
+    return {
         at: split_unit(name)[0] for at, name in enumerate(table.headers) if name and at not in fixed
     }
+
+
+def _changeovers(table: Table, rows: list[_Row]) -> Iterator[tuple[_Row, str, int]]:
+    """Each row, target family and column: from a list of pairs, or a matrix with a column each."""
+    targets = _targets(table)
     for row in rows:
         if _is_list(table):
             yield row, table.name(row.at, row.cells, "to"), table.roles["time"]
@@ -77,36 +88,54 @@ def _read_rows(
     used = [families.register.names[number] for number in numbers]
     listed = Register("family", len(draft.jobs.names) + 100_000) if families else draft.jobs
     look_up = listed.add if families else listed.find
+    in_use = set(map(folded, used or draft.jobs.names))
+
+    @cache
+    def is_any(name: str) -> bool:
+        return means_any(name) and folded(name) not in in_use and not draft.is_as_written
+
+    def is_family(source: str) -> bool:
+        return key_of(source) not in _NO_PREVIOUS_JOB and not is_any(source)
+
     for row in rows if where else ():
-        if key_of(row.source) not in _NO_PREVIOUS_JOB:
+        if is_family(row.source):
             look_up(table.sheet.place(row.at), row.source)
+    marks = []
     for row, target, column in _changeovers(table, rows):
         time = cells.value(table, row.at, row.cells, column, "duration")
+        if time is None and normal(row.cells[column]) and folded(row.source) != folded(target):
+            marks.append(Mark(row.at, column, normal(row.cells[column]), row.source, target))
         if time is None and where and not _is_list(table):
             continue  # The column may be another stage's family.
         place, source = table.sheet.place(row.at), row.source
-        if key_of(source) not in _NO_PREVIOUS_JOB and table.roles.get("time") == column:
+        if is_family(source) and table.roles.get("time") == column:
             look_up(place, source)
-        to = look_up(place, target)
+        to = ANY if is_any(target) else look_up(place, target)
         for at in row.scope if time is not None else ():
             facts.note((*at, source, to), time, place, f"the setup from {source!r} to {target!r}")
+    # A mark between families that no job has changes nothing.
+    judge_marks(draft, table, [m for m in marks if folded(m.target) in in_use or is_any(m.target)])
     sources = {key[2]: place for key, (_, place) in facts.items()}
     known = {key_of(name) for name in (*listed.names, *used)}
-    origins = {
-        name: None if key_of(name) in _NO_PREVIOUS_JOB - known or not name else look_up(place, name)
-        for name, place in sources.items()
-    }
+    origins: dict[str, int | None] = {}
+    for name, place in sources.items():
+        is_first = key_of(name) in _NO_PREVIOUS_JOB - known or not name
+        origins[name] = ANY if is_any(name) else None if is_first else look_up(place, name)
+    targets = {to for *_, to in facts}
+    has_any = ANY in targets or ANY in origins.values()
     if families:
         place = table.sheet.place()
-        _refuse_strangers(place + where, listed.names, {to for *_, to in facts}, set(used))
+        _refuse_strangers(place + where, listed.names, set() if has_any else targets, set(used))
         for name in dict.fromkeys(used):
-            if listed.get(name) is None and len(set(used)) > 1:
+            if listed.get(name) is None and len(set(used)) > 1 and not has_any:
                 raise InputError(
                     f"{place} never names the family {shown(name)}{where}; add its setups"
                 )
             listed.add(place, name)
         families.register = listed
-    _fill_tables(draft, facts, origins, len(listed.names))
+    if has_any:
+        draft.notes.append("in the setups, * is any other family, or no job before")
+    fill_tables(draft, facts, origins, listed.names)
 
 
 def _refuse_strangers(place: str, names: list[str], targets: set[int], used: set[str]) -> None:
@@ -121,26 +150,3 @@ def _refuse_strangers(place: str, names: list[str], targets: set[int], used: set
         for near in difflib.get_close_matches(name, list(used)[:200], 1, 0.75):
             message = f"no job has the family {shown(name)}; did you mean {shown(near)}?"
             warnings.warn(f"{place}: {message}", stacklevel=2)
-
-
-def _fill_tables(draft: Draft, facts: Facts, rows: dict[str, int | None], side: int) -> None:
-    shapes: dict[tuple[int, str], tuple[int, ...]] = {}
-    for stage, machine, source, _ in facts:
-        key, shape = ("initial_setup", (side,)) if rows[source] is None else ("setup", (side, side))
-        own = () if machine is None else (len(draft.machines[stage].names),)
-        shapes[stage, key] = max(shapes.get((stage, key), ()), (*own, *shape), key=len)
-    counts = [len(stage.names) for stage in draft.machines]
-    filled = sum(table.size for tables in draft.setups.values() for table in tables.values())
-    wanted = sum(int(np.prod(shape)) for shape in shapes.values())
-    check_size(len(draft.jobs.names), counts, filled + wanted)
-    for (stage, key), sides in shapes.items():
-        draft.setups.setdefault(stage, {})[key] = np.zeros(sides)
-    agreed = Facts()
-    for (stage, machine, source, to), (time, place) in sorted(
-        facts.items(), key=lambda f: f[0][1] is not None
-    ):
-        agreed.note((stage, machine, rows[source], to), time, place, f"a setup from {source!r}")
-        key, at = (
-            ("initial_setup", (to,)) if rows[source] is None else ("setup", (rows[source], to))
-        )
-        draft.setups[stage][key][(... if machine is None else machine, *at)] = time

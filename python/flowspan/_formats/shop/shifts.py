@@ -9,9 +9,10 @@ from typing import Any
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.side_tables import scope_of
 from flowspan._formats.tables.cells import Cells
-from flowspan._formats.tables.headers import Table
-from flowspan._formats.tables.notation import normal
-from flowspan._formats.tables.week import DAILY, DAY, WEEK, time_of_day, weekdays
+from flowspan._formats.tables.notation import length_in, normal
+from flowspan._formats.tables.table import Table
+from flowspan._formats.tables.week import DAY, WEEK, time_of_day, weekdays
+from flowspan._formats.words import is_word
 from flowspan._model.clock import in_units
 from flowspan._model.errors import InputError, shown
 from flowspan._model.rules.calendars import MAX_SHIFTS
@@ -92,7 +93,7 @@ def _on_days(cells: Cells, table: Table, index: int, row: list[Any]) -> list[Shi
         period = math.inf if every is None else in_units(every, unit)
         return in_units(first, unit), in_units(first + length, unit), period
 
-    if days.lower() in DAILY:
+    if is_word("daily", days):
         return [shift(today, DAY)]
     if any(map(str.isdigit, days)):
         day = _date(cells, place, row[table.roles["days"]])
@@ -102,7 +103,7 @@ def _on_days(cells: Cells, table: Table, index: int, row: list[Any]) -> list[Shi
 
 def _date(cells: Cells, place: str, cell: Any) -> date:
     moment = cells.moment(place, cell)
-    if moment.time() != time() or moment.year <= 1900:
+    if moment.time() != time() or length_in(moment) is not None:
         raise InputError(f"{place} is {shown(normal(cell))}; give days, or a date with no time")
     return moment.date()
 

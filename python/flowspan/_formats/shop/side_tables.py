@@ -1,15 +1,19 @@
-"""The tables of machines, jobs, crews and breaks."""
+"""The tables of jobs, crews and breaks."""
 
 from __future__ import annotations
 
-import warnings
+import math
 from typing import Any
 
 from flowspan._formats.shop.draft import Draft
-from flowspan._formats.shop.job_rules import JobRows, read_job_rules
-from flowspan._formats.shop.job_tables import JOB_ROLES, note_job_facts, note_ready
+from flowspan._formats.shop.job_rules import JOB_ROLES, read_job_facts
+from flowspan._formats.shop.machine_cells import (
+    listed_machines,
+)
 from flowspan._formats.tables.cells import Cells
-from flowspan._formats.tables.headers import Table
+from flowspan._formats.tables.notation import normal
+from flowspan._formats.tables.table import Table
+from flowspan._formats.words import means_any, means_forever
 from flowspan._model.errors import InputError, shown
 
 
@@ -25,41 +29,13 @@ def note_crews(
         draft.crews.note(stage, int(crews), table.sheet.place(index), what)
 
 
-def _note_capacity(
-    draft: Draft, cells: Cells, table: Table, index: int, row: list[Any], at: tuple[int, int]
-) -> None:
-    capacity = cells.value(table, index, row, table.roles["capacity"], "number")
-    if capacity is not None:
-        what = f"the capacity of {shown(draft.machines[at[0]].names[at[1]])}"
-        draft.capacity.note(at, capacity, table.sheet.place(index), what)
-
-
-def read_machines(draft: Draft, cells: Cells, table: Table) -> None:
-    """With a stage column this lists the machines. Without, it only adds facts about them."""
-    table.require("machine")
-    for index, row in table.rows():
-        place, name = table.sheet.place(index), table.name(index, row, "machine")
-        if "stage" in table.roles:
-            at = draft.add_machine(place, table.name(index, row, "stage"), name)
-            draft.listed_stages += {at[0]}.difference(draft.listed_stages)
-        else:
-            [at] = draft.find_machines(place, "", name)
-        note_ready(draft, cells, table, index, row, at)
-        if "crews" in table.roles:
-            note_crews(draft, cells, table, index, row, at[0])
-        if "capacity" in table.roles:
-            _note_capacity(draft, cells, table, index, row, at)
-    table.warn_of_unused(["stage", "machine", "ready", "crews", "capacity"])
-
-
 def read_jobs(draft: Draft, cells: Cells, table: Table) -> None:
     table.require("job")
-    rows: JobRows = []
-    for index, row in table.rows():
-        job = draft.jobs.find(table.sheet.place(index), table.name(index, row, "job"))
-        note_job_facts(draft, cells, table, index, row, job)
-        rows.append((index, row, job))
-    table.warn_of_unused(JOB_ROLES, read_job_rules(draft, cells, table, rows))
+    rows = table.rows()
+    names = zip(rows, table.names(rows, "job"))
+    jobs = [draft.jobs.find(table.sheet.place(index), name) for (index, _), name in names]
+    read_job_facts(draft, cells, table, rows, jobs)
+    table.warn_of_unused(JOB_ROLES)
 
 
 def read_crews(draft: Draft, cells: Cells, table: Table) -> None:
@@ -77,23 +53,27 @@ def scope_of(
     stage, machine = (
         table.name(index, row, role, is_needed=False) for role in ("stage", "machine")
     )
-    return draft.find_machines(table.sheet.place(index), stage, machine), bool(machine)
+    is_named = bool(machine) and (not means_any(machine) or bool(draft.machines_named(machine)))
+    return listed_machines(draft, table.sheet.place(index), stage, machine), is_named
 
 
 def read_breaks(draft: Draft, cells: Cells, table: Table) -> None:
     table.also_called(start="from", end="to")
     table.require("from", "to")
     for index, row in table.rows():
-        begin, end = (
-            cells.value(table, index, row, table.roles[r], "break") for r in ("from", "to")
+        begin, last = (
+            cells.value(table, index, row, table.roles["from"], "break"),
+            table.roles["to"],
         )
+        is_for_good = means_forever(normal(row[last]))
+        end = math.inf if is_for_good else cells.value(table, index, row, last, "break")
         if begin is None or end is None or end < begin:
             raise InputError(
-                f"{table.sheet.place(index)} is no period; give a from, and a later to"
+                f"{table.sheet.place(index)} is no period; give a from, and a later to or 'forever'"
             )
         if begin == end and cells.start is not None:
             message = "ends as it begins; a whole day runs until the next day's date"
-            warnings.warn(f"{table.sheet.place(index)}: the break {message}", stacklevel=2)
+            draft.doubt(f"{table.sheet.place(index)}: the break {message}")
         for at in scope_of(draft, table, index, row)[0] if end >= 0 else ():
             draft.breaks.setdefault(at, []).append([max(begin, 0), end])
     table.warn_of_unused(["stage", "machine", "from", "to"])

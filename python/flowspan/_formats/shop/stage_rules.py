@@ -8,22 +8,23 @@ from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.job_rules import step_length
 from flowspan._formats.shop.side_tables import note_crews
 from flowspan._formats.tables.cells import Cells
-from flowspan._formats.tables.headers import Table
 from flowspan._formats.tables.notation import normal
 from flowspan._formats.tables.rule_words import STAGE_RULES
+from flowspan._formats.tables.table import Table
+from flowspan._formats.words import is_word
 from flowspan._model.errors import InputError, shown
 from flowspan._model.rules.steps import NO_RULE
 
-# "x" is in neither: it is a tick in some countries, and a no in others.
-_YES = {"yes", "y", "true", "1", "ja", "wahr", "예", "네", "\u2713", "\u2714"}
-_NO = {"no", "n", "false", "0", "-", "nein", "falsch", "아니오", "아니요"}
-
 
 def _yes_or_no(place: str, cell: Any) -> bool | None:
+    """ "x" is neither: it is a tick in some countries, and a no in others."""
     text = normal(cell)
-    if text and text.lower() not in _YES | _NO:
+    is_word_alone = text.isalnum()
+    if text in ("\u2713", "\u2714") or (is_word_alone and is_word("yes", text)):
+        return True
+    if text and text != "-" and not (is_word_alone and is_word("no", text)):
         raise InputError(f"{place} is {shown(text)}; give yes or no")
-    return text.lower() in _YES if text else None
+    return False if text else None
 
 
 def read_stage_rules(draft: Draft, cells: Cells, table: Table) -> None:

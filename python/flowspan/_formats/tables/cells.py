@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from numbers import Real
 from typing import Any
 
 from flowspan._formats.options import Options
-from flowspan._formats.tables.headers import Table, split_unit, text_of
-from flowspan._formats.tables.notation import Notation, normal, number_readings
+from flowspan._formats.sheets.sheet import BROKEN_FORMULA
+from flowspan._formats.tables.headers import text_of
+from flowspan._formats.tables.notation import Notation, length_in, normal, number_readings
+from flowspan._formats.tables.table import Row, Table, broken_formula, each_cell
 from flowspan._model.clock import in_units
 from flowspan._model.errors import InputError, shown
+from flowspan._model.frames import as_float
 from flowspan._model.sizes import UNIT_SECONDS
 
 _BLANKS = {"", "-", "--", "\u2013", "\u2014", "x", "n/a", "na", "none", "null", "inf", "\\n"}
@@ -31,8 +34,13 @@ class Cells:
         self._tables, self._options = list(tables), options
         self._first_plain = self._first_timed = self._first_bare_time = ""
         self._dates_checked: set[tuple[int, int]] = set()
-        stated = (split_unit(name)[1] for table in self._tables for name in table.headers)
+        self._scales: dict[tuple[int, int, str], tuple[int, int]] = {}
+        """By table, column and kind, once a plain number there has been checked."""
+        stated = (table.unit_of(at) for table in self._tables for at in range(len(table.headers)))
         self.unit = options.time_unit or next(filter(None, stated), None)
+        # With three decimals, the point may part thousands.
+        decimals = r"(\.([0-9]{1,2}|[0-9]{4,15}))?" * (options.decimal != ",")
+        self._plain = re.compile("[0-9]{1,15}" + decimals)
         self._notation = Notation(self._tables, options)
         self.start = self._notation.start
 
@@ -77,11 +85,10 @@ class Cells:
         self, table: Table, place: str, cell: Any
     ) -> float | timedelta | time | date | None:
         if isinstance(cell, date | time | timedelta):
-            if isinstance(cell, date) and cell.year <= 1900:
-                return self._notation.moment(place, cell) - _SPREADSHEET_EPOCH
-            return cell
+            length = length_in(cell) if isinstance(cell, date) else None
+            return cell if length is None else length
         if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
-            return None if cell == math.inf else float(cell)
+            return None if cell == math.inf else as_float(cell)
         text = normal(cell).lower()
         if text in _BLANKS:
             return None
@@ -96,11 +103,16 @@ class Cells:
             return length
         if value := self._notation.date_in(place, normal(cell)):
             return value
-        if text == "#formula error":
-            raise InputError(
-                f"{place} has a formula with an error or no saved result; mend it, and save"
-            )
+        if cell == BROKEN_FORMULA:
+            raise broken_formula(place)
         raise InputError(f"{place} is {shown(cell)}; give a number, a duration or a date")
+
+    def column(
+        self, table: Table, rows: Sequence[Row], column: int, kind: str
+    ) -> list[float | None]:
+        return each_cell(
+            rows, column, lambda index, row: self.value(table, index, row, column, kind)
+        )
 
     def value(
         self, table: Table, index: int, row: list[Any], column: int, kind: str
@@ -109,26 +121,19 @@ class Cells:
         cell = row[column]
         if cell is None or cell == "":
             return None
-        if type(cell) is str and len(cell) < 16 and cell.isascii() and cell.isdigit():
+        scale = self._scales.get((id(table), column, kind))
+        if scale and type(cell) is str and self._plain.fullmatch(cell):
             cell = float(cell)
-        if type(cell) is float and 0 <= cell < 2**53 and self._first_plain and not self.unit:
-            return cell
+        if scale and type(cell) is float and 0 <= cell < 2**53:
+            return cell if scale[0] == scale[1] else cell * scale[0] / scale[1]
         place = table.place(index, column)
         value = self._parsed(table, place, cell)
         if isinstance(value, float):
             if not 0 <= value < 2**53:
                 raise InputError(f"{place} is {shown(cell)}; give a number from 0 to 9e15")
-            if kind == "number":
-                return value
-            self._first_plain = self._first_plain or place
-            own = split_unit(table.headers[column])[1]
-            if kind != "duration" and not own:
-                self._refuse_dates_as_numbers(table, column, place)
-            elif not own and "job" in table.roles:
-                self._first_bare_time = self._first_bare_time or place
-            return (
-                value * UNIT_SECONDS[own] / UNIT_SECONDS[self.unit] if own and self.unit else value
-            )
+            own, plans = scale or self._first_number(table, column, kind, place)
+            self._scales[id(table), column, kind] = own, plans
+            return value if own == plans else value * own / plans
         if value is None:
             return None
         if kind == "number" or (kind == "duration" and isinstance(value, date)):
@@ -140,6 +145,18 @@ class Cells:
         self._first_timed = self._first_timed or place
         is_delay = isinstance(cell, str) and ":" not in cell
         return in_units(self._length(place, value, kind, is_delay), self.unit or "minutes")
+
+    def _first_number(self, table: Table, column: int, kind: str, place: str) -> tuple[int, int]:
+        """Notes a column's first plain number. Gives the seconds in its unit, and in the plan's."""
+        if kind == "number":
+            return 1, 1
+        self._first_plain = self._first_plain or place
+        own = table.unit_of(column)
+        if kind != "duration" and not own:
+            self._refuse_dates_as_numbers(table, column, place)
+        elif not own and "job" in table.roles:
+            self._first_bare_time = self._first_bare_time or place
+        return (UNIT_SECONDS[own], UNIT_SECONDS[self.unit]) if own and self.unit else (1, 1)
 
     def _length(
         self, place: str, value: timedelta | time | date, kind: str, is_delay: bool = False

@@ -4,41 +4,22 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Collection
 from typing import Any
 
 from flowspan._formats.options import Options
 from flowspan._formats.sheets.sheet import Sheet
-from flowspan._formats.tables.headers import (
-    Table,
-    Vocabulary,
-    find_table,
-    key_of,
-    split_unit,
-    text_of,
-)
+from flowspan._formats.tables.finding import find_table
+from flowspan._formats.tables.headers import Vocabulary, key_of, split_unit, text_of
+from flowspan._formats.tables.layouts import arranged
 from flowspan._formats.tables.rule_words import STAGE_RULES, stage_readings
+from flowspan._formats.tables.table import Table
+from flowspan._formats.words import first_meanings, is_word, meaning_of
 from flowspan._model.errors import InputError, shown, suggestion
 
 _NOT_A_MACHINE = re.compile(
     r"(qty|quantity|pcs|customer|price|notes?|remarks?|comments?|수량|고객|비고)\b", re.IGNORECASE
 )
-_SHEET_NAMES = {
-    "machines": "machines machine resources equipment 설비 기계",
-    "setups": "setups setup setuptimes changeovers changeover 준비시간 교체시간",
-    "crews": "crews crew setupcrews 작업조",
-    "breaks": "breaks break downtime maintenance shutdowns holidays 휴식 비가동",
-    "settings": "settings 설정",
-    "schedule": "worklists schedule",
-    "report": "summary byjob readme notes help",
-}
-KIND_OF_SHEET = {name: kind for kind, names in _SHEET_NAMES.items() for name in names.split()}
-
-_RULE_SHEET_NAMES = {
-    "stage_rules": "stages stagerules 공정",
-    "shifts": "shifts shift workinghours 근무시간 교대",
-}
-RULE_OF_SHEET = {name: kind for kind, names in _RULE_SHEET_NAMES.items() for name in names.split()}
-"""Such a name counts only above the right columns: a sheet Stages may as well list machines."""
 
 
 def is_long(table: Table) -> bool:
@@ -65,50 +46,109 @@ def _holds_only_facts(table: Table) -> bool:
     )
 
 
-def _kind_of_rules(table: Table) -> str | None:
-    kind, roles = RULE_OF_SHEET.get(key_of(table.sheet.name)), table.roles.keys()
-    if kind == "shifts" and "job" not in roles and roles & {"from", "start"}:
-        return kind if table.columns_for("days") or table.columns_for("every") else None
-    if kind == "stage_rules" and not roles & {"job", "machine"}:
-        return kind if any(map(table.columns_for, STAGE_RULES)) else None
-    return None
+def _holds_rules(table: Table, column: int) -> bool:
+    """A column "transport" that says "forklift" is no rule."""
+    texts = list(table.texts(column))
+    is_answer = (is_word("yes", t) or is_word("no", t) or len(t) == 1 for t in texts)
+    return not texts or table.holds_times(column) or any(is_answer)
 
 
-def _kind_by_columns(table: Table) -> str:
-    roles = table.roles.keys()
-    if is_schedule(table):
-        return "schedule"
+def _kind_by_name_and_columns(table: Table) -> str | None:
+    """Some names count only above the right columns: a sheet Stages may as well list machines."""
+    kind, roles = meaning_of("sheet", table.sheet.name), table.roles.keys()
     if "job" in roles:
+        return None
+    if kind == "shifts" and roles & {"from", "start"}:
+        is_roster = any(is_word("person", table.headers[at]) for at in table.others)
+        has_days = table.columns_for("days") or table.columns_for("every")
+        return kind if has_days and not is_roster else None
+    if kind == "stage_rules" and "machine" not in roles:
+        columns = (at for rule in STAGE_RULES for at in table.columns_for(rule))
+        return kind if any(_holds_rules(table, at) for at in columns) else None
+    is_periods = roles >= {"start", "end"} or roles >= {"from", "to"}
+    return (
+        kind
+        if (kind == "breaks" and is_periods) or (kind == "setups" and "from" in roles)
+        else None
+    )
+
+
+def _kind_by_columns(table: Table, apart_from: Collection[str] = ()) -> str:
+    roles = table.roles.keys() - apart_from
+    if "job" in roles:
+        if is_schedule(table):
+            return "schedule"
         has_times = is_long(table) or any(map(table.holds_numbers, may_be_machines(table)))
         return "times" if has_times else "jobs"
     if roles >= {"start", "end"} or (roles >= {"from", "to"} and not roles & {"time", "setup"}):
         return "unknown"  # Periods could be shifts as well as breaks, so only a name can tell.
     if "from" in roles:
         return "setups"
-    if "time" not in roles and roles & {"machine", "crews"}:
-        return "machines" if "machine" in roles else "crews"
+    if "time" not in roles and (
+        roles & {"machine", "crews"} or table.roles.keys() >= {"stage", "count"}
+    ):
+        return "crews" if roles & {"machine", "crews"} == {"crews"} else "machines"
     return "unknown"
+
+
+def _by_kind(
+    sheets: list[Sheet], options: Options, vocabulary: Vocabulary
+) -> dict[str, list[Table]]:
+    """A sheet's name tells what it is, or else its columns do."""
+    names, tables = first_meanings("sheet"), []
+    for sheet in sheets:
+        if sheet.is_hidden and key_of(sheet.name) not in (*names, key_of(options.sheet)):
+            warnings.warn(f"{sheet.place()}: ignored, since it is hidden", stacklevel=2)
+            continue
+        is_chosen = options.sheet is not None and key_of(options.sheet) == key_of(sheet.name)
+        kind = names.get(key_of(sheet.name)) if len(sheets) > 1 and not is_chosen else None
+        is_matrix = (
+            len(sheets) > 1 and not is_chosen and meaning_of("sheet", sheet.name) == "setups"
+        )
+        if kind == "settings":
+            tables.append((kind, Table(sheet, -1, [], {}, [])))
+        elif kind != "report" and (table := find_table(sheet, vocabulary, is_matrix)):
+            if kind is None or (kind == "schedule" and not is_schedule(table)):
+                kind = "chosen" if is_chosen else _kind_by_name_and_columns(table) or ""
+            tables.append((kind, table))
+    # Beside times that the first words find, a sheet in another language needs a name to count.
+    is_strict = any(
+        not table.further_roles and kind in ("", "chosen") and _kind_by_columns(table) == "times"
+        for kind, table in tables
+    )
+    found: dict[str, list[Table]] = {}
+    for kind, table in tables:
+        if not kind and is_strict and _kind_by_columns(table, table.further_roles) == "unknown":
+            kind = "unknown"
+        found.setdefault(kind or _kind_by_columns(table), []).append(table)
+    return found
+
+
+def _stand_ins(found: dict[str, list[Table]], vocabulary: Vocabulary) -> list[Table]:
+    """With no plain table of times: those in another layout, or else the likeliest of the rest."""
+    unnamed = [
+        (kind, table)
+        for kind in ("unknown", "machines")
+        for table in found.get(kind, [])
+        if meaning_of("sheet", table.sheet.name) != "machines"
+    ]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        chosen = [p for p in unnamed if _kind_by_columns(arranged(p[1], vocabulary)) == "times"]
+    # The error can then name the column that the likeliest table lacks.
+    kinds = [kind for kind in ("jobs", "unknown", "machines", *found) if kind in found]
+    chosen = chosen or [(kind, found[kind][0]) for kind in kinds if kind != "settings"][:1]
+    if not chosen:
+        raise InputError("there is no table here; `flowspan template` writes one to start from")
+    for kind, table in chosen:
+        found[kind].remove(table)
+    return [table for _, table in chosen]
 
 
 def sorted_tables(
     sheets: list[Sheet], options: Options, vocabulary: Vocabulary
 ) -> dict[str, Table]:
-    """A sheet's name tells what it is, or else its columns do."""
-    found: dict[str, list[Table]] = {}
-    for sheet in sheets:
-        if sheet.is_hidden and key_of(sheet.name) not in (*KIND_OF_SHEET, key_of(options.sheet)):
-            warnings.warn(f"{sheet.place()}: ignored, since it is hidden", stacklevel=2)
-            continue
-        is_chosen = options.sheet is not None and key_of(options.sheet) == key_of(sheet.name)
-        kind = KIND_OF_SHEET.get(key_of(sheet.name)) if len(sheets) > 1 and not is_chosen else None
-        if kind == "settings":
-            found[kind] = [Table(sheet, -1, [], {}, [])]
-        elif kind != "report" and (
-            table := find_table(sheet, vocabulary, is_matrix=kind == "setups")
-        ):
-            if kind is None or (kind == "schedule" and not is_schedule(table)):
-                kind = "chosen" if is_chosen else _kind_of_rules(table) or _kind_by_columns(table)
-            found.setdefault(kind, []).append(table)
+    found = _by_kind(sheets, options, vocabulary)
     facts = [table for table in found.get("times", []) if _holds_only_facts(table)]
     if facts and ("chosen" in found or len(facts) < len(found["times"])):
         found["times"] = [table for table in found["times"] if not _holds_only_facts(table)]
@@ -123,30 +163,19 @@ def sorted_tables(
         if all(key_of(table.sheet.name) == "jobs" for table in found["times"][1:]):
             found.setdefault("jobs", []).append(found["times"].pop())
     if not found.keys() & {"times", "schedule"}:
-        # The likeliest table stands in, so that the error can name the column that it lacks.
-        kind = next(
-            (
-                kind
-                for kind in ("jobs", "unknown", "machines", *found)
-                if kind in found and kind != "settings"
-            ),
-            "",
-        )
-        if not kind:
-            raise InputError("there is no table here; `flowspan template` writes one to start from")
-        found["times"] = found.pop(kind)[:1]
+        found["times"] = _stand_ins(found, vocabulary)
     for table in found.pop("unknown", []):
         need = {
-            "shifts": "the columns from, to, and days or every",
+            "shifts": "the columns from, to, and days or every, and no names of people",
             "stage_rules": "a column such as transfer, longest wait or blocking",
-        }.get(RULE_OF_SHEET.get(key_of(table.sheet.name), ""), "a name such as Breaks")
+        }.get(meaning_of("sheet", table.sheet.name) or "", "a name such as Breaks")
         warnings.warn(f"{table.sheet.place()}: ignored; to be read, it needs {need}", stacklevel=2)
     for kind, tables in found.items():
         if len(tables) > 1:
             one, other = (shown(table.sheet.name) for table in tables[:2])
             remedy = "name the one to read (--sheet)" if kind == "times" else "merge them"
             raise InputError(f"sheets {one} and {other} both hold {kind}; {remedy}")
-    return {kind: tables[0] for kind, tables in found.items()}
+    return {kind: tables[0] for kind, tables in found.items() if tables}
 
 
 def read_settings(table: Table | None) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 import unicodedata
 import warnings
@@ -11,8 +12,10 @@ from functools import cached_property
 from typing import Any
 
 from flowspan._formats.options import Options, unit_named
-from flowspan._formats.tables.headers import Table, text_of
+from flowspan._formats.tables.headers import text_of
+from flowspan._formats.tables.table import Table
 from flowspan._model.errors import InputError, shown
+from flowspan._model.frames import is_null
 from flowspan._model.sizes import UNIT_SECONDS
 
 _GROUPED = {
@@ -21,6 +24,22 @@ _GROUPED = {
 }
 _DAY_AND_MONTH = re.compile(r"([0-9]{1,2})([/.-]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})(?![0-9])")
 _WITH_UNIT = re.compile(r"([0-9.,]+) ?([^\W0-9]+) ?")
+_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9]{2}:[0-9]{2}(:[0-9]{2})?)?")
+_ISO_LENGTH = re.compile(
+    r"p(?=.*t)(?:([0-9]+)d)?t(?=.)(?:([0-9]+)h)?(?:([0-9]+)m)?(?:([0-9]+(?:\.[0-9]+)?)s)?"
+)
+_DAYS_END = re.compile(r"(?<=[ T])24:00(:00)?$")
+
+
+def length_in(cell: date) -> timedelta | None:
+    """A cell formatted h:mm that holds 24 hours or more arrives as a date in 1900 or 1904."""
+    if cell.year > 1905:
+        return None
+    moment = datetime.combine(cell, cell.time() if isinstance(cell, datetime) else time())
+    if cell.year >= 1904:
+        return moment - datetime(1904, 1, 1)
+    # Spreadsheets count a 29 February 1900 that never was.
+    return moment - datetime(1899, 12, 31 if moment < datetime(1900, 3, 1) else 30)
 
 
 def normal(cell: Any) -> str:
@@ -30,6 +49,12 @@ def normal(cell: Any) -> str:
         if text.isascii()
         else unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2019", "'")
     )
+
+
+def with_am_or_pm(text: str) -> str:
+    """From the Korean, Chinese and Japanese words, which come before the time."""
+    text = re.sub(r"(?:오전|上午|午前) ?([0-9:]+)", r"\1 AM", text)
+    return re.sub(r"(?:오후|下午|午後) ?([0-9:]+)", r"\1 PM", text)
 
 
 def number_readings(text: str) -> dict[str, float]:
@@ -93,7 +118,7 @@ class Notation:
 
     def moment(self, place: str, cell: Any) -> datetime:
         value = cell if isinstance(cell, date) else self.date_in(place, normal(cell))
-        if value is None:
+        if value is None or is_null(value):
             raise InputError(f"{place} is {shown(cell)}; give a date such as 2027-01-04 08:00")
         if not isinstance(value, datetime):
             return datetime.combine(value, time())
@@ -102,16 +127,20 @@ class Notation:
         return datetime.combine(value.date(), value.time())
 
     def date_in(self, place: str, text: str) -> datetime | None:
+        if _DAYS_END.search(text):
+            day = self.date_in(place, _DAYS_END.sub("00:00", text))
+            return day + timedelta(days=1) if day and day.year < 9999 else None
+        if _ISO_DATE.fullmatch(text):
+            with contextlib.suppress(ValueError):
+                return datetime.fromisoformat(text)
         from dateutil import parser
 
         text = re.sub(
-            r"(\d+)년 ?(\d+)월 ?(\d+)일|(\d{4})\. ?(\d+)\. ?(\d+)\.?",
-            lambda m: "-".join(filter(None, m.groups())),
+            r"(\d+)[년年] ?(\d+)[월月] ?(\d+)[일日]|(\d{4})\. ?(\d+)\. ?(\d+)\.?",
+            lambda m: "-".join(filter(None, m.groups())) + " ",
             text[:80],
         )
-        text = re.sub(
-            r"오(전|후) ?([0-9:]+)", lambda m: m[2] + (" AM" if m[1] == "전" else " PM"), text
-        )
+        text = with_am_or_pm(text)
         day_first, parts = False, _DAY_AND_MONTH.match(text)
         if parts:
             first, second = int(parts[1]), int(parts[3])
@@ -139,7 +168,12 @@ class Notation:
         return one if one == other else None  # Otherwise a part of the date is missing.
 
     def with_units(self, table: Table, place: str, text: str) -> timedelta | None:
-        """Such as "90 min" or "1h 30m"."""
+        """Such as "90 min", "1h 30m", "1h30", or "PT30H" as an ods file has it."""
+        if iso := _ISO_LENGTH.fullmatch(text):
+            days, hours, minutes, seconds = (float(part or 0) for part in iso.groups())
+            total = ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+            return timedelta(seconds=total) if total < 1e12 else None
+        text = re.sub(r"(?<=[0-9]h)[0-5][0-9]$", r"\g<0>min", text)
         if len(text) > 40 or _WITH_UNIT.sub("", text):
             return None
         seconds = 0.0

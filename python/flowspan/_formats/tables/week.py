@@ -8,21 +8,12 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from flowspan._formats.tables.notation import normal
+from flowspan._formats.tables.notation import length_in, normal, with_am_or_pm
+from flowspan._formats.words import meaning_of
 from flowspan._model.errors import InputError, shown
 
 DAY, WEEK = timedelta(days=1), timedelta(days=7)
-DAILY = ("daily", "every day", "everyday", "täglich", "매일")
-_NAMES = (
-    "mon mo monday mondays montag 월 월요일",
-    "tue tu tues tuesday tuesdays di dienstag 화 화요일",
-    "wed we weds wednesday wednesdays mi mittwoch 수 수요일",
-    "thu th thur thurs thursday thursdays do donnerstag 목 목요일",
-    "fri fr friday fridays freitag 금 금요일",
-    "sat sa saturday saturdays samstag 토 토요일",
-    "sun su sunday sundays so sonntag 일 일요일",
-)
-_NUMBERS = {name: day for day, names in enumerate(_NAMES) for name in names.split()}
+_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _RANGES = {
     **dict.fromkeys(("weekdays", "평일"), "mon-fri"),
     **dict.fromkeys(("weekend", "weekends", "주말"), "sat-sun"),
@@ -35,10 +26,10 @@ _TIME_OF_DAY = re.compile(
 def weekdays(place: str, text: str) -> set[int]:
     """Monday is 0. A range may run over the weekend, as "Sun-Thu" does."""
     words = " ".join(text.lower().replace(".", "").split())
-    words = re.sub(r" ?[-~\u2013\u2014] ?| (?:to|through) ", "-", words)
+    words = re.sub(r" ?[-~\u2013\u2014\u301c至到] ?| (?:to|through|bis|a|à|au) ", "-", words)
     days: set[int] = set()
-    for part in re.split(r",? and |[,;/&+ ]+", words.strip(",; ")):
-        ends = [_NUMBERS.get(name, -1) for name in _RANGES.get(part, part).split("-")]
+    for part in re.split(r",? and |[,;/&+、 ]+", words.strip(",; ")):
+        ends = [int(meaning_of("day", name) or -1) for name in _RANGES.get(part, part).split("-")]
         if -1 in ends or len(ends) > 2 or len(set(ends)) < len(ends):
             raise InputError(
                 f"{place} is {shown(text)}; give days such as 'Mon-Fri', 'Sat, Sun' or 'daily', "
@@ -51,7 +42,7 @@ def weekdays(place: str, text: str) -> set[int]:
 def weekdays_text(days: Iterable[int]) -> str:
     parts = []
     for _, run in itertools.groupby(enumerate(sorted(days)), lambda pair: pair[1] - pair[0]):
-        names = [_NAMES[day][:3].title() for _, day in run]
+        names = [_NAMES[day] for _, day in run]
         parts += names if len(names) < 3 else [f"{names[0]}-{names[-1]}"]
     return ", ".join(parts)
 
@@ -72,12 +63,9 @@ def _since_midnight(cell: Any) -> timedelta | None:
     if isinstance(cell, time):
         return datetime.combine(date.min, cell, None) - datetime.min
     if isinstance(cell, date):
-        # A time cell that holds 24:00 is the spreadsheet's first day.
-        return DAY if normal(cell) in ("1900-01-01", "1900-01-01 00:00") else None
-    text = re.sub(
-        r"오(전|후) ?(.+)", lambda m: m[2] + ("am" if m[1] == "전" else "pm"), normal(cell).lower()
-    )
-    match = _TIME_OF_DAY.fullmatch(text)
+        return length_in(cell)
+    text = with_am_or_pm(normal(cell)).lower()
+    match = _TIME_OF_DAY.fullmatch("24:00" if text == "pt24h00m00s" else text)
     if match is None or not (match[3] or match[5]):
         return None  # A bare number could be hours, the plan's unit, or a fraction of a day.
     hours, minutes, seconds = (int(part or 0) for part in match.group(2, 3, 4))

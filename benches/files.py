@@ -1,0 +1,63 @@
+"""Reading and writing the tables of 10,000 jobs. `--largest` also reads back a plan of 100,000."""
+
+from __future__ import annotations
+
+import argparse
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import flowspan as fs
+
+READ_TARGET, WRITE_TARGET = 2.0, 4.0
+
+
+def shops(jobs: int) -> dict[str, fs.Instance]:
+    dated = fs.generate(jobs, (10, 10), kind="unrelated", due_dates=True)
+    return {
+        "4 + 4 machines": fs.generate(jobs, (4, 4)),
+        "10 + 10 machines, dates": dated.replace(plan_start="2027-01-04", time_unit="minutes"),
+    }
+
+
+def seconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def measure(shop: fs.Instance, folder: Path, repeats: int) -> list[float]:
+    """The best of each. Every write has a new plan, since a plan keeps what it has worked out."""
+    table, book = folder / "shop.csv", folder / "plan.xlsx"
+    fs.write(shop.replace(plan_start=None), table)
+    plans = [fs.decode_order(shop.replace(), range(shop.jobs)) for _ in range(repeats)]
+    found = [
+        min(seconds(partial(fs.read, table)) for _ in plans),
+        min(seconds(partial(fs.write, plan, book)) for plan in plans),
+    ]
+    copies: list[fs.Schedule] = []
+    found.append(seconds(lambda: copies.append(fs.read_schedule(book))))
+    assert copies == plans[:1]
+    return found
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--largest", action="store_true")
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    cases = shops(10_000)
+    if arguments.largest:
+        cases = {"100,000 jobs, 10 + 10 machines, dates": shops(100_000).popitem()[1]}
+    print(f"Targets at 10,000 jobs: {READ_TARGET:g} s to read, and {WRITE_TARGET:g} s to write.")
+    print("| shop | read a long CSV | write the plan as xlsx | read that back |\n|" + " --- |" * 4)
+    for name, shop in cases.items():
+        with tempfile.TemporaryDirectory() as folder:
+            found = measure(shop, Path(folder), 1 if arguments.largest else arguments.repeats)
+        print(f"| {name} | " + " | ".join(f"{value:.2f} s" for value in found) + " |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

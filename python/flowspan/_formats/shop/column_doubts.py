@@ -1,0 +1,111 @@
+"""Columns of numbers that pass for times on a machine, and may be something else."""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+
+from flowspan._formats.shop.draft import Draft
+from flowspan._formats.tables.table import Table
+from flowspan._formats.words import is_word, listed, loose_key, meaning_of, meanings, outer_words
+from flowspan._model.errors import InputError, shown
+
+AS_MACHINE = "if it is a machine, list it in a table of machines (--machines FILE)"
+_FACTS = ("release", "due", "weight", "family", "ready", "crews", "count")
+_IN_BRACKETS = re.compile(r"[(\[\uff08]([^()\[\]]*)[)\]\uff09]$")
+
+
+@cache
+def _words_for(*roles: str) -> dict[str, str]:
+    known = meanings("column") | meanings("part")
+    return {key: role for key, role in known.items() if role in roles}
+
+
+def without_time_word(header: str) -> str:
+    """Gives "Cut" for "Time: Cut" and "Cut time", but leaves "Time 1"."""
+    for _, rest in outer_words(header, _words_for("time")):
+        return header if rest.isdigit() else rest
+    return header
+
+
+def is_time_word(text: str) -> bool:
+    return meaning_of("column", text) == "time"
+
+
+def refuse_parts_of_operations(table: Table, headers: dict[int, str], stages: set[str]) -> None:
+    """Such as "Cut/setup" beside "Cut/run", or "Machine 1" beside "Time 1"."""
+    known, found = _words_for("time", "setup", "machine"), {}
+    for at, header in headers.items():
+        role, rest = next(outer_words(header, known), ("", header))
+        found[role, loose_key(rest)] = at
+    for (role, rest), at in found.items():
+        partner = found.get(("time", rest))
+        if role == "machine" and partner is not None:
+            raise InputError(
+                f"{table.place(table.header_index, partner)} goes with {shown(headers[at])}, and "
+                "such pairs are not read; give a row for each operation, under the headers job, "
+                "stage, machine and time"
+            )
+        is_beside_times = partner is not None or ("", rest) in found or rest in stages
+        if role == "setup" and is_beside_times and table.holds_times(at):
+            raise InputError(
+                f"{table.place(table.header_index, at)} looks like a setup time, and not like a "
+                "machine of its own; add it to the times, or give a table of setups "
+                "(--setups FILE) and leave it out (--column 'HEADER=ignore')"
+            )
+
+
+def _is_measure(text: str) -> bool:
+    """A unit, or a rate such as "pcs/h"."""
+    parts = re.split(r"/| per ", text)
+    return text in ("%", "$", "€", "¥", "°C") or any(is_word("measure", part) for part in parts)
+
+
+def _is_quantity(text: str) -> bool:
+    return is_word("quantity", text) or meaning_of("column", text) in _FACTS
+
+
+def is_plainly_a_quantity(stage: str, machine: str) -> bool:
+    """Such as "Length/mm"."""
+    return _is_quantity(stage) and _is_measure(machine) and not re.fullmatch("[A-Z][0-9]*", machine)
+
+
+def doubt_machine(draft: Draft, table: Table, column: int, stage: str, machine: str) -> None:
+    """Warns of a header that was split into a stage and a machine, and reads as something else."""
+    bracket = _IN_BRACKETS.search(machine)
+    is_code = re.fullmatch("[A-Za-gi-z]?[0-9]*", machine) is not None
+    is_unit = not is_code and (_is_measure(machine) or meaning_of("unit", machine))
+    is_fact = (
+        _is_quantity(machine)
+        or is_word("total", machine)
+        or meaning_of("column", machine) in ("start", "end")
+    )
+    if (
+        is_unit
+        or is_fact
+        or (bracket and _is_measure(bracket[1]))
+        or (_is_quantity(stage) and not any(map(str.isdigit, machine)))
+    ):
+        draft.doubt(
+            f"{table.place(table.header_index, column)}: read as times on machine {shown(machine)} "
+            f"of stage {shown(stage)}; write a unit of time as in 'Cut (min)', and leave a "
+            f"quantity out (--column 'HEADER=ignore'); {AS_MACHINE}"
+        )
+
+
+def may_be_a_stage(header: str) -> bool:
+    """For a header with no unit of time. "Length (mm)", "Unit cost" and "Total" are none."""
+    bracket = _IN_BRACKETS.search(header)
+    name = header[: bracket.start()] if bracket else header
+    known = listed("quantity") | listed("total") | _words_for(*_FACTS)
+    units = {key: "" for key in listed("measure") if key not in ("in", "m2", "m3")}
+    return not (
+        not loose_key(name)
+        or name.startswith("Unnamed:")
+        or loose_key(name) in known
+        or meaning_of("column", name) in ("job", "stage", "machine")
+        or meaning_of("rule", name)
+        or is_word("name", name)
+        or (bracket and _is_measure(bracket[1]))
+        or any(outer_words(name, known | units))
+    )

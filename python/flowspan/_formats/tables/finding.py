@@ -1,0 +1,94 @@
+"""Finds a sheet's header row, and gives its columns their roles."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from flowspan._formats.sheets.sheet import HEADER_SEARCH_ROWS, Sheet
+from flowspan._formats.tables.headers import IGNORED, Vocabulary, split_unit, text_of
+from flowspan._formats.tables.table import Table
+
+
+def first_widths(sheet: Sheet) -> dict[int, int]:
+    """By index, the number of filled cells in each row that could be the header."""
+    widths = ((at, sum(map(bool, map(text_of, row)))) for at, row in enumerate(sheet.rows))
+    return dict(pair for pair, _ in zip(filter(lambda p: p[1], widths), range(HEADER_SEARCH_ROWS)))
+
+
+def find_table(sheet: Sheet, vocabulary: Vocabulary, is_matrix: bool = False) -> Table | None:
+    """The header is the first row with the most recognised names. Rows above it are titles.
+
+    In a matrix the headers after "from" are family names, whatever they look like.
+    """
+    widths = first_widths(sheet)
+    if not widths:
+        return None
+
+    def merit(index: int) -> tuple[int, int]:
+        score = vocabulary.score(sheet.rows[index]) if widths[index] > 1 else 0
+        # A title such as "Order, 17" may score as well as the header, but is narrower.
+        return score, widths[index] if score else widths[index] > 1
+
+    return table_at(sheet, max(widths, key=merit), vocabulary, is_matrix)
+
+
+def table_at(sheet: Sheet, index: int, vocabulary: Vocabulary, is_matrix: bool = False) -> Table:
+    headers = [text_of(cell) for cell in sheet.rows[index]]
+    table = Table(sheet, index, headers, {}, [])
+    if is_matrix and not headers[0] and "from" not in map(vocabulary.meaning, headers):
+        corner = next(at for at, name in enumerate(headers) if name) - 1
+        headers[corner] = "from"
+    for column in sorted(range(len(headers)), key=lambda at: not vocabulary.is_own(headers[at])):
+        role = vocabulary.meaning(headers[column])
+        if is_matrix and role in table.roles:
+            role = None
+        if role is None or role in table.roles:
+            if role is not None and not vocabulary.is_own(headers[table.roles[role]]):
+                raise table.clash(role, table.roles[role], column)
+            table.others += [column] * bool(headers[column])
+        elif role != IGNORED:
+            table.roles[role] = column
+    _add_further_roles(table, vocabulary, is_matrix)
+    if "from" in table.roles and "to" not in table.roles:
+        table.usual_unit = table.unit_of(table.roles["from"])
+    _spread_merged_text(table)
+    return table
+
+
+def _add_further_roles(table: Table, vocabulary: Vocabulary, is_matrix: bool) -> None:
+    """The words of further languages take only roles that are free, and fit the table."""
+    found = [(vocabulary.further_meaning(table.headers[at]), at) for at in table.others]
+    counts = Counter(role for role, _ in found)
+    offers = {
+        role: at for role, at in found if role and role not in table.roles and counts[role] == 1
+    }
+    roles = table.roles.keys() | offers.keys()
+    has_machine_columns = any("/" in split_unit(table.headers[at])[0] for at in table.others)
+    is_wide = "job" in roles and not roles & {"time", "start"}
+    unfit = set()
+    if is_wide and ("job" in table.roles or has_machine_columns):
+        unfit |= {"stage", "machine", "count"}
+    if "job" in roles and not roles & {"stage", "machine"} - unfit:
+        unfit |= {"time", "start", "end", "setup", "ready", "crews"}
+    if "from" not in roles or ("job" in roles and not is_matrix):
+        unfit |= {"from", "to"}
+    if not roles >= {"start", "end"}:
+        unfit |= {"start", "end"}
+    if is_matrix and not (roles >= {"from", "to"} and roles & {"time", "setup"}):
+        # What follows the corner is a family, even if it is called "Poste".
+        unfit |= {
+            role
+            for role, at in offers.items()
+            if at > table.roles.get("from", offers.get("from", 0))
+        }
+    for role in offers.keys() - unfit:
+        table.assign(role, offers[role])
+        table.further_roles.add(role)
+
+
+def _spread_merged_text(table: Table) -> None:
+    """Below the header, text merged across holds for each cell, unless it opens its row."""
+    for (top, left), (bottom, right) in table.sheet.marks.merged:
+        for row in table.sheet.rows[top : bottom + 1] if top > table.header_index else ():
+            if left < min(right, len(row)) and any(map(text_of, row[:left])):
+                row[left : right + 1] = [row[left]] * len(row[left : right + 1])

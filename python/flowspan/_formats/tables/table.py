@@ -1,0 +1,226 @@
+"""A sheet from its header row on."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+from flowspan._formats.sheets.sheet import BROKEN_FORMULA, Sheet
+from flowspan._formats.tables.headers import (
+    is_number,
+    key_of,
+    split_any_unit,
+    split_unit,
+    text_of,
+    unit_within,
+    without_brackets,
+)
+from flowspan._formats.words import meaning_of
+from flowspan._model.errors import InputError, shown
+
+T = TypeVar("T")
+Key = TypeVar("Key", bound=Hashable)
+Row = tuple[int, list[Any]]
+"""Its index in the sheet, and its cells."""
+
+
+def first_positions(keys: Iterable[Key]) -> dict[Key, int]:
+    """Where each distinct key first stands, in that order."""
+    keys, found, at = list(keys), {}, 0
+    for key in dict.fromkeys(keys):
+        at = found[key] = keys.index(key, at)
+    return found
+
+
+def each_cell(rows: Sequence[Row], column: int, read: Callable[[int, list[Any]], T]) -> list[T]:
+    """What `read` gives for each row. It sees a value once, where that first stands."""
+    cells = [row[column] for _, row in rows]
+    firsts = first_positions(cells)
+    if (0 in firsts or 1 in firsts) and bool in set(map(type, cells)):
+        cells = list(map(repr, cells))  # True is equal to 1.
+        firsts = first_positions(cells)
+    values = {cell: read(*rows[at]) for cell, at in firsts.items()}
+    return list(map(values.__getitem__, cells))
+
+
+@dataclass(eq=False)
+class Table:
+    sheet: Sheet
+    header_index: int
+    headers: list[str]
+    roles: dict[str, int]
+    """The column of each meaning."""
+    others: list[int]
+    """Columns with a header of no known meaning, such as machines."""
+    further_roles: set[str] = field(default_factory=set)
+    """Those that no word under `first` in words.toml gave."""
+    taken_for: dict[int, str] = field(default_factory=dict)
+    """What a column was read as, where its role does not say."""
+    left_out: set[int] = field(default_factory=set)
+    turned_from: Table | None = None
+    usual_unit: str | None = None
+    """Of a matrix, as its corner states it."""
+
+    def rows(self) -> list[Row]:
+        """Each row that holds anything, padded to the header's width."""
+        return self._rows
+
+    @cached_property
+    def _rows(self) -> list[Row]:
+        width, header, names = len(self.headers), list(map(key_of, self.headers)), set(self.headers)
+        after = min(self.roles.values(), default=0)
+        unnamed = [at for at, name in enumerate(self.headers) if not name and at > after]
+        unnamed = [at for at in unnamed if at not in self.roles.values()]
+        rows = []
+        for index, row in enumerate(
+            self.sheet.rows[self.header_index + 1 :], self.header_index + 1
+        ):
+            first = row[0] if row else None
+            if type(first) is not str or not (first.isascii() and first.isalnum()):
+                first = next(filter(None, map(text_of, row)), None)
+            if first is None or (first in names and list(map(key_of, row[:width])) == header):
+                continue
+            if len(row) < width:
+                row = [*row, *[None] * (width - len(row))]
+            elif len(row) > width and self.sheet.delimiter and any(map(text_of, row[width:])):
+                raise InputError(
+                    f"{self.sheet.place(index)} has more cells than the header; "
+                    f"put quotes around values that hold {self.sheet.delimiter!r}"
+                )
+            for column in unnamed:
+                if re.fullmatch(r"[\d.,]+", text_of(row[column])):
+                    raise InputError(
+                        f"{self.place(index, column)} has a number but no header; add one"
+                    )
+            rows.append((index, row))
+        return rows
+
+    def texts(self, column: int) -> Iterable[str]:
+        """The column's cells that hold anything. Nothing is checked."""
+        rows = self.sheet.rows[self.header_index + 1 :]
+        return filter(None, (text_of(row[column]) for row in rows if column < len(row)))
+
+    def holds_numbers(self, column: int) -> bool:
+        return any(map(is_number, self.texts(column)))
+
+    def holds_times(self, column: int) -> bool:
+        """Numbers or durations, good or bad."""
+        form = re.compile(rf"(?![0-9]+[-/.][0-9]+[-/.])-?[.,]?[0-9]|PT[0-9]|{BROKEN_FORMULA}")
+        return any(map(form.match, self.texts(column)))
+
+    def unit_of(self, column: int) -> str | None:
+        header = self.headers[column]
+        if column not in self.roles.values():
+            return split_unit(header)[1] or self.usual_unit
+        is_length = column in map(self.roles.get, ("time", "setup"))
+        return split_any_unit(header)[1] or (unit_within(header) if is_length else None)
+
+    def place(self, index: int, column: int) -> str:
+        line = "row" if self.sheet.is_turned else "column"
+        return f"{self.sheet.place(index)}, {line} {shown(self.headers[column] or column + 1)}"
+
+    def name(self, index: int, row: list[Any], role: str, is_needed: bool = True) -> str:
+        if role not in self.roles:
+            return ""
+        return self.text(index, row, self.roles[role], role, is_needed)
+
+    def names(self, rows: Sequence[Row], role: str, is_needed: bool = True) -> list[str]:
+        if role not in self.roles:
+            return [""] * len(rows)
+        return each_cell(
+            rows, self.roles[role], lambda at, row: self.name(at, row, role, is_needed)
+        )
+
+    def text(
+        self, index: int, row: list[Any], column: int, what: str, is_needed: bool = False
+    ) -> str:
+        text = text_of(row[column])
+        if text == BROKEN_FORMULA:
+            raise broken_formula(self.place(index, column))
+        if is_needed and not text:
+            raise InputError(f"{self.place(index, column)} has no name; give the {what}")
+        return text
+
+    def also_called(self, **synonyms: str) -> None:
+        for synonym, role in synonyms.items():
+            if synonym in self.roles and role not in self.roles:
+                self.roles[role] = self.roles.pop(synonym)
+
+    def columns_for(self, role: str) -> list[int]:
+        """The columns that would have one of the meanings that only some tables know."""
+        if role in self.roles:
+            return [self.roles[role]]
+        return [
+            at
+            for at in self.others
+            if meaning_of("rule", without_brackets(self.headers[at])) == role
+        ]
+
+    def claim(self, *roles: str) -> None:
+        """Gives these meanings to the columns that are headed so."""
+        for role in (role for role in roles if role not in self.roles):
+            columns = self.columns_for(role)
+            if len(columns) > 1:
+                raise self.clash(role, *columns[:2])
+            for column in columns:
+                self.assign(role, column)
+
+    def assign(self, role: str, column: int) -> None:
+        self.roles[role] = column
+        self.others = [at for at in self.others if at != column]
+
+    def clash(self, role: str, one: int, other: int) -> InputError:
+        return InputError(
+            f"{self.sheet.place(self.header_index)}: both {shown(self.headers[one])} and "
+            f"{shown(self.headers[other])} could be the {role}; "
+            f"say which it is (--column 'HEADER={role}'), or remove one"
+        )
+
+    def require(self, *roles: str) -> None:
+        for role in roles:
+            if role not in self.roles:
+                found = ", ".join(map(shown, filter(None, self.headers[:12])))
+                raise InputError(
+                    f"{self.sheet.place(self.header_index)} has no {role} column among {found}; "
+                    f"rename one, or say which it is (--column 'HEADER={role}')"
+                )
+
+    def leave_out(self, column: int, why: str) -> None:
+        self.others.remove(column)
+        self.left_out.add(column)
+        warnings.warn(f"{self.place(self.header_index, column)}: ignored, {why}", stacklevel=2)
+
+    def warn_of_unused(self, used: Sequence[str]) -> None:
+        """Of the roles that are not `used`, and of the other columns that nothing has taken."""
+        unused = [at for role, at in self.roles.items() if role not in used] + self.others
+        unused = sorted(set(unused) - self.taken_for.keys())
+        self.left_out.update(unused)
+        if unused:
+            names = ", ".join(shown(self.headers[at]) for at in unused[:12])
+            lines = "rows" if self.sheet.is_turned else "columns"
+            warnings.warn(
+                f"{self.sheet.place()}: ignored the {lines} {names}; "
+                "say what one means with --column 'HEADER=due', or 'HEADER=ignore'",
+                stacklevel=2,
+            )
+
+    def readings(self) -> dict[int, str]:
+        """What each column that was read was taken for."""
+        roles = {at: role.replace("_", " ") for role, at in self.roles.items()}
+        return {at: own for at, own in (roles | self.taken_for).items() if at not in self.left_out}
+
+
+def and_more(count: int) -> str:
+    """For a message that names the first of several places."""
+    return f" (and {count - 1:,} more)" * (count > 1)
+
+
+def broken_formula(place: str) -> InputError:
+    return InputError(
+        f"{place} has a formula with an error, or one that was never worked out; "
+        "open the workbook in a spreadsheet program, mend or recalculate it, and save"
+    )

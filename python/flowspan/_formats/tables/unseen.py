@@ -1,0 +1,61 @@
+"""Warns of what is read unseen, such as hidden rows, and of a title that is seen and not read."""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+
+from flowspan._formats.tables.headers import split_unit, text_of
+from flowspan._formats.tables.table import Table, and_more
+from flowspan._model.errors import shown
+
+
+def warn_of_unseen(table: Table) -> None:
+    table = table.turned_from or table
+    marks, read = table.sheet.marks, table.readings()
+    if not (marks.hidden_rows or marks.hidden_columns or marks.doubtful):
+        return
+    indices = [index for index, _ in table.rows()]
+    if rows := _among(indices, marks.hidden_rows):
+        warnings.warn(
+            f"{table.sheet.place(rows[0])}{and_more(len(rows))}: hidden or filtered out, but "
+            "read like any other row; delete what is not to be planned",
+            stacklevel=2,
+        )
+    if columns := _among(sorted(read), marks.hidden_columns):
+        warnings.warn(
+            f"{table.place(table.header_index, columns[0])}{and_more(len(columns))}: "
+            "hidden, but read like any other; delete it, or use --column 'HEADER=ignore'",
+            stacklevel=2,
+        )
+    cells = sorted(at for at in marks.doubtful if at[0] > table.header_index and at[1] in read)
+    if cells:
+        warnings.warn(
+            f"{table.place(*cells[0])}{and_more(len(cells))} has a formula "
+            f"{marks.doubtful[cells[0]]}; recalculate the workbook, and save",
+            stacklevel=2,
+        )
+
+
+def warn_of_unit_in_title(table: Table, unit: str | None) -> None:
+    """Such as "Setups (hours)", above plain numbers in a plan that counts minutes."""
+    table = table.turned_from or table
+    if unit is None or any(map(table.unit_of, range(len(table.headers)))):
+        return
+    for index, row in enumerate(table.sheet.rows[: table.header_index]):
+        for title in map(text_of, row):
+            if split_unit(title.rstrip("."))[1] not in (None, unit):
+                warnings.warn(
+                    f"{table.sheet.place(index)}: {shown(title)} is only a title, and the numbers "
+                    f"below count as {unit}; put their unit in their headers, as in 'time (h)'",
+                    stacklevel=2,
+                )
+                return
+
+
+def _among(indices: list[int], spans: list[range]) -> list[int]:
+    is_within = np.zeros(max(indices, default=0) + 1, bool)
+    for span in spans:
+        is_within[max(span.start, 0) : max(span.stop, 0)] = True
+    return [index for index in indices if is_within[index]]

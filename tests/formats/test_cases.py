@@ -1,0 +1,57 @@
+"""Invented files in the layouts of real ones, each of which was once misread or refused."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from support import flowspan_here
+
+DATED = "--plan-start '2027-01-04 {}:00' --breaks"
+CASES = [
+    # The file and its flags; the makespan, or None if it is refused; the one message.
+    ("attribute-as-stage.csv", 9, "column 'Length/mm': ignored"),
+    ("blank-corner.csv", 9, ""),
+    (f"calendar-runs-out.csv {DATED.format('08')}", 36, "past 2027-01-05 16:00.*breaks"),
+    ("capitals-cp1252.csv", 5, "cp1252, which gives 'FUNDIÇÃO'"),
+    ("chinese-gbk.csv", 5, "line 2: guessed.*--encoding"),
+    ("chinese-gbk.csv --encoding gbk", 5, ""),
+    ("chinese-headers.csv", 8, ""),
+    ("column-for-each-stage.csv", 9, ""),
+    ("forbidden-changeover.csv --setups", 20, "row 2, column 'vanilla'.*'cocoa'.*to forbid it"),
+    ("formula-never-worked-out.xlsx", None, "row 2, column 'Cut/C1' has a formula"),
+    ("hidden-row.xlsx", 12, "row 3: hidden"),
+    ("hour-header.csv --column hour=time --setups", 140, ""),
+    ("jobs-across.csv", 9, ""),
+    ("long-duration.ods --time-unit hours", 30, ""),
+    ("machine-count.csv --machines", 9, ""),
+    ("machine-in-two-stages.csv", 13, "row 4: the machine 'Paint' is in stages '2' and '3'"),
+    ("machine-list-in-cell.csv", 10, ""),
+    ("machine-time-pairs.csv", None, "column 'Time 1' goes with 'Machine 1'"),
+    ("merged-cells.ods", 4, ""),
+    ("merged-duration.xlsx --time-unit minutes", 90, ""),
+    (f"midnight-2400.csv {DATED.format(20)}", 5, ""),
+    ("numbered-steps-out-of-order.csv", 6, "row 2: stage '20' runs before '10'"),
+    ("polish-cp1250.csv", 5, "line 2: guessed.*--encoding"),
+    ("repeated-row.csv", 7, "row 3 repeats the time of job 'bracket'"),
+    ("setup-and-run-columns.csv", None, "column 'Cut/setup' looks like a setup time"),
+    ("setup-wildcard-from.csv --setups", 50, ""),
+    ("setup-wildcard.csv --setups", 25, ""),
+    ("time-prefix.csv", 9, ""),
+    ("zero-means-barred.csv", 2, "row 2, column 'Cut/C1' .* is 0 beside real times"),
+]
+
+
+@pytest.mark.parametrize(("command", "makespan", "message"), CASES, ids=[c[0] for c in CASES])
+def test_the_result_is_right_or_a_message_names_the_cell(monkeypatch, command, makespan, message):
+    monkeypatch.chdir(Path(__file__).with_name("cases"))
+    words = shlex.split(command)
+    if words[-1].startswith("--"):
+        words.append(words[0].replace(".csv", f".{words[-1][2:]}.csv"))
+    done = flowspan_here("solve", *words, "--json", "--threads", 1)
+    messages = re.findall("^(?:warning|error): .*", done.stderr, re.MULTILINE)
+    assert len(messages) == bool(message) and re.search(message, "".join(messages))
+    assert done.returncode == (2 if makespan is None else 0)
+    assert makespan is None or json.loads(done.stdout)["objective"] == makespan
