@@ -75,6 +75,7 @@ def test_a_guess_is_named(read, text, options, message, machines):
         ("工件,车削准备时间,车削加工时间\na,1,2", {}, "column '车削准备时间' looks like"),
         ("job,Cut machine,Cut time\na,C1,2", {}, "column 'Cut time' goes with 'Cut machine'"),
         ("job,Maschine1,Zeit1\na,3,2", {}, "column 'Zeit1' goes with 'Maschine1'"),
+        ('<?xml version="1.0"?>\n<Workbook/>', {}, "this is XML or a web page"),
         ("job,Cut,cut\na,1,2", {}, "column 'cut' repeats the stage"),
         (",id2,stage,machine,time\n0,a,s,m,1\n1,a,t,n,1", {}, "no job column"),
         ("工件,工序,机器,X\n1,1,1,5", {}, "no time column"),

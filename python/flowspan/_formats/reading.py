@@ -99,6 +99,8 @@ def from_bytes(
         source = text = decode_text(data, options)
         if suffix == ".json" or text.lstrip()[:1] == "{":
             return options.applied_to(json_format.parse(text, instance))
+        if text.lstrip()[:9].lower().startswith(("<?xml", "<!doctype", "<html", "<table")):
+            raise InputError("this is XML or a web page, and no table; save it as .xlsx or CSV")
         if flow_line_text.is_taillard(text):
             shop = flow_line_text.parse_taillard(text, options)
             return dataclasses.replace(options, sheet=None).applied_to(shop)

@@ -83,6 +83,7 @@ def doubt_machine(draft: Draft, table: Table, column: int, stage: str, machine: 
     if (
         is_unit
         or is_fact
+        or is_time_word(stage)
         or (bracket and _is_measure(bracket[1]))
         or (_is_quantity(stage) and not any(map(str.isdigit, machine)))
     ):

@@ -104,18 +104,14 @@ def _spots(
             counts.note(folded(stage), text, place, f"the machines of stage {shown(stage)}")
             names = machine_cells.counted_machines(place, stage, text)
             table.taken_for[table.roles[role]] = "count"
-        elif stage and text and not means_any(text):
+        elif stage and text and not (means_any(text) and draft.listed_stages):
             names = machine_cells.machine_list(
                 draft, place, text, known - {folded(text)}, is_plural
             )
         else:
+            spots[stage, text] = machine_cells.listed_machines(draft, place, stage, text)
             continue
         spots[stage, text] = [draft.use_machine(place, stage, name) for name in names]
-    for (stage, text), place in places.items():
-        if stage and text and draft.stages.get(stage) is None:
-            draft.use_machine(place, stage, text)  # "Any" is all that is known of this stage.
-        if (stage, text) not in spots:
-            spots[stage, text] = machine_cells.listed_machines(draft, place, stage, text)
     return spots
 
 

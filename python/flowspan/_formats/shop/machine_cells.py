@@ -45,8 +45,10 @@ def machine_list(
         if len(names) > 1 and (is_series or (is_plain and is_list_column)):
             return names
     joined = re.split(r" ?[-+&/~] ?", text)
-    if len(_parts(_PLAIN_GAP, text)) > 1 or (
-        len(joined) > 1 and _are_a_series(joined) and not text[0].isdigit()
+    if (
+        means_any(text)
+        or len(_parts(_PLAIN_GAP, text)) > 1
+        or (len(joined) > 1 and _are_a_series(joined) and not text[0].isdigit())
     ):
         draft.doubt(
             f"{place}: {shown(text)} is read as the name of one machine; "

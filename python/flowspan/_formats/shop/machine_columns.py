@@ -77,12 +77,14 @@ def _unlisted(table: Table, rest: dict[int, str]) -> dict[int, str]:
     """Leaves out quantities such as "Length/mm", and takes "Time:" off a header."""
     rest = dict(rest)
     for at, header in list(rest.items()):
-        for stage, machine in _by_separator({at: header}).values():
-            if column_doubts.is_plainly_a_quantity(stage, machine):
-                table.leave_out(at, f"as it seems to be a quantity; {column_doubts.AS_MACHINE}")
-                del rest[at]
-            elif column_doubts.is_time_word(stage):
-                rest[at] = machine
+        if any(
+            column_doubts.is_plainly_a_quantity(*p) for p in _by_separator({at: header}).values()
+        ):
+            table.leave_out(at, f"as it seems to be a quantity; {column_doubts.AS_MACHINE}")
+            del rest[at]
+    pairs = _by_separator(rest)
+    if all(column_doubts.is_time_word(stage) for stage, _ in pairs.values()):
+        rest.update({at: name for at, (_, name) in pairs.items()})
     return rest
 
 

@@ -72,6 +72,8 @@ def _add_further_roles(table: Table, vocabulary: Vocabulary, is_matrix: bool) ->
         unfit |= {"time", "start", "end", "setup", "ready", "crews"}
     if "from" not in roles or ("job" in roles and not is_matrix):
         unfit |= {"from", "to"}
+    if "from" in table.roles and len(table.headers[offers.get("to", 0)]) == 1:
+        unfit.add("to")  # Beside "from", "A" is a family and no Spanish.
     if not roles >= {"start", "end"}:
         unfit |= {"start", "end"}
     if is_matrix and not (roles >= {"from", "to"} and roles & {"time", "setup"}):

@@ -60,7 +60,8 @@ def split_any_unit(header: str) -> tuple[str, str | None]:
     stated = _BRACKETED.search(header) or _LAST_WORD.search(header)
     if stated and not re.fullmatch("[A-Z]|[Dd]ay", stated[1]) and (unit := unit_named(stated[1])):
         name = header[: stated.start()]
-        if meaning_of("column", name) in _TIMED:
+        may_be_machine = name.isascii() and re.search("/.$", header)  # As in "Release/h".
+        if meaning_of("column", name) in (("time",) if may_be_machine else _TIMED):
             return name, unit
     return split_unit(header)
 

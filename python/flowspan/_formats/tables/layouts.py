@@ -17,7 +17,7 @@ from flowspan._model.names import folded
 
 _FACTS = {"release", "due", "weight", "family"}
 _SERIAL = re.compile(r"([^\W\d_]+)[ _#-]*[0-9]+")
-_STAGE_AND_MACHINE = re.compile(r"[^\W\d].*?(/|:|\||>| - ).+")
+_STAGE_AND_MACHINE = re.compile(r"(?=.*[^\W\d]).+?(/|:|\||>| - ).+")
 _LETTERS = {"j": "job", "m": "machine", "s": "stage", "op": "stage"}
 
 
@@ -113,7 +113,7 @@ def _has_jobs_across(
         return _serial_of(labels) != "job"
     above = table.sheet.rows[table.header_index - 1] if table.header_index else []
     if (
-        any(map(_STAGE_AND_MACHINE.fullmatch, headers))
+        any(re.search(".(/|:|[|>]| - ).", name) for name in headers)
         or any(folded(name) in known for name in headers)
         or _serial_of(headers) in ("stage", "machine")
         or _serial_of(labels) == "job"
