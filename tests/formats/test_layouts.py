@@ -25,6 +25,7 @@ def times(shop):
         "job,Time: Cut,Time: Sew\nA,5,1\nB,2,6",
         "job,Cut (min),Sew (min)\nA,5,1\nB,2,6",
         "job,Cut,Sew\nA,5 min,1 min\nB,2 min,0:06",
+        "job,Cut mins,Sew_min\nA,5,1\nB,2,6",
         "Job \\ Machine,Cut,Sew\nA,5,1\nB,2,6",
         "Machine \\ Job,A,B\nCut,5,2\nSew,1,6",
         ",Cut/C,Sew/S\nA,5,1\nB,2,6",
@@ -77,6 +78,8 @@ def test_jobs_across_have_their_facts_and_their_places(read):
         ("job,stage,time\nA,Cut,5\nA,Sew,1", "工序,机器数量\nCut,3\nSew,3"),
         ("job,stage,machine count,time\nA,Cut,3,5\nA,Sew,3,1", None),
         ("job,stage,machines,time\nA,Cut,3,5\nA,Sew,3,1", None),
+        ("job,Cut,Sew\nA,5,1", {"Cut": 3, "Sew": 3}),
+        ("job,Cut,Sew\nA,5,1", "stage,machines\nCut,3 machines\nSew,3"),
         ("job,Cut x3,Sew (3 machines)\nA,5,1", None),
         ("job,Cut,Sew\nmachines,3,3\nA,5,1", None),
         ("stage,machines,A\nCut,3,5\nSew,3,1", None),
@@ -178,6 +181,14 @@ def test_a_unit_within_a_mapped_header(read, header, minutes):
 def test_the_end_of_a_day(read, end):
     shop = read(f"job,due,s/m\na,{end},1h30", plan_start="2027-01-04 20:00", time_unit="hours")
     assert (shop.due.item(), shop.times[0].item()) == (4, 1.5)
+
+
+@pytest.mark.parametrize(
+    "headers", ["Cut hours,Sew min", "Hours: Cut,Minutes: Sew", "Time (h): Cut,Time (min): Sew"]
+)
+def test_units_beside_the_names_of_stages(read, headers):
+    shop = read(f"job,{headers}\nA,2,3", time_unit="minutes")
+    assert (shop.stage_names, times(shop)) == (("Cut", "Sew"), [[[120]], [[3]]])
 
 
 def test_the_corner_of_a_matrix_may_state_its_unit(read):

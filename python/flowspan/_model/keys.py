@@ -45,7 +45,7 @@ def key_table(instance: Instance, keys: Any, is_batch: bool) -> Floats:
         return table
     axes = _axes("keys", keys, genes, "stage and job", is_batch)
     array = keys.to_numpy() if is_frame(keys) else keys
-    if type(array) is np.ndarray and array.dtype.kind == "f":
+    if type(array) is np.ndarray and array.dtype.kind == "f" and array.size:
         return array.astype(np.float64, "C")  # Keys are no decimals, and NaN is no blank.
     return float_table("keys", keys, axes)
 

@@ -87,7 +87,9 @@ def _korean_or_western(data: bytes, texts: dict[str, str]) -> str:
     # Two accented capitals within a word, as in FUNDIÇÃO, pair up as a syllable.
     if (
         western is not None
-        and re.sub(r"(?<=[A-Z]{2})[À-ÖØ-Þ]{2}(?=[A-Z])|Ç[ÃÕ](?=[OE])", "", western).isascii()
+        and re.sub(
+            r"(?<=[A-Z]{2})[À-ÖØ-Þ]{2}(?=[A-Z])|Ç[ÃÕ](?=[OE])|(?<=[AEIOUN])ÇÃ", "", western
+        ).isascii()
     ):
         return "cp1252"
     if korean is not None:

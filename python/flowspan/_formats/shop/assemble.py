@@ -10,6 +10,7 @@ from flowspan._formats import json_format
 from flowspan._formats.options import SIDE_TABLES, Options
 from flowspan._formats.sheets.sheet import without_collecting
 from flowspan._formats.shop import side_tables
+from flowspan._formats.shop.column_doubts import note_units
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.job_tables import read_long, read_wide
 from flowspan._formats.shop.line import stage_order
@@ -49,6 +50,8 @@ _READERS = {
 def _read_instance(tables: dict[str, Table], options: Options, is_as_written: bool) -> Instance:
     others = (table for kind, table in tables.items() if kind not in ("times", "schedule"))
     times, machines = tables["times"], tables.get("machines")
+    if not (is_as_written or is_long(times)):
+        note_units(times)
     cells, draft = Cells([times, *others], options), Draft(options, is_as_written)
     if "setups" in tables:
         draft.words_in_setups = _words_in(tables["setups"])

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from functools import cache
 
+from flowspan._formats.options import unit_named
 from flowspan._formats.shop.draft import Draft
+from flowspan._formats.tables.headers import split_unit
+from flowspan._formats.tables.kinds import may_be_machines
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import is_word, listed, loose_key, meaning_of, meanings, outer_words
 from flowspan._model.errors import InputError, shown
 
 AS_MACHINE = "if it is a machine, list it in a table of machines (--machines FILE)"
+MOST_DOUBTS = 4
+_NO_WORK = ("wait", "queue", "slack")
+_UNIT_WORD = re.compile(r"[ _](hours|hrs?|h|minutes|mins?|seconds|secs)$")
 _FACTS = ("release", "due", "weight", "family", "ready", "crews", "count")
 _IN_BRACKETS = re.compile(r"[(\[\uff08]([^()\[\]]*)[)\]\uff09]$")
 
@@ -22,14 +29,29 @@ def _words_for(*roles: str) -> dict[str, str]:
 
 
 def without_time_word(header: str) -> str:
-    """Gives "Cut" for "Time: Cut" and "Cut time", but leaves "Time 1"."""
+    """Gives "Cut" for "Time: Cut", "Cut time" and "Cut hrs", but leaves "Time 1"."""
     for _, rest in outer_words(header, _words_for("time")):
         return header if rest.isdigit() else rest
-    return header
+    return _UNIT_WORD.sub("", header).strip() or header
 
 
 def is_time_word(text: str) -> bool:
-    return meaning_of("column", text) == "time"
+    return loose_key(split_unit(text)[0]) in _words_for("time")
+
+
+def note_units(table: Table) -> None:
+    """In a wide table: those of "Cut hours", "Minutes: Cut" and "Time (h): Cut"."""
+    for at in may_be_machines(table):
+        header = table.headers[at]
+        first = re.split(r"[/:|>]| - ", header)[0].strip()
+        last = _UNIT_WORD.search(header)
+        unit = (is_time_word(first) and split_unit(first)[1]) or (last and unit_named(last[1]))
+        if unit and table.holds_times(at) and not is_total(header):
+            table.units[at] = unit
+
+
+def is_total(header: str) -> bool:
+    return is_word("total", header) or any(outer_words(header, listed("total")))
 
 
 def refuse_parts_of_operations(table: Table, headers: dict[int, str], stages: set[str]) -> None:
@@ -70,23 +92,39 @@ def is_plainly_a_quantity(stage: str, machine: str) -> bool:
     return _is_quantity(stage) and _is_measure(machine) and not re.fullmatch("[A-Z][0-9]*", machine)
 
 
-def doubt_machine(draft: Draft, table: Table, column: int, stage: str, machine: str) -> None:
-    """Warns of a header that was split into a stage and a machine, and reads as something else."""
+def _reads_as_something_else(stage: str, machine: str) -> bool:
     bracket = _IN_BRACKETS.search(machine)
     is_code = re.fullmatch("[A-Za-gi-z]?[0-9]*", machine) is not None
-    is_unit = not is_code and (_is_measure(machine) or meaning_of("unit", machine))
-    is_fact = (
-        _is_quantity(machine)
-        or is_word("total", machine)
-        or meaning_of("column", machine) in ("start", "end")
-    )
-    if (
-        is_unit
-        or is_fact
-        or is_time_word(stage)
+    has_own_name = any(map(str.isdigit, machine)) and not machine.startswith(stage)
+    return bool(
+        (not is_code and (_is_measure(machine) or meaning_of("unit", machine)))
         or (bracket and _is_measure(bracket[1]))
-        or (_is_quantity(stage) and not any(map(str.isdigit, machine)))
-    ):
+        or _is_quantity(machine)
+        or _is_quantity(stage + machine)
+        or is_word("total", machine)
+        or is_word("aspect", machine)
+        or meaning_of("column", machine) in ("start", "end")
+        or is_time_word(stage)
+        or (not has_own_name and _is_quantity(stage))
+        or (
+            not is_code and not has_own_name and meaning_of("column", stage) in ("stage", "machine")
+        )
+    )
+
+
+def doubt_machines(draft: Draft, table: Table, pairs: dict[int, tuple[str, str]]) -> None:
+    """Warns of headers that were split into a stage and a machine, and may be something else."""
+    stages = [stage for _, (stage, _) in sorted(pairs.items())]
+    turns = [stage for stage, _ in itertools.groupby(stages)]
+    # Such as "bar" beside "C1", or "Op 1, Qty 1, Op 2, Qty 2".
+    words = {
+        at for at, (_, name) in pairs.items() if len(name) > 1 and re.fullmatch("[a-z/]+", name)
+    }
+    odd = {at for at in words if len(words) < len(pairs) and stages.count(pairs[at][0]) == 1}
+    odd.update(at for at, (s, name) in pairs.items() if name.startswith(s) and turns.count(s) > 1)
+    doubted = [at for at in sorted(pairs) if at in odd or _reads_as_something_else(*pairs[at])]
+    for column in doubted[:MOST_DOUBTS]:
+        stage, machine = pairs[column]
         draft.doubt(
             f"{table.place(table.header_index, column)}: read as times on machine {shown(machine)} "
             f"of stage {shown(stage)}; write a unit of time as in 'Cut (min)', and leave a "
@@ -94,8 +132,11 @@ def doubt_machine(draft: Draft, table: Table, column: int, stage: str, machine: 
         )
 
 
-def may_be_a_stage(header: str) -> bool:
-    """For a header with no unit of time. "Length (mm)", "Unit cost" and "Total" are none."""
+def may_be_a_stage(header: str, has_unit_of_time: bool) -> bool:
+    """ "Length (mm)", "Unit cost" and "Total (min)" are none."""
+    if has_unit_of_time:
+        is_fact = any(outer_words(header, _words_for(*_FACTS))) or meaning_of("rule", header)
+        return not (is_total(header) or is_fact or loose_key(header) in _NO_WORK)
     bracket = _IN_BRACKETS.search(header)
     name = header[: bracket.start()] if bracket else header
     known = listed("quantity") | listed("total") | _words_for(*_FACTS)

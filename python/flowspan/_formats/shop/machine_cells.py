@@ -7,18 +7,19 @@ from collections.abc import Collection, Iterable
 
 from flowspan._formats.shop.draft import Draft, Spot
 from flowspan._formats.tables.table import Table
-from flowspan._formats.words import is_word, means_any
+from flowspan._formats.words import is_word, meaning_of, means_any
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
 from flowspan._model.sizes import MAX_MACHINES
 
 _PLAIN_GAP = re.compile(r"\s*(?:[,;|\n、\uff0c\uff1b]|\s(?:or|oder|ou)\s)\s*")
 _ANY_GAP = (_PLAIN_GAP, re.compile(r"\s*/\s*"), re.compile(r"\s+"))
+_BRACKETS = ("[]", "{}")
 _SERIAL = re.compile(r"(.*?)(?:[0-9]+|(?<=[ _-])[A-Z]|[一二三四五六七八九])(号機?|号机|호기?)?")
 
 
 def _parts(gap: re.Pattern[str], text: str) -> list[str]:
-    inner = text[1:-1] if text[0] + text[-1] in ("[]", "{}") else text
+    inner = text[1:-1] if text[0] + text[-1] in _BRACKETS else text
     return [name for part in gap.split(inner) if (name := part.strip("'\" "))]
 
 
@@ -33,23 +34,29 @@ def machine_list(
     """The names in a cell. It is split if its parts are `known` (folded), or plainly machines."""
     if draft.is_as_written or draft.machines_named(text):
         return [text]
+
+    def is_known(name: str) -> bool:
+        return folded(name) in known or bool(draft.machines_named(name))
+
     for gap in _ANY_GAP:
-        names = _parts(gap, text)
-        is_plain = gap is _PLAIN_GAP
-        if is_plain and names and text[0] + text[-1] in ("[]", "{}") and len(names) > 1:
+        names, is_plain = _parts(gap, text), gap is _PLAIN_GAP
+        if names and names != [text] and all(map(is_known, names)):
             return names
-        are_known = all(folded(name) in known or draft.machines_named(name) for name in names)
-        if names and names != [text] and are_known:
+        if len(names) < 2:
+            continue
+        if _are_a_series(names) and (is_plain or not names[0].isdigit()):
             return names
-        is_series = _are_a_series(names) and (is_plain or not names[0].isdigit())
-        if len(names) > 1 and (is_series or (is_plain and is_list_column)):
+        # In "Saw, big" the second part describes the first.
+        are_peers = any(map(is_known, names)) and len({name[0].isupper() for name in names}) == 1
+        if is_plain and (is_list_column or are_peers or text[0] + text[-1] in _BRACKETS):
             return names
-    joined = re.split(r" ?[-+&/~] ?", text)
-    if (
-        means_any(text)
-        or len(_parts(_PLAIN_GAP, text)) > 1
-        or (len(joined) > 1 and _are_a_series(joined) and not text[0].isdigit())
-    ):
+    joined = re.split(r" ?[-+&/~] ?| (?:and|und|et|y|e) ", text)
+    is_joined = len(joined) > 1 and (
+        (_are_a_series(joined) and not text[0].isdigit())
+        or ("-" not in text and any(map(is_known, joined)))
+        or ("/" in text and min(map(len, joined)) > 2 and not joined[-1][-1].isdigit())
+    )
+    if is_joined or means_any(text) or len(_parts(_PLAIN_GAP, text)) > 1:
         draft.doubt(
             f"{place}: {shown(text)} is read as the name of one machine; "
             "if any of several will do, give each a row"
@@ -67,14 +74,21 @@ def listed_machines(draft: Draft, place: str, stage: str, text: str) -> list[Spo
     return [at for name in names for at in draft.find_machines(place, stage, name)]
 
 
+def _number_of(count: str) -> str:
+    """Gives "2" for "2 machines" and for "2.0"."""
+    match = re.fullmatch(r"([0-9]+)(?:[.,]0| ?[台대]| (\w+))", count)
+    is_count = match and (not match[2] or meaning_of("column", match[2]) == "machine")
+    return match[1] if match and is_count else count
+
+
 def holds_counts(draft: Draft, table: Table, pairs: Iterable[tuple[str, str]]) -> bool:
     """Whether a column of machines has one number for each stage, and that is how many it has."""
     pairs = list(dict.fromkeys(pairs))
-    numbers = [text for _, text in pairs]
+    numbers = [_number_of(text) for _, text in pairs]
     if (
         len({folded(stage) for stage, _ in pairs}) < len(pairs)
         or not all(re.fullmatch("[1-9][0-9]{0,2}", text) for text in numbers)
-        or set(numbers) == {"1"}
+        or set(numbers) <= {"1"}
     ):
         return False
     column = table.roles["machine"]
@@ -93,12 +107,10 @@ def holds_counts(draft: Draft, table: Table, pairs: Iterable[tuple[str, str]]) -
     return is_count
 
 
-def counted_machines(place: str, stage: str, count: str) -> list[str]:
-    if (
-        not re.fullmatch(r"[0-9]{1,4}([.,]0)?", count)
-        or not 0 < (n := int(re.split("[.,]", count)[0])) <= MAX_MACHINES
-    ):
+def counted_machines(place: str, stage: str, text: str) -> list[str]:
+    count = _number_of(text)
+    if not re.fullmatch("[0-9]{1,4}", count) or not 0 < int(count) <= MAX_MACHINES:
         raise InputError(
-            f"{place} is {shown(count)}; give a number of machines from 1 to {MAX_MACHINES:,}"
+            f"{place} is {shown(text)}; give a number of machines from 1 to {MAX_MACHINES:,}"
         )
-    return [stage] if n == 1 else [f"{stage} {number + 1}" for number in range(n)]
+    return [stage] if int(count) == 1 else [f"{stage} {number + 1}" for number in range(int(count))]

@@ -83,7 +83,11 @@ def _unlisted(table: Table, rest: dict[int, str]) -> dict[int, str]:
             table.leave_out(at, f"as it seems to be a quantity; {column_doubts.AS_MACHINE}")
             del rest[at]
     pairs = _by_separator(rest)
-    if all(column_doubts.is_time_word(stage) for stage, _ in pairs.values()):
+    # "Time: M1, Time: M2" may as well be the machines of a single stage.
+    if all(
+        meaning_of("column", split_unit(stage)[0]) == "time" and not name[-1].isdigit()
+        for stage, name in pairs.values()
+    ):
         rest.update({at: name for at, (_, name) in pairs.items()})
     return rest
 
@@ -119,8 +123,8 @@ def machine_columns(
     }
     column_doubts.refuse_parts_of_operations(table, rest, shared)
     pairs = _guessed(table, rest, bool(columns))
+    column_doubts.doubt_machines(draft, table, pairs)
     for at, pair in pairs.items():
-        column_doubts.doubt_machine(draft, table, at, *pair)
         columns[at] = [draft.use_machine(place, *pair)]
     is_by_stage = not columns and not draft.listed_stages
     if is_by_stage:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -132,6 +133,12 @@ def _read_rows(
                     f"{place} never names the family {shown(name)}{where}; add its setups"
                 )
             listed.add(place, name)
+        for name in listed.names:
+            if folded(name) not in in_use and re.search("[*?%,;|]", name):
+                draft.doubt(
+                    f"{place}: {shown(name)} is read as the name of one family, which no job has; "
+                    "give each family a row, or * for any"
+                )
         families.register = listed
     if has_any:
         draft.notes.append("in the setups, * is any other family, or no job before")

@@ -28,14 +28,14 @@ def stage_for_each_column(
         if not table.holds_times(at) or stage_readings(header):
             continue
         table.text(table.header_index, table.headers, at, "stage")
-        is_stated = table.unit_of(at) or folded(header) in draft.stated_stages
         name, count = _name_and_count(header)
-        if not is_stated and not may_be_a_stage(name):
-            table.leave_out(
-                at, "as it seems to hold no times; if it is a stage, add a unit, as '(min)'"
-            )
-            continue
-        name = name if folded(name) in draft.stated_stages else without_time_word(name)
+        if folded(name) not in draft.stated_stages:
+            if not may_be_a_stage(name, table.unit_of(at) is not None):
+                table.leave_out(
+                    at, "as it seems to be no stage; if it is, list them all (--stages)"
+                )
+                continue
+            name = without_time_word(name)
         if draft.stages.get(name) is not None:
             raise InputError(
                 f"{table.place(table.header_index, at)} repeats the stage {shown(name)}; "
@@ -44,7 +44,8 @@ def stage_for_each_column(
         where = table.place(counts[0] if counts else table.header_index, at)
         machines = counted_machines(where, name, (counts and text_of(counts[1][at])) or count)
         columns[at] = [draft.add_machine(place, name, machine) for machine in machines]
-    _doubt_rivals(draft, table, columns)
+    if not draft.stated_stages:
+        _doubt_rivals(draft, table, columns)
     return columns
 
 
@@ -56,23 +57,25 @@ def _name_and_count(header: str) -> tuple[str, str]:
     return match[1], match[2] or match[3] or match[4]
 
 
+def _is_under_a_heading(table: Table) -> bool:
+    """One such as "Cut", which may be the stage of all of its columns."""
+    above = table.sheet.rows[table.header_index - 1] if table.header_index else []
+    for at, heading in enumerate(map(text_of, above)):
+        if heading:
+            return at > table.roles["job"] and not meaning_of("column", split_unit(heading)[0])
+    return False
+
+
 def _doubt_rivals(draft: Draft, table: Table, columns: dict[int, list[Spot]]) -> None:
     """ "M1, M2" are stages in a textbook, and a choice of machines in many shops."""
     firsts: dict[str, int] = {}
+    is_grouped = _is_under_a_heading(table)
     for at, spots in columns.items():
-        name = split_unit(draft.stages.names[spots[0][0]])[0]
+        name = draft.stages.names[spots[0][0]]
         stem = re.sub(r"[ _#-]*(\(?[0-9]+\)?\w?|(?<=[ _-])[A-Z])$", "", name)
-        is_step = (
-            not stem
-            or meaning_of("column", stem) in ("stage", "time")
-            or stem.lower() in ("s", "op")
-        )
-        first = firsts.setdefault(loose_key(stem), at)
-        if (
-            (first != at or re.search(r"\([0-9]+\)$", name))
-            and not is_step
-            and not draft.stated_stages
-        ):
+        is_step = stem.lower() in ("", "s", "op") or meaning_of("column", stem) in ("stage", "time")
+        has_rival = firsts.setdefault(loose_key(stem), at) != at and not is_step
+        if is_grouped or has_rival or re.search(r"\([0-9]+\)$", name):
             draft.doubt(
                 f"{table.place(table.header_index, at)}: read as a stage of its own, with one "
                 "machine; if that is so, state the stages (--stages), and if not, head each "

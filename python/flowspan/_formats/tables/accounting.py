@@ -5,7 +5,11 @@ from __future__ import annotations
 from flowspan._formats.account import Account, TableAccount
 from flowspan._formats.tables.kinds import is_long
 from flowspan._formats.tables.table import Table
-from flowspan._formats.tables.unseen import warn_of_unit_in_title, warn_of_unseen
+from flowspan._formats.tables.unseen import (
+    warn_of_unit_in_header,
+    warn_of_unit_in_title,
+    warn_of_unseen,
+)
 
 
 def give_account(account: Account, tables: dict[str, Table], unit: str | None) -> None:
@@ -13,6 +17,7 @@ def give_account(account: Account, tables: dict[str, Table], unit: str | None) -
     for kind, table in tables.items():
         warn_of_unseen(table)
         warn_of_unit_in_title(table, unit)
+        warn_of_unit_in_header(table, unit)
         account.tables += [_account(kind, own) for own in (table.turned_from, table) if own]
 
 

@@ -49,8 +49,9 @@ def table_at(sheet: Sheet, index: int, vocabulary: Vocabulary, is_matrix: bool =
         elif role != IGNORED:
             table.roles[role] = column
     _add_further_roles(table, vocabulary, is_matrix)
-    if "from" in table.roles and "to" not in table.roles:
-        table.usual_unit = table.unit_of(table.roles["from"])
+    is_matrix = "from" in table.roles and "to" not in table.roles
+    if is_matrix and (unit := table.unit_of(table.roles["from"])):
+        table.units = dict.fromkeys(table.others, unit)
     _spread_merged_text(table)
     return table
 

@@ -60,7 +60,7 @@ def split_any_unit(header: str) -> tuple[str, str | None]:
     stated = _BRACKETED.search(header) or _LAST_WORD.search(header)
     if stated and not re.fullmatch("[A-Z]|[Dd]ay", stated[1]) and (unit := unit_named(stated[1])):
         name = header[: stated.start()]
-        may_be_machine = name.isascii() and re.search("/.$", header)  # As in "Release/h".
+        may_be_machine = name.isascii() and re.search("/(.|[^ -~]+)$", header)  # "Release/h"
         if meaning_of("column", name) in (("time",) if may_be_machine else _TIMED):
             return name, unit
     return split_unit(header)
@@ -68,8 +68,10 @@ def split_any_unit(header: str) -> tuple[str, str | None]:
 
 def unit_within(header: str) -> str | None:
     """For a column known to hold times: "hour", "ProcHours" and "hours per lot" say hours."""
-    if header.isalpha() and header.isascii() and len(header) > 1 and unit_named(header):
-        return unit_named(header)
+    if unit_named(header) and (header.isascii() or meaning_of("column", header) != "time"):
+        return None if len(header) == 1 and header.isupper() else unit_named(header)
+    if is_word("measure", header.partition("/")[0]):
+        return None  # A rate, such as "pcs/h".
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+|[^\W\d_]+", header)
     for word in reversed(words):
         is_minimum = word.lower() == "min" and word is not words[-1]

@@ -133,12 +133,14 @@ def _has_jobs_across(
         or (are_bare and are_stages)
         or bool(_FACTS & set(roles.values()) and (are_bare or are_stages))
     )
-    if is_across != is_blank:
+    # Letters or numbers across the top, and words down the side, could lie either way.
+    is_open = are_bare and all(len(name) > 2 and name.isalpha() for name in labels)
+    if is_across != is_blank or (is_open and not is_across):
         jobs = ", ".join(map(shown, (headers if is_across else labels)[:3]))
         warnings.warn(
-            f"{table.place(table.header_index, sides[0])}: took {jobs} for jobs; if they are, put "
-            f"{'stage' if is_across else 'job'!r} in this corner, and if not, "
-            + ("head the times 'Stage/Machine'" if is_across else "put 'stage'"),
+            f"{table.place(table.header_index, sides[0])}: took {jobs} for jobs; to settle it, put "
+            "'stage' in this corner if the rows are stages, or else 'job', and state the stages "
+            "(--stages)",
             stacklevel=2,
         )
     return is_across

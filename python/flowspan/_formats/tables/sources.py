@@ -33,11 +33,13 @@ def sheets_of(source: Any, vocabulary: Vocabulary) -> list[Sheet]:
 
 
 def _listing(stages: Any, options: Options) -> Sheet:
-    """A table from `{stage: [machine, ...]}`. A list of the other keys states their order."""
+    """A table from `{stage: names or count}`. A list of the other keys states their order."""
+    if isinstance(stages, Mapping) and stages and {*map(type, stages.values())} == {int}:
+        return Sheet("", [["stage", "machine count"], *map(list, stages.items())], file="machines")
     if not isinstance(stages, Mapping) or not all(
         isinstance(v, list | tuple) for v in stages.values()
     ):
-        raise InputError("machines: give a table, or a list of machine names for each stage")
+        raise InputError("machines: give a table, or a count or a list of names for each stage")
     stages = {text_of(stage): list(map(text_of, names)) for stage, names in stages.items()}
     for key, names in stages.items():
         if len(names) > 1 and sorted(names) == sorted(stages.keys() - {key}):

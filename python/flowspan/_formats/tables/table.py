@@ -62,8 +62,8 @@ class Table:
     """What a column was read as, where its role does not say."""
     left_out: set[int] = field(default_factory=set)
     turned_from: Table | None = None
-    usual_unit: str | None = None
-    """Of a matrix, as its corner states it."""
+    units: dict[int, str] = field(default_factory=dict)
+    """Of columns with no role, where it is stated other than at the header's end."""
 
     def rows(self) -> list[Row]:
         """Each row that holds anything, padded to the header's width."""
@@ -115,7 +115,7 @@ class Table:
     def unit_of(self, column: int) -> str | None:
         header = self.headers[column]
         if column not in self.roles.values():
-            return split_unit(header)[1] or self.usual_unit
+            return split_unit(header)[1] or self.units.get(column)
         is_length = column in map(self.roles.get, ("time", "setup"))
         return split_any_unit(header)[1] or (unit_within(header) if is_length else None)
 

@@ -1,13 +1,15 @@
-"""Warns of what is read unseen, such as hidden rows, and of a title that is seen and not read."""
+"""Warns of what is read unseen, such as hidden rows, and of units that are seen and not read."""
 
 from __future__ import annotations
 
+import re
 import warnings
 
 import numpy as np
 
-from flowspan._formats.tables.headers import split_unit, text_of
+from flowspan._formats.tables.headers import split_unit, text_of, unit_within
 from flowspan._formats.tables.table import Table, and_more
+from flowspan._formats.words import is_word
 from flowspan._model.errors import shown
 
 
@@ -52,6 +54,27 @@ def warn_of_unit_in_title(table: Table, unit: str | None) -> None:
                     stacklevel=2,
                 )
                 return
+
+
+def warn_of_unit_in_header(table: Table, unit: str | None) -> None:
+    """Such as "weeks" or "qty" named as the time, or "day" as the due time."""
+    for role in ("time", "setup", "release", "due", "ready"):
+        at = table.roles.get(role)
+        if at is None or at in table.left_out or table.unit_of(at):
+            continue
+        header = table.headers[at]
+        is_other_unit = unit is not None and unit_within(header) not in (None, unit)
+        words = re.split(r"[\W_]+", header.replace(" in ", " "))
+        is_no_time = is_word("quantity", header) or any(
+            len(word) > 1 and is_word("measure", word) and " per " not in header for word in words
+        )
+        if (is_other_unit or is_no_time) and table.holds_numbers(at):
+            warnings.warn(
+                f"{table.place(table.header_index, at)}: its numbers count as times in "
+                f"{unit or 'the one unit of the plan'}; if they are not, convert them, or state "
+                "their unit as in 'time (h)'",
+                stacklevel=2,
+            )
 
 
 def _among(indices: list[int], spans: list[range]) -> list[int]:
