@@ -1,4 +1,4 @@
-"""Reading and writing the tables of 10,000 jobs. `--largest` also reads back a plan of 100,000."""
+"""Reading and writing the tables of 10,000 jobs. `--largest` writes and reads a plan of 100,000."""
 
 from __future__ import annotations
 
@@ -28,19 +28,34 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
+def read_back(book: Path, plan: fs.Schedule) -> float:
+    started = time.perf_counter()
+    copy = fs.read_schedule(book)
+    taken = time.perf_counter() - started
+    assert copy == plan
+    return taken
+
+
 def measure(shop: fs.Instance, folder: Path, repeats: int) -> list[float]:
     """The best of each. Every write has a new plan, since a plan keeps what it has worked out."""
     table, book = folder / "shop.csv", folder / "plan.xlsx"
     fs.write(shop.replace(plan_start=None), table)
     plans = [fs.decode_order(shop.replace(), range(shop.jobs)) for _ in range(repeats)]
-    found = [
+    return [
         min(seconds(partial(fs.read, table)) for _ in plans),
         min(seconds(partial(fs.write, plan, book)) for plan in plans),
+        read_back(book, plans[0]),
     ]
-    copies: list[fs.Schedule] = []
-    found.append(seconds(lambda: copies.append(fs.read_schedule(book))))
-    assert copies == plans[:1]
-    return found
+
+
+def largest() -> None:
+    plan = fs.decode_order(shops(100_000).popitem()[1], range(100_000))
+    with tempfile.TemporaryDirectory() as folder:
+        book = Path(folder) / "plan.xlsx"
+        print(
+            f"100,000 jobs: written in {seconds(partial(fs.write, plan, book)):.0f} s", flush=True
+        )
+        print(f"and read back in {read_back(book, plan):.0f} s")
 
 
 def main() -> None:
@@ -48,14 +63,13 @@ def main() -> None:
     parser.add_argument("--largest", action="store_true")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
-    cases = shops(10_000)
     if arguments.largest:
-        cases = {"100,000 jobs, 10 + 10 machines, dates": shops(100_000).popitem()[1]}
-    print(f"Targets at 10,000 jobs: {READ_TARGET:g} s to read, and {WRITE_TARGET:g} s to write.")
+        return largest()
+    print(f"Targets: {READ_TARGET:g} s to read, and {WRITE_TARGET:g} s to write.")
     print("| shop | read a long CSV | write the plan as xlsx | read that back |\n|" + " --- |" * 4)
-    for name, shop in cases.items():
+    for name, shop in shops(10_000).items():
         with tempfile.TemporaryDirectory() as folder:
-            found = measure(shop, Path(folder), 1 if arguments.largest else arguments.repeats)
+            found = measure(shop, Path(folder), arguments.repeats)
         print(f"| {name} | " + " | ".join(f"{value:.2f} s" for value in found) + " |", flush=True)
 
 

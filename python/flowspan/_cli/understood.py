@@ -14,7 +14,6 @@ from flowspan._model.instance import Instance
 from flowspan._model.schedule import Schedule
 from flowspan._show.printable import printable
 from flowspan._show.report import table
-from flowspan._show.shop_text import shop_rows
 
 
 def read_and_show(
@@ -24,6 +23,8 @@ def read_and_show(
     found = read_any(path, dataclasses.replace(options, account=account), shop)
     in_full = arguments.command == "inspect"
     if in_full or account.layout:
+        from flowspan._show.shop_text import shop_rows
+
         rows = [["read", f"{path}" + f": {account.layout}" * bool(account.layout)]]
         rows += shop_rows(instance_in(found), in_full) if shop is None else []
         if isinstance(found, Schedule):

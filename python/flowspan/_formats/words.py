@@ -10,21 +10,28 @@ from pathlib import Path
 from typing import Any
 
 _FIRST = "first"
-_WORD_ENDS = re.compile(
-    r"[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=\D)(?=\d)|(?<=[\u3040-\ud7ff])|(?=[\u3040-\ud7ff])"
-)
+# Left as text until it is needed, since it is slow to compile.
+_WORD_ENDS = r"[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=\D)(?=\d)|(?<=[^\0-\u052f])|(?=[^\0-\u052f])"
+
+
+def _keys(text: str, is_loose: bool) -> list[str]:
+    """Of a list with commas, all at once, since every read of a table waits for this."""
+    text = re.sub(r"[^\w,]+|_", "", unicodedata.normalize("NFKC", text).casefold())
+    if is_loose and not text.isascii():
+        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))
+    return text.split(",")
 
 
 @lru_cache(4096)
 def strict_key(text: str) -> str:
     """Without case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+    return "".join(_keys(text, is_loose=False))
 
 
 @lru_cache(4096)
 def loose_key(text: str) -> str:
     """Without accents too."""
-    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", strict_key(text)))
+    return "".join(_keys(text, is_loose=True))
 
 
 @cache
@@ -38,10 +45,9 @@ def _topics() -> dict[str, Any]:
 def meanings(topic: str) -> dict[str, str]:
     """By loose key."""
     return {
-        loose_key(word): meaning
+        key: meaning
         for meaning, languages in _topics()[topic].items()
-        for words in languages.values()
-        for word in words.split(",")
+        for key in _keys(",".join(languages.values()), is_loose=True)
     }
 
 
@@ -49,17 +55,16 @@ def meanings(topic: str) -> dict[str, str]:
 def first_meanings(topic: str) -> dict[str, str]:
     """By strict key, the words that win over all others."""
     return {
-        strict_key(word): meaning
+        key: meaning
         for meaning, languages in _topics()[topic].items()
-        for word in languages.get(_FIRST, "").split(",")
-        if word
+        if _FIRST in languages
+        for key in _keys(languages[_FIRST], is_loose=False)
     }
 
 
 @cache
 def listed(name: str) -> dict[str, str]:
-    languages = _topics()["list"][name].values()
-    return {loose_key(word): name for words in languages for word in words.split(",")}
+    return dict.fromkeys(_keys(",".join(_topics()["list"][name].values()), is_loose=True), name)
 
 
 def meaning_of(topic: str, text: str) -> str | None:
@@ -80,7 +85,9 @@ def means_forever(text: str) -> bool:
 
 def outer_words(text: str, known: Mapping[str, str]) -> Iterator[tuple[str, str]]:
     """The meaning of each known phrase that begins or ends a text, and the rest. Longest first."""
-    gaps = [gap for gap in _WORD_ENDS.finditer(text[:200]) if gap.start() and gap.end() < len(text)]
+    gaps = [
+        gap for gap in re.finditer(_WORD_ENDS, text[:200]) if gap.start() and gap.end() < len(text)
+    ]
     halves = [(text[: gap.start()], text[gap.end() :]) for gap in gaps]
     for word, rest in sorted(halves + [pair[::-1] for pair in halves], key=lambda p: len(p[1])):
         if len(strict_key(word)) > 1 and loose_key(word) in known:

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from flowspan._formats.sheets.sheet import BROKEN_FORMULA, Sheet
@@ -75,13 +76,14 @@ class Table:
         after = min(self.roles.values(), default=0)
         unnamed = [at for at, name in enumerate(self.headers) if not name and at > after]
         unnamed = [at for at in unnamed if at not in self.roles.values()]
+        body = self.sheet.rows[self.header_index + 1 :]
+        if not unnamed and set(map(len, body)) == {width}:
+            firsts = set(map(text_of, set(map(itemgetter(0), body))))
+            if "" not in firsts and firsts.isdisjoint(names):
+                return list(enumerate(body, self.header_index + 1))
         rows = []
-        for index, row in enumerate(
-            self.sheet.rows[self.header_index + 1 :], self.header_index + 1
-        ):
-            first = row[0] if row else None
-            if type(first) is not str or not (first.isascii() and first.isalnum()):
-                first = next(filter(None, map(text_of, row)), None)
+        for index, row in enumerate(body, self.header_index + 1):
+            first = next(filter(None, map(text_of, row)), None)
             if first is None or (first in names and list(map(key_of, row[:width])) == header):
                 continue
             if len(row) < width:
