@@ -34,7 +34,7 @@ IDENTICAL = [
 LINES = [s.replace(release=None) for s in family([(50, (1,) * 10)], 4, kind="unrelated")]
 # The shops, the objective, the seconds for each, and the parts that act on them.
 FAMILIES = {
-    "paper": (PAPER, "makespan", 0.1, ["packing", "tree", "follow"]),
+    "paper": (PAPER, "makespan", 0.1, ["packing", "tree", "follow", "slots", "rents"]),
     "unequal machines": (UNEQUAL, "makespan", 0.3, ["paths", "follow"]),
     "three to five stages": (DEEP, "makespan", 0.3, ["reroute"]),
     "10,000 correlated jobs": (
@@ -48,7 +48,19 @@ FAMILIES = {
         family(SIZES, kind="correlated", setups=True),
         "makespan",
         0.3,
-        ["paths"],
+        ["paths", "sequences"],
+    ),
+    "eight jobs with crews": (
+        family([(8, (3, 2))], 8, kind="correlated", crews=1),
+        "makespan",
+        0.5,
+        ["shortlist"],
+    ),
+    "1,000 jobs with due dates": (
+        family([(1_000, (5, 5, 4))], kind="correlated", due_dates=True),
+        "total_tardiness",
+        2,
+        ["hints", "slots"],
     ),
     "crews": (
         family(SIZES, kind="correlated", crews=1),
@@ -60,7 +72,7 @@ FAMILIES = {
         family(SIZES, kind="correlated", due_dates=True),
         "total_tardiness",
         0.3,
-        ["agenda", "lists", "orders"],
+        ["agenda", "lists", "orders", "slots"],
     ),
     "breaks": (
         family(SIZES, kind="correlated", breaks=True),
@@ -85,7 +97,7 @@ FAMILIES = {
 
 
 def main() -> None:
-    print("| shops | part switched off | objective | proved |\n|" + " --- |" * 4)
+    print("| shops | part switched off | objective | gap | proved |\n|" + " --- |" * 5)
     for name, (shops, objective, seconds, parts) in FAMILIES.items():
         if sys.argv[1:] and name not in sys.argv[1:]:
             continue
@@ -100,6 +112,7 @@ def main() -> None:
             proved = sum(result.status == "optimal" for result in results)
             cells = [
                 f"{without[0]} | {change:+.2%}" if without else "none | ",
+                f"{statistics.mean(result.gap for result in results):.1%}",
                 f"{proved} of {len(shops)}",
             ]
             print(f"| {name} | {' | '.join(cells)} |", flush=True)

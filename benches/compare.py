@@ -23,9 +23,9 @@ def summary(results: list[Run]) -> str:
         if run.status != "unsupported":
             groups[run.file.split("/")[0], run.solver, run.limit].append(run)
     lines = [
-        "| set | solver | limit | runs | no schedule | mean | above best | worst | total | at best | proved "
-        "| median s |",
-        "|" + " --- |" * 12,
+        "| set | solver | limit | runs | no schedule | mean | above best | worst | total | at best "
+        "| gap | proved | median s |",
+        "|" + " --- |" * 13,
     ]
     for (name, solver, limit), group in sorted(groups.items()):
         found = [run for run in group if run.value is not None]
@@ -38,6 +38,7 @@ def summary(results: list[Run]) -> str:
             f"{max(gaps):+.2%}" if gaps else "",
             f"{sum(r.value for r in found) / sum(r.best for r in found) - 1:+.2%}" if gaps else "",
             f"{sum(gap <= 0 for gap in gaps) / len(group):.1%}" if gaps else "",
+            f"{statistics.mean(run.gap for run in found):.1%}" if solver == "flowspan" else "",
             f"{sum(run.status == 'optimal' for run in group) / len(group):.1%}",
             f"{statistics.median(run.seconds for run in group):.4f}",
         ]

@@ -46,9 +46,8 @@ def main() -> None:
                 times.append(result.runtime)
             else:
                 print(f"{case.name} is missed with seed {seed}")
-    print(
-        f"rules: {len(times)} runs at the optimum, in a median of {np.median(times):.4f} s and at most {max(times):.3f} s\n"
-    )
+    median, most = np.median(times), max(times)
+    print(f"rules: {len(times)} runs at the optimum; median {median:.4f} s, most {most:.3f} s\n")
     print("| shop | first plan, ms | limit, s | seconds | peak MB |\n|" + " --- |" * 5)
     factories = runs.cases(SETS, ["factory"])
     for case in factories:

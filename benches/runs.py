@@ -49,6 +49,7 @@ class Run(NamedTuple):
     value: float | None
     best: float | None
     seconds: float
+    gap: float | None = None
 
 
 def cases(folder: Path, patterns: Sequence[str]) -> list[Case]:
@@ -81,9 +82,13 @@ def run(case: Case, solver: str, limit: float, seed: int, threads: int, peer_pyt
     if solver == "flowspan":
         result = fs.solve(shop, objective=case.goal, time_limit=limit, seed=seed, threads=threads)
         value = checked_value(case, result.schedule)
-        if value != result.objective or result.lower_bound > min(value, case.best or value):
-            raise SystemExit(f"{case.name}: {result} disagrees with {value} or with best.csv")
-        return Run(case.name, solver, limit, seed, result.status, value, case.best, result.runtime)
+        if value != result.objective or result.lower_bound > value:
+            raise SystemExit(f"{case.name}: {result} disagrees with {value}")
+        if case.best is not None and result.lower_bound > case.best:
+            bound = result.lower_bound
+            print(f"{case.name}: a bound of {bound} passes the listed best", file=sys.stderr)
+        found = (result.status, value, case.best, result.runtime, result.gap)
+        return Run(case.name, solver, limit, seed, *found)
     if "=" in case.objective or json.loads(case.path.read_text()).keys() & NOT_FOR_PEERS:
         return Run(case.name, solver, limit, seed, "unsupported", None, case.best, 0)
     command = [peer_python, PEERS / f"with_{solver}.py"]

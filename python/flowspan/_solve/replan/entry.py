@@ -45,11 +45,12 @@ def replan(
 ) -> Replan:
     """Keeps what `plan` starts before `now`, and plans the rest from `now` on.
 
-    `new_jobs` is an instance on the same machines. `down` lists `(machine, from, to)`, where
-    `to` is `None` or infinite for a machine that is gone for good. `ended` maps `(job, stage)` to the real or expected end of started work. Jobs, stages and machines go
-    by name or index. The objective is by default the one that the plan was made for. Bound and
-    status speak of the schedules that keep what has started. Where the news makes a rule
-    impossible to keep, the result's `affected` says for which jobs, and its instance is amended.
+    `new_jobs` is an instance on the same machines. `down` lists `(machine, from, to)`, where `to`
+    is `None` or infinite for a machine that is gone for good. `ended` maps `(job, stage)` to the
+    real or expected end of started work. Jobs, stages and machines go by name or index. The
+    objective is by default the one that the plan was made for. Bound and status speak of the
+    schedules that keep what has started. Where the news makes a rule impossible to keep, the
+    result's `affected` says for which jobs, and its instance is amended.
     """
     objective = of_type("plan", plan, Schedule).made_for if objective is None else objective
     limits = new_request(plan.instance, "makespan", time_limit, max_iterations, None, seed, threads)

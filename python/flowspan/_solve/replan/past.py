@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from flowspan._model.instance import Instance
 from flowspan._model.schedule import Schedule, from_engine, in_ticks
 from flowspan._model.sizes import Fields
 from flowspan._model.timetable import claiming_lists
+from flowspan._solve.replan.lost import take_back_lost_work, with_endless_breaks_until
 from flowspan._solve.replan.news import News
 from flowspan._solve.replan.report import Affected
 from flowspan._verify.check import check
@@ -63,7 +63,7 @@ def as_it_went(plan: Schedule, news: News) -> tuple[Schedule, list[Affected]]:
             load = load_of(plan, job, stage) * shop.stages + stage
             lead = end[at] - real_end // tick
             setup_start[load], start[load] = setup_start[load] - lead, start[load] - lead
-    with_pauses = _with_endless_breaks_until(shop, math.floor(moments.max()) + 1)
+    with_pauses = with_endless_breaks_until(shop, math.floor(moments.max()) + 1)
     engine = (
         known._engine if with_pauses is plan.instance else with_pauses._counting(moments)._engine
     )
@@ -71,46 +71,10 @@ def as_it_went(plan: Schedule, news: News) -> tuple[Schedule, list[Affected]]:
         columns = core.as_it_went(known._engine, engine, lists, (setup_start, start), real_ends)
     except core.OperationError as error:
         raise shop._no_schedule(error) from None
-    lost = [] if with_pauses is shop else _take_back_lost_work(shop, columns, scale, news)
+    lost = [] if with_pauses is shop else take_back_lost_work(shop, columns, scale, news)
     went = from_engine(shop, columns, scale=scale)
     _require_possible_ends(went, news)
     return went, lost
-
-
-def _with_endless_breaks_until(shop: Instance, moment: int) -> Instance:
-    """Work on a machine that is gone then has times, which all lie in the future."""
-    if "breaks" not in shop._fields or all(
-        np.isfinite(own).all() for stage in shop.breaks for own in stage
-    ):
-        return shop
-    return shop.replace(
-        breaks=[
-            [np.where(np.isinf(own), np.maximum(moment, own[:, :1] + 1), own) for own in stage]
-            for stage in shop.breaks
-        ]
-    )
-
-
-def _take_back_lost_work(shop: Instance, columns: Any, scale: int, news: News) -> list[Affected]:
-    machine, setup_start, start, end = (column.reshape(shop.jobs, -1) for column in columns[:4])
-    lost, now = [], news.now * scale // MILLION
-    for stage, lists in enumerate(shop.breaks):
-        gone_from = np.array([own[np.isinf(own[:, 1]), 0].min(initial=np.inf) for own in lists])
-        is_cut_off = (machine[:, stage] >= 0) & (
-            end[:, stage] > np.round(scale * gone_from)[machine[:, stage]]
-        )
-        for job in np.flatnonzero(is_cut_off & (setup_start[:, stage] < now)).tolist():
-            if any(
-                (mate, stage) in news.ended
-                for mate in np.flatnonzero(
-                    (machine[:, stage] == machine[job, stage]) & (end[:, stage] == end[job, stage])
-                ).tolist()
-            ):
-                continue
-            if start[job, stage] < now and job not in news.cancelled:
-                lost.append(Affected(shop.job_names[job], shop.stage_names[stage], "restarted"))
-            setup_start[job, stage] = start[job, stage] = end[job, stage]
-    return lost
 
 
 def load_of(plan: Schedule, job: int, stage: int) -> Ints:
