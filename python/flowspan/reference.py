@@ -19,7 +19,7 @@ from flowspan._model.lookups import rules_of
 from flowspan._model.schedule import Schedule, assemble
 from flowspan._model.timetable import Operation
 from flowspan._verify.floor import Floor, NoPlaceError
-from flowspan._verify.sections import pass_through, sections, takes_loads
+from flowspan._verify.sections import is_tied, pass_through, sections
 
 __all__ = ["decode"]
 
@@ -60,7 +60,7 @@ def _decode(
         elif first.index > 0:
             # Later stages take the jobs in the order in which they arrive.
             order = sorted(jobs, key=arrival.__getitem__)
-        elif len(section) > 1 or takes_loads(first):
+        elif is_tied(section):
             # Where stages are tied, the jobs go by how soon they could end the first.
             times = {job: first.options[job][machine(first, job)] for job in first.jobs}
             order = sorted(jobs, key=lambda job: arrival[job] + times.get(job, 0))

@@ -51,7 +51,7 @@ def test_the_pruning_of_exact_search_loses_no_optimum():
 @pytest.mark.parametrize("objective", ["total_tardiness", "total_flow_time"])
 def test_sums_get_a_bound_that_means_something(objective, unit):
     shop = fs.generate(20, (3, 3), kind="correlated", seed=1)
-    times, due = [table * unit for table in shop.times], np.arange(20) * 8 * unit
+    times, due = [np.round(t * unit, 3) for t in shop.times], np.round(np.arange(20) * 8 * unit, 3)
     shop = fs.Instance(times, due=due)
     result = solved(shop, objective, 20_000)
     assert fs.lower_bound(shop, objective) < result.lower_bound <= result.objective

@@ -25,7 +25,7 @@ def test_it_survives_json_and_is_charted(tmp_path):
     fs.write(plan, tmp_path / "plan.json")
     assert "Infinity" not in (tmp_path / "plan.json").read_text()
     assert fs.read_schedule(tmp_path / "plan.json").instance == shop()
-    assert fs.gantt(plan).axes[0].get_xlim()[1] < 30
+    assert fs.plot_gantt(plan).get_xlim()[1] < 30
 
 
 def test_work_that_only_the_lost_machine_could_do_is_named():
@@ -51,3 +51,10 @@ def test_a_replan_begins_the_interrupted_job_again_elsewhere(end):
     assert new.schedule.machine[:, 0].tolist() == [0, 1, 1, 1]
     assert (new.objective, new.status, fs.check(new.schedule)) == (16, "optimal", [])
     assert fs.replan(new.schedule, 8, **QUICK).schedule == new.schedule
+
+
+@pytest.mark.parametrize("decoder", ["assign_first", "sequence_first"])
+def test_the_decoders_pass_over_a_machine_that_is_gone(decoder):
+    lost = fs.generate(30, (3, 3)).replace(breaks=[[[[20, None]], None, None], None])
+    result = fs.solve(lost, fs.GA(decoder=decoder), max_iterations=3)
+    assert fs.check(result.schedule) == []

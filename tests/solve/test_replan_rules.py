@@ -61,9 +61,12 @@ def test_any_news_leaves_a_valid_plan_that_keeps_what_has_started():
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 try:
-                    new = fs.replan(plan, now, **random_news(plan, now, draw), **QUICK)
+                    news = random_news(plan, now, draw)
+                    new = fs.replan(plan, now, **news, **QUICK)
                 except fs.NoScheduleError as error:
-                    assert not any(f"'{name}'" in str(error) for name in plan.instance.job_names)
+                    # An old job is dropped instead, unless none would be left.
+                    is_old = any(f"'{name}'" in str(error) for name in plan.instance.job_names)
+                    assert not is_old or news["down"][0][2] is None
                     break
             assert fs.check(new.schedule) == [], seed
             assert new.lower_bound <= new.objective == new.schedule.value(plan.made_for)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
+from flowspan._model.calendar import FOR_GOOD
 from flowspan._model.instance import Instance
 from flowspan._model.timetable import Operation
 from flowspan._verify.floor import Floor, NoPlaceError
@@ -40,7 +41,21 @@ def _may_tie(instance: Instance, stage: int) -> bool:
     return instance.blocking[stage] or instance.max_wait[stage] is not None
 
 
-def takes_loads(floor: Floor) -> bool:
+def is_tied(section: list[Floor]) -> bool:
+    return len(section) > 1 or _takes_loads(section[0]) or _has_last_chance(section[0])
+
+
+def _has_last_chance(floor: Floor) -> bool:
+    """Whether some operation could come too late for one of its machines."""
+    late = (
+        floor.calendars[machine].process(floor.horizon, time)
+        for options in ([] if floor.is_plain else floor.options)
+        for machine, time in options.items()
+    )
+    return any(times is None or times[1] >= FOR_GOOD for times in late)
+
+
+def _takes_loads(floor: Floor) -> bool:
     """Whether an oven here could hold two jobs, or must keep two of no length apart."""
     capacities = [floor.rules.capacity(floor.index, machine) for machine in range(len(floor.free))]
     if all(capacity is None for capacity in capacities) or not floor.jobs:
@@ -77,7 +92,7 @@ def _timed(stops: list[Floor], job: int, arrival: int, route: Sequence[int]) -> 
         for at, (op, following) in enumerate(itertools.pairwise(ops)):
             wait = stops[at].rules.max_wait(op.stage, job)
             ends_from[at] = 0 if wait is None else following.start - wait
-        if all(op.end >= end_from for op, end_from in zip(ops, ends_from)):
-            return ops
         if ops[-1].end > stops[0].horizon:
             return []
+        if all(op.end >= end_from for op, end_from in zip(ops, ends_from)):
+            return ops

@@ -78,6 +78,8 @@ def replan(
                 raise
             if job in excused or "max_wait" not in known._fields or isinstance(error, InputError):
                 news.cancelled.add(job)
+                if new_jobs is None and not len(remaining_jobs(went, news)[0]):
+                    raise
                 affected.append(Affected(known.job_names[job], known.stage_names[stage], "dropped"))
             excused.add(job)
 

@@ -28,14 +28,13 @@ pub(super) fn without_shifts(shop: &Shop) -> i128 {
     serial(shop, |_, _, work| work.into())
 }
 
-/// The horizon, and whether an operation may find no place before it.
+/// The horizon, and whether it had to be cut short.
 pub(super) fn of(shop: &Shop) -> (Time, bool) {
     let calendars = || shop.stages.iter().flat_map(|stage| &stage.calendars);
     let limit = i128::from(shop.last_moment());
     if calendars().all(|calendar| calendar.period() == 1) {
-        let (horizon, loses_a_machine) =
-            (without_shifts(shop), calendars().any(|days| days.is_gone_by(Time::MAX)));
-        return (horizon.min(limit) as Time, horizon > limit || loses_a_machine);
+        let horizon = without_shifts(shop);
+        return (horizon.min(limit) as Time, horizon > limit);
     }
     // To keep a longest wait, work may stand still until all calendars have come round together.
     // Any longer, and all that follows could be moved forward by that period.
@@ -45,10 +44,5 @@ pub(super) fn of(shop: &Shop) -> (Time, bool) {
         let calendar = stage.calendars.get(machine);
         calendar.map_or(work.into(), |calendar| calendar.longest(work)) + i128::from(idle)
     });
-    let has_last_chance = |stage: &Stage| {
-        let mut options = stage.visitors().flat_map(|job| stage.options(job));
-        !stage.calendars.is_empty()
-            && options.any(|(at, time)| !stage.calendars[at].always_fits(time))
-    };
-    (horizon.min(limit) as Time, horizon > limit || shop.stages.iter().any(has_last_chance))
+    (horizon.min(limit) as Time, horizon > limit)
 }

@@ -9,7 +9,8 @@ pub struct Section {
     /// Its stages.
     pub stages: Range<usize>,
     /// Whether an operation can move one that was placed before it: by a longest wait, by blocking
-    /// or by joining its load. A section that is not tied has one stage.
+    /// or by joining its load. Or whether it can be too late for its machine, and need another.
+    /// A section that is not tied has one stage.
     pub is_tied: bool,
 }
 
@@ -27,6 +28,7 @@ pub(super) fn of(stages: &[Stage]) -> Vec<Section> {
             _ => {
                 let is_tied = end > index + 1
                     || stage.ovens.is_some()
+                    || stage.has_last_chance()
                     || !stage.underway.deadlines.is_empty();
                 sections.push(Section { stages: index..end, is_tied });
             }

@@ -128,6 +128,13 @@ impl Stage {
         self.bar(|job, machine, _| machines[job] != NONE && machines[job] != machine);
     }
 
+    /// Whether some operation has a moment after which it can never start on one of its machines.
+    pub(crate) fn has_last_chance(&self) -> bool {
+        let mut options = self.visitors().flat_map(|job| self.options(job));
+        !self.calendars.is_empty()
+            && options.any(|(at, time)| !self.calendars[at].always_fits(time))
+    }
+
     /// Whether timing here needs more than arrival, machine and duration.
     pub fn has_rules(&self) -> bool {
         self.setups.is_some()
