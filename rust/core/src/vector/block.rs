@@ -1,5 +1,6 @@
 //! One vector's worth of chromosomes, from keys to costs.
 
+use super::changeovers::OwnJob;
 use super::lanes::Lanes;
 use super::{MAX_LANES, Rows, Tables};
 use crate::decode::Decoder;
@@ -26,6 +27,7 @@ pub(super) struct Block<'a, V> {
     /// By machine, where its row of the setup table begins.
     pub rows: Vec<V>,
     pub total_setup: V,
+    pub own_jobs: Vec<OwnJob<V>>,
     lane_ends: Vec<Time>,
 }
 
@@ -41,6 +43,7 @@ impl<'a, V: Lanes> Block<'a, V> {
             rows: free.clone(),
             free,
             total_setup: V::ZERO,
+            own_jobs: vec![OwnJob { time: V::ZERO, release: V::ZERO, family: V::ZERO }; shop.jobs],
             lane_ends: Vec::new(),
         }
     }

@@ -4,7 +4,16 @@
 use super::MAX_LANES;
 use super::block::Block;
 use super::lanes::Lanes;
-use super::tables::StageTables;
+use super::tables::{Candidate, StageTables};
+
+/// In each lane, a job that waits for a first-stage machine.
+#[derive(Clone, Copy)]
+pub(super) struct OwnJob<V> {
+    /// With the job in the low bits, or `i32::MAX` if the lane has none.
+    pub time: V,
+    pub release: V,
+    pub family: V,
+}
 
 /// `table[index]`, or 0 if there is no table.
 #[inline(always)]
@@ -72,6 +81,29 @@ impl<V: Lanes> Block<'_, V> {
         latest
     }
 
+    /// Lists in each lane the jobs that wait for one machine, and returns the longest list's length.
+    /// A look-up of a setup is dear, and most of the machine's candidates are on other machines.
+    #[inline(always)]
+    fn list_own_jobs(&mut self, candidates: &[Candidate]) -> usize {
+        let (all, nothing, mut counts) = (self.tables, V::splat(i32::MAX), V::ZERO);
+        let (list, job_mask) = (&mut self.queue[..], V::splat((1 << all.low_bits) - 1));
+        for candidate in candidates {
+            let waits = self.ends[candidate.job].eq(V::splat(candidate.waiting));
+            V::scatter(list, counts, V::splat(candidate.time));
+            counts = V::select(waits, counts.add(V::splat(1)), counts);
+        }
+        let longest = counts.to_array().into_iter().fold(0, i32::max) as usize;
+        for at in 0..longest {
+            let time = V::select(V::splat(at as i32).lt(counts), list[at], nothing);
+            let (release, family) = (
+                V::look_up(&all.release, time.and(job_mask)),
+                look_up(&all.stages[0].family, time.and(job_mask)),
+            );
+            self.own_jobs[at] = OwnJob { time, release, family };
+        }
+        longest
+    }
+
     /// ASSIGN_FIRST in the first stage.
     #[inline(always)]
     pub fn soonest_end_first_with_setups(&mut self) -> V {
@@ -81,31 +113,36 @@ impl<V: Lanes> Block<'_, V> {
         self.open(tables);
         for (machine, candidates) in all.candidates.iter().enumerate() {
             let (mut free, mut row) = (self.free[machine], self.rows[machine]);
-            loop {
-                let mut soonest = nothing;
-                for candidate in candidates {
-                    let (waits, time) = (
-                        self.ends[candidate.job].eq(V::splat(candidate.waiting)),
-                        V::splat(candidate.time),
-                    );
-                    let family = V::splat(tables.family.get(candidate.job).copied().unwrap_or(0));
-                    let set_up = free.add(look_up(&tables.setups, row.add(family)));
-                    let end = set_up.max(V::splat(candidate.release)).add(time);
-                    soonest = V::select(waits, soonest.min(end), soonest);
+            let mut count = self.list_own_jobs(candidates);
+            while count > 0 {
+                let (mut soonest, mut its_family, mut its_setup) = (nothing, V::ZERO, V::ZERO);
+                for own in &self.own_jobs[..count] {
+                    let setup = look_up(&tables.setups, row.add(own.family));
+                    let end = free.add(setup).max(own.release).add(own.time);
+                    let end = V::select(own.time.eq(nothing), nothing, end);
+                    let is_sooner = end.lt(soonest);
+                    its_family = V::select(is_sooner, own.family, its_family);
+                    (its_setup, soonest) =
+                        (V::select(is_sooner, setup, its_setup), soonest.min(end));
                 }
                 let is_done = soonest.eq(nothing);
-                if V::bits(is_done) == (1 << V::WIDTH) - 1 {
-                    break;
-                }
                 let job = V::select(is_done, V::splat(jobs as i32), soonest.and(job_mask));
-                let family = look_up(&tables.family, job);
-                let setup = V::select(is_done, V::ZERO, look_up(&tables.setups, row.add(family)));
-                self.total_setup = self.total_setup.add(setup);
+                self.total_setup = self.total_setup.add(its_setup);
                 V::scatter(&mut self.ends, job, soonest.add(look_up(&tables.transfers, job)));
                 free = V::select(is_done, free, soonest.and(time_mask));
-                row = family
+                row = its_family
                     .mul(V::splat(tables.families))
                     .add(V::splat(machine as i32 * tables.stride));
+                // The last entry takes the place of the job that is done.
+                count -= 1;
+                let last = self.own_jobs[count];
+                for own in &mut self.own_jobs[..count] {
+                    let is_it =
+                        V::select(own.time.eq(nothing), nothing, own.time.and(job_mask)).eq(job);
+                    own.time = V::select(is_it, last.time, own.time);
+                    own.release = V::select(is_it, last.release, own.release);
+                    own.family = V::select(is_it, last.family, own.family);
+                }
             }
         }
         let mut latest = V::ZERO;
