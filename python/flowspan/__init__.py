@@ -10,6 +10,7 @@ from flowspan._model.errors import InputError, NoScheduleError
 from flowspan._model.generate import generate
 from flowspan._model.instance import Instance
 from flowspan._model.measures import MachineUse
+from flowspan._model.reasons import Reason
 from flowspan._model.result import Improvement, Result
 from flowspan._model.schedule import Schedule
 from flowspan._pickles import open_old_paths as _open_old_paths
@@ -67,6 +68,7 @@ __all__ = [
     "MachineUse",
     "Move",
     "NoScheduleError",
+    "Reason",
     "Replan",
     "Result",
     "Schedule",

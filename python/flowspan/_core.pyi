@@ -117,7 +117,7 @@ def replan(
     shop: Shop,
     objective: Objective,
     past: tuple[Sequence[_Ints], Sequence[_Ints], int],
-    settings: tuple[int, int | None],
+    settings: tuple[int, int | None, int | None, list[bool]],
     allowance: _Allowance,
     listeners: _Listeners,
-) -> tuple[_Report, list[tuple[int, int, int]]]: ...
+) -> tuple[_Report, tuple[list[tuple[int, int, int]], tuple[int, int], int | None]]: ...

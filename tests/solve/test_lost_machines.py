@@ -58,3 +58,27 @@ def test_the_decoders_pass_over_a_machine_that_is_gone(decoder):
     lost = fs.generate(30, (3, 3)).replace(breaks=[[[[20, None]], None, None], None])
     result = fs.solve(lost, fs.GA(decoder=decoder), max_iterations=3)
     assert fs.check(result.schedule) == []
+
+
+def two_kinds(count, gone_from):
+    """The second half of the jobs can use only the machine that goes."""
+    shop = fs.Instance([[[5, 5]] * count + [[5, None]] * count])
+    plan = fs.Schedule.from_sequences(shop, [[list(range(2 * count)), []]])
+    return plan, shop.replace(breaks=[[[[gone_from, None]], None]])
+
+
+def test_a_machine_that_will_go_is_left_to_the_jobs_that_have_no_other():
+    plan, lost = two_kinds(100, 500)
+    assert fs.solve(lost, max_iterations=0).objective == 500
+    new = fs.replan(plan, 0, down=[((0, 0), 500, None)], **QUICK)
+    assert (new.objective, new.affected) == (500, ())
+
+
+@pytest.mark.parametrize(("gone_from", "dropped"), [(0, 100), (302, 40)])
+def test_just_the_jobs_that_cannot_fit_are_dropped(gone_from, dropped):
+    plan, lost = two_kinds(100, gone_from)
+    with pytest.raises(fs.NoScheduleError, match="before machine 'S1-M1' is gone for good"):
+        fs.solve(lost, max_iterations=10)
+    with pytest.warns(UserWarning, match="is dropped"):
+        new = fs.replan(plan, 0, down=[((0, 0), gone_from, None)], **QUICK)
+    assert (len(new.affected), fs.check(new.schedule)) == (dropped, [])

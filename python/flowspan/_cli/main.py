@@ -18,6 +18,7 @@ _COMMANDS = {
     "solve": planning.solve,
     "check": planning.check,
     "replan": planning.replan,
+    "why": planning.why,
     "inspect": files.inspect,
     "convert": files.convert,
     "template": files.template,

@@ -120,8 +120,19 @@ def _replan(parser: Parser) -> None:
     add("--cancel", metavar="JOB", help="repeatable", **repeatable)
     add("--down", metavar="MACHINE,FROM,TO", help="TO may be 'forever'; repeatable", **repeatable)
     add("--ended", metavar="JOB,STAGE,TIME", help="a real end; repeatable", **repeatable)
+    add("--max-moves", type=int, metavar="N", help="of waiting operations; 0 only retimes")
+    add("--freeze", metavar="DURATION", help="keep all that starts this soon, as in 90, 2h or 1:30")
     _instance(parser)
     _solving(parser)
+
+
+def _why(parser: Parser) -> None:
+    """Split a job's time into work and waits, and name the stage that holds the plan back."""
+    parser.add_argument("file", type=Path, help="a saved schedule")
+    parser.add_argument("names", nargs="*", metavar="JOB", help="by default, the late or last jobs")
+    _instance(parser)
+    _json(parser)
+    _reading(parser)
 
 
 def _inspect(parser: Parser) -> None:
@@ -190,7 +201,17 @@ def build_parser() -> tuple[Parser, dict[str, Parser]]:
     parser = Parser(prog="flowspan", description=about, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"flowspan {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, title="commands")
-    for declare in (_solve, _check, _replan, _inspect, _convert, _template, _generate, _experiment):
+    for declare in (
+        _solve,
+        _check,
+        _replan,
+        _why,
+        _inspect,
+        _convert,
+        _template,
+        _generate,
+        _experiment,
+    ):
         name, text = declare.__name__[1:], declare.__doc__
         declare(commands.add_parser(name, help=text, description=text, allow_abbrev=False))
     return parser, dict(commands.choices)

@@ -101,6 +101,16 @@ def check(arguments: Namespace) -> None:
         sys.exit(1)
 
 
+def why(arguments: Namespace) -> None:
+    from flowspan._show import reasons
+
+    schedule = read_plan(arguments)
+    for breach in fs.check(schedule):
+        raise InputError(f"the schedule is not valid: {breach}; mend it first")
+    show = reasons.as_json if arguments.json else reasons.text
+    print(show(schedule, arguments.names))
+
+
 def _new_jobs(arguments: Namespace, shop: fs.Instance) -> fs.Instance:
     """A table of new jobs is read with the plan's clock and machines. JSON has its own."""
     options = values.spelling(arguments)
@@ -146,6 +156,8 @@ def replan(arguments: Namespace) -> None:
         warnings.warn("a CSV does not hold the news; check and replan .xlsx or .json", stacklevel=1)
     options = {
         "objective": values.objective(arguments.objective, old.made_for),
+        "max_moves": arguments.max_moves,
+        "freeze": values.duration("--freeze", arguments.freeze),
         **_limits(arguments),
     }
     _deliver(lambda: fs.replan(old, now, **news, **options), targets, arguments.json)

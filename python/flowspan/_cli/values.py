@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from argparse import Namespace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from flowspan._formats.options import SIDE_TABLES, Options
 from flowspan._model.errors import InputError, shown
@@ -60,3 +61,17 @@ def moment(flag: str, text: str, arguments: Namespace) -> float | datetime:
         return float(text)
     except ValueError:
         return Notation([], spelling(arguments)).moment(flag, text)
+
+
+def duration(flag: str, text: str | None) -> float | timedelta | None:
+    """A bare number is in the plan's unit."""
+    if text is None:
+        return None
+    if clock := re.fullmatch(r"(\d{1,6}):([0-5]\d)", text.strip()):
+        return timedelta(hours=int(clock[1]), minutes=int(clock[2]))
+    number, word = re.findall(r"(?s)^\s*([\d.]*)\s*(.*?)\s*$", text.lower())[0]
+    units = [unit for unit in ("seconds", "minutes", "hours", "days") if unit.startswith(word)]
+    try:
+        return timedelta(**{units[0]: float(number)}) if word else float(number)
+    except (ValueError, IndexError, OverflowError):
+        raise InputError(f"{flag} is {shown(text)}; write it as 90, 45min, 2h or 1:30") from None

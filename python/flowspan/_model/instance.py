@@ -119,6 +119,13 @@ class Instance(
     def _no_schedule(self, error: Exception) -> NoScheduleError:
         refusal = self._refusal(error, "no schedule: ")
         failure = NoScheduleError(f"{refusal}; loosen one of them")
+        job, stage = error.args[1:]
+        is_lost = np.isfinite(self._gone_from(stage)) & np.isfinite(self.times[stage][job])
+        if is_lost.any():
+            name = self.machine_names[stage][is_lost.argmax()]
+            cause = f"no place was found for it before machine {name!r} is gone for good"
+            refusal = self._refusal(Exception(cause, job, stage), "no schedule: ")
+            failure = NoScheduleError(f"{refusal}; give it another machine, or more time")
         vars(failure).update(vars(refusal))
         return failure
 

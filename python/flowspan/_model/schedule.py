@@ -26,7 +26,9 @@ from flowspan._model.engine import core
 from flowspan._model.exact import MILLION, plain
 from flowspan._model.instance import Instance
 from flowspan._model.measures import MachineUse
+from flowspan._model.names import Directories
 from flowspan._model.objective import MEASURES, Objective, goal_of, weights_of
+from flowspan._model.reasons import Reason, Reasons, bottleneck
 from flowspan._model.rows import schedule_frame
 from flowspan._model.timetable import Operation, Timetable, loads_of
 
@@ -136,6 +138,19 @@ class Schedule(Timetable):
     def machine_use(self) -> tuple[MachineUse, ...]:
         """One entry for each machine, stage by stage."""
         return _measures.machine_use(self)
+
+    @property
+    def bottleneck(self) -> str:
+        """The name of the stage that holds the schedule back."""
+        return self.instance.stage_names[bottleneck(self, self.machine_use)]
+
+    def explain(self, job: str | int) -> tuple[Reason, ...]:
+        """A job's time from its release to its end, stage by stage, in parts that add up to it."""
+        return self._reasons.of(Directories(self.instance).jobs.find("job", job))
+
+    @cached_property
+    def _reasons(self) -> Reasons:
+        return Reasons(self)
 
     def value(self, objective: Objective) -> float:
         """The value of an objective, or of a weighted sum of them."""

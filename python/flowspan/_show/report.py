@@ -92,7 +92,14 @@ def result_text(result: Result) -> str:
         ["time", f"{result.runtime:.3f} s"],
         *measure_rows(result.schedule, apart_from=name),
     ]
-    changes = [_changes(cast("Replan", result))] if hasattr(result, "moved") else []
+    changes = []
+    if hasattr(result, "moved"):
+        replan = cast("Replan", result)
+        unmoved = (
+            "no plan" if replan.unmoved_objective is None else as_text(replan.unmoved_objective)
+        )
+        summary[1:1] = [["with no move", unmoved], ["moves", str(replan.moves)]]
+        changes = [_changes(replan)]
     return "\n\n".join([table(summary), _by_machine(result.schedule), *changes])
 
 
@@ -107,6 +114,8 @@ def result_json(result: Result) -> str:
     }
     for key in ("start_now", "moved", "affected") if hasattr(result, "moved") else ():
         document[key] = [row._asdict() for row in getattr(result, key)]
+    for key in ("moves", "unmoved_objective") if hasattr(result, "moved") else ():
+        document[key] = getattr(result, key)
     return json.dumps(document)
 
 

@@ -67,6 +67,13 @@ def _takes_loads(floor: Floor) -> bool:
 
 def pass_through(stops: list[Floor], job: int, arrival: int, chosen: Sequence[int]) -> int:
     """Places a job on the chosen machines, or the first that keep its rules. Gives its last end."""
+    if (
+        len(stops) == 1
+        and stops[0].is_plain
+        and (op := stops[0].next_turn(job, chosen[0], arrival))
+    ):
+        stops[0].place(op, op.end)
+        return op.end
     routes = itertools.product(*(floor.options[job] for floor in stops))
     for route in itertools.chain([chosen], routes):
         if ops := _timed(stops, job, arrival, route):

@@ -4,12 +4,14 @@ use crate::evaluate::level;
 use crate::host::{Allowance, Host, Listeners, Report};
 use crate::refused;
 use crate::shop::{Columns, Lists, Objective, Shop, Vector, cells, columns, plan_of, rows_of};
-use flowspan_core::solver::{self, Replanned, Settings, Situation};
-use flowspan_core::{Plan, Time, Timetable};
+use flowspan_core::solver::{self, Replanned, Settings, Situation, Steadiness};
+use flowspan_core::{Cost, Plan, Time, Timetable};
 use pyo3::prelude::*;
 
 /// A job, a stage and a moment.
 type Event = (usize, usize, Time);
+/// The departures, the moves, the frozen operations among them, and the cost of not moving.
+type Changes = (Vec<Event>, (usize, usize), Option<Cost>);
 
 /// The times at which a plan for `known` ran and would run on in `shop`.
 #[pyfunction]
@@ -28,18 +30,18 @@ pub fn as_it_went<'py>(
     Ok(columns(py, table.map_err(refused)?))
 }
 
-/// `past` holds the old plan's lists, its times and the present moment. Gives the report, and the
-/// moments at which machines went on without jobs that blocked them.
+/// `past` holds the old plan's lists, its times and the present moment. `settings` holds the seed,
+/// the threads, the most moves, and a table of the frozen operations or an empty one.
 #[pyfunction]
 pub fn replan<'py>(
     py: Python<'py>,
     shop: &Shop,
     objective: &Objective,
     past: (Lists<'py>, [Vector<'py, i64>; 5], Time),
-    settings: (u64, Option<usize>),
+    settings: (u64, Option<usize>, Option<usize>, Vec<bool>),
     allowance: Allowance,
     listeners: Listeners,
-) -> PyResult<(Report<'py>, Vec<Event>)> {
+) -> PyResult<(Report<'py>, Changes)> {
     let (limits, objective, (lists, went, now)) = (allowance.limits(), objective.on(shop)?, past);
     let plan = Plan::from_lists(&shop.inner, &rows_of(&lists)?).map_err(refused)?;
     let column = |at: usize| cells(shop, &went[at]).map(<[i64]>::to_vec);
@@ -50,7 +52,8 @@ pub fn replan<'py>(
         end: column(3)?,
         rank: column(4)?,
     };
-    let situation = Situation { shop: &shop.inner, plan, went, now };
+    let steadiness = Steadiness { most_moves: settings.2, frozen: settings.3 };
+    let situation = Situation { shop: &shop.inner, plan, went, now, steadiness };
     let settings =
         Settings { seed: settings.0, threads: settings.1, level: level(py)?, without: Vec::new() };
     let mut host = Host::new(shop, listeners);
@@ -58,6 +61,6 @@ pub fn replan<'py>(
     host.timetable = |_, _| Ok(Timetable::default());
     let outcome =
         py.detach(|| solver::replan(situation, &objective, &settings, &limits, &mut host));
-    let Replanned { table, last, history, departures } = host.or_raise(outcome)?;
-    Ok((host.hand_over(py, table, last, history), departures))
+    let Replanned { table, last, history, departures, moves, unmoved } = host.or_raise(outcome)?;
+    Ok((host.hand_over(py, table, last, history), (departures, moves, unmoved)))
 }

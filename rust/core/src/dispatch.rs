@@ -26,6 +26,15 @@ impl Taste for SoonestEnd {
     }
 }
 
+/// The same, but it leaves a machine that will be gone to the jobs that have no other.
+pub(crate) struct Sparing<'a>(pub &'a Shop);
+
+impl Taste for Sparing<'_> {
+    fn score(&self, (stage, machine): (usize, usize), _: Time, slot: Slot) -> f64 {
+        (slot.end + (self.0.horizon + 1) * Time::from(self.0.stages[stage].loses(machine))) as f64
+    }
+}
+
 /// The machine that scores least for the job; [`NONE`] if it skips the stage.
 #[inline(always)]
 pub(crate) fn best_machine<const RULES: bool>(

@@ -8,6 +8,7 @@
 // Jobs, stages and machines index several parallel tables at once.
 #![allow(clippy::needless_range_loop)]
 
+mod anchor;
 pub mod bounds;
 mod budget;
 pub mod control;

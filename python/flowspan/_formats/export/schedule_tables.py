@@ -11,6 +11,10 @@ from flowspan._model.exact import plain
 from flowspan._model.measures import job_ends
 from flowspan._model.objective import DUE_MEASURES, has_due_dates, measure_label
 from flowspan._model.schedule import Schedule
+from flowspan._show import reasons
+
+MOST_EXPLAINED = 1_000
+"""The latest jobs. Explaining all of a large plan takes longer than writing the rest."""
 
 
 def job_rows(schedule: Schedule) -> Rows:
@@ -42,6 +46,28 @@ def job_rows(schedule: Schedule) -> Rows:
     return rows
 
 
+def reason_rows(schedule: Schedule) -> Rows:
+    shop, jobs = schedule.instance, reasons.latest_first(schedule)
+    rows: Rows = [["job", "late by", "release to end", *reasons.HEADINGS.values(), "longest wait"]]
+    for job in jobs[:MOST_EXPLAINED]:
+        own, late = schedule._reasons.of(job), schedule.lateness.item(job)
+        parts = (reasons.total([r for r in own if r.cause == cause]) for cause in reasons.HEADINGS)
+        worst = max((r for r in own if r.cause != "work"), key=lambda r: r.time, default=None)
+        words = worst and f"{worst.stage}: {reasons.phrase(worst)}"
+        rows.append(
+            [
+                shop.job_names[job],
+                plain(late) if late > 0 else None,
+                reasons.total(own),
+                *parts,
+                words,
+            ]
+        )
+    if len(jobs) > MOST_EXPLAINED:
+        rows += [[], ["For the other jobs, run `flowspan why` on this file."]]
+    return rows
+
+
 def summary_rows(schedule: Schedule) -> Rows:
     shop, unit = (
         schedule.instance,
@@ -55,6 +81,7 @@ def summary_rows(schedule: Schedule) -> Rows:
             label = measure_label(shop, name).replace("_", " ")
             rows.append([label + unit * (name != "tardy_jobs"), value])
     rows += [
+        ["stage that holds the plan back", schedule.bottleneck],
         [],
         ["stage", "machine", "jobs", "processing" + unit, "setup" + unit, "utilisation (%)"],
     ]

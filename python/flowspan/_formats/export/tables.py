@@ -66,6 +66,7 @@ def _schedule_workbook(schedule: Schedule) -> bytes:
         "Summary": schedule_tables.summary_rows(schedule),
         "Work lists": operation_rows(schedule, exact=starts_between_seconds(schedule.instance)),
         "By job": schedule_tables.job_rows(schedule),
+        "Why late": schedule_tables.reason_rows(schedule),
     }
     if cell_count(report | sheets) > MAX_CELLS:
         warnings.warn("the sheet By job is left out, to keep the workbook readable", stacklevel=2)

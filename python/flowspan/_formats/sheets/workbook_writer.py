@@ -85,7 +85,7 @@ def _lay_out(sheet: Any, name: str, rows: Rows) -> None:
     if name not in ("Summary", "Read me"):
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
-    if name == "By job":
+    if name in ("By job", "Why late"):
         sheet.protect()  # It is never read back, so an edit here would be lost.
     if name == "Work lists":
         sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)

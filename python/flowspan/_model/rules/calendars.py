@@ -48,6 +48,11 @@ class HasCalendars(Stated):
     def unbroken(self) -> tuple[bool, ...]:
         return self._each_stage("unbroken", False)
 
+    def _gone_from(self, stage: int) -> Floats:
+        """By machine, when it goes for good; infinite if it stays."""
+        endless = (own[np.isinf(own[:, 1]), 0] for own in self.breaks[stage])
+        return np.array([begins.min(initial=np.inf) for begins in endless])
+
     def _lists(self, key: str, width: int) -> Lists:
         empty = frozen(np.empty((0, width)))
         return tuple(self._fields.get(key, [(empty,) * count for count in self.machines]))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import warnings
 from collections.abc import Iterable, Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -21,11 +21,16 @@ from flowspan._model.schedule import Schedule, from_engine, in_ticks
 from flowspan._model.timetable import claiming_lists
 from flowspan._solve.entry import new_request, run
 from flowspan._solve.replan.amend import real_work, with_real_steps
+from flowspan._solve.replan.lost import stranded_with
 from flowspan._solve.replan.news import read_news
 from flowspan._solve.replan.past import as_it_went
 from flowspan._solve.replan.report import Affected, Replan, moved, start_now, summary
 from flowspan._solve.replan.situation import Situation, remaining_jobs, situation_of
+from flowspan._solve.replan.steadiness import Steadiness, read_steadiness
 from flowspan._solve.request import Request, Standing, raise_with
+
+PROBE_ITERATIONS = 300
+"""For finding out whether what is left after a job has been dropped can be planned."""
 
 
 def replan(
@@ -36,6 +41,8 @@ def replan(
     cancelled: Iterable[str | int] = (),
     down: Iterable[tuple[Any, Any, Any]] = (),
     ended: Mapping[Any, Any] | None = None,
+    max_moves: int | None = None,
+    freeze: float | timedelta | None = None,
     objective: Objective | None = None,
     time_limit: float | None = None,
     max_iterations: int | None = None,
@@ -51,36 +58,44 @@ def replan(
     objective is by default the one that the plan was made for. Bound and status speak of the
     schedules that keep what has started. Where the news makes a rule impossible to keep, the
     result's `affected` says for which jobs, and its instance is amended.
+
+    At most `max_moves` waiting operations change their machine or their order on it, and none that
+    was to start within `freeze` of `now`. Where the news forces more, a warning says so.
     """
     objective = of_type("plan", plan, Schedule).made_for if objective is None else objective
     limits = new_request(plan.instance, "makespan", time_limit, max_iterations, None, seed, threads)
     known = plan.instance
     news = read_news(known, now, cancelled, down, ended)
+    steadiness = read_steadiness(known, news.now, max_moves, freeze)
     went, restarted = as_it_went(plan, news)
     changes, affected = real_work(went, known, news)
     affected += restarted
     excused: set[int] = set()
+    is_probe = False
     while True:
         try:
             situation = situation_of(known, changes, went, news, new_jobs)
             shop = _without_waits(situation, excused)
             goal = Goal(shop, objective, needs_due=objective != plan.made_for)
-            solver = _Solver(plan, situation, news.now, affected)
+            solver = _Solver(plan, situation, news.now, affected, steadiness)
             request = dataclasses.replace(limits, instance=shop, goal=goal)
-            return cast(Replan, run(solver.run, request, None, progress))
+            if not is_probe:
+                return cast(Replan, run(solver.run, request, None, progress))
+            solver.probe(request)
+            is_probe = False
         except (InputError, NoScheduleError) as error:
             # The news has left an old job no place. Its waits go first, and then the rest of it.
-            jobs, (index, stage) = (
-                remaining_jobs(went, news)[0],
-                vars(error).get("operation", (-1, 0)),
-            )
+            jobs, is_probe = remaining_jobs(went, news)[0], True
+            index, stage = vars(error).get("operation", (-1, 0))
             if not 0 <= index < len(jobs) or (job := int(jobs[index])) in news.cancelled:
                 raise
             if job in excused or "max_wait" not in known._fields or isinstance(error, InputError):
-                news.cancelled.add(job)
+                dropped = stranded_with(went, news, job, stage, len(excused))
+                news.cancelled.update(dropped)
                 if new_jobs is None and not len(remaining_jobs(went, news)[0]):
                     raise
-                affected.append(Affected(known.job_names[job], known.stage_names[stage], "dropped"))
+                names = (known.job_names[other] for other in dropped)
+                affected += [Affected(name, known.stage_names[stage], "dropped") for name in names]
             excused.add(job)
 
 
@@ -98,8 +113,22 @@ class _Solver(NamedTuple):
     situation: Situation
     now: int
     affected: list[Affected]
+    steadiness: Steadiness
 
-    def run(self, request: Request) -> Result:
+    def probe(self, request: Request) -> None:
+        """Raises what `run` would, but gives up soon."""
+        brief = dataclasses.replace(request, time_limit=None, max_iterations=PROBE_ITERATIONS)
+        shop, past = self._prepare(brief)
+        settings: tuple[int, int, None, list[bool]] = (brief.seed, 1, None, [])
+        try:
+            core.replan(
+                shop._engine, brief.goal.engine, past, settings, brief.allowance(), (None, None)
+            )
+        except core.OperationError as error:
+            raise shop._no_schedule(error) from None
+
+    def _prepare(self, request: Request) -> tuple[Instance, Any]:
+        """The shop in ticks that can count the past, and that past."""
         went, stated = self.situation.went, request.goal.stated
         moments = np.append(went._columns[1:4], from_millionths(self.now)).astype(float)
         shop = request.instance._counting(moments)
@@ -107,7 +136,11 @@ class _Solver(NamedTuple):
         table = [
             in_ticks(column, scale if 0 < at < 4 else 1) for at, column in enumerate(went._columns)
         ]
-        past = (claiming_lists(went), table, self.now * scale // MILLION)
+        return shop, (claiming_lists(went), table, self.now * scale // MILLION)
+
+    def run(self, request: Request) -> Result:
+        (shop, past), went = self._prepare(request), self.situation.went
+        stated, scale = request.goal.stated, shop._engine.time_scale
         if request.time_limit is not None:
             # Reporting takes about as long as preparing did. The search keeps a share.
             spent = request.elapsed()
@@ -116,11 +149,12 @@ class _Solver(NamedTuple):
         def hear(_: object, standing: Standing) -> bool:
             return request.announce(self.old, standing)
 
-        (columns, last, history, error), departures = core.replan(
+        frozen = self.steadiness.frozen(self.old, self.situation)
+        (columns, last, history, error), (departures, moves, unmoved) = core.replan(
             shop._engine,
             request.goal.engine,
             past,
-            (request.seed, request.threads),
+            (request.seed, request.threads, self.steadiness.max_moves, frozen),
             request.allowance(),
             (hear if request.on_improvement else None, request.on_pulse),
         )
@@ -129,6 +163,8 @@ class _Solver(NamedTuple):
         affected = self.affected + affected
         if affected:
             warnings.warn(summary(affected), stacklevel=5)
+        if forced := self.steadiness.breach(*moves):
+            warnings.warn(forced, stacklevel=5)
         news = (
             start_now(plan, from_millionths(self.now)),
             moved(self.old, plan, self.situation.old_jobs),
@@ -138,6 +174,8 @@ class _Solver(NamedTuple):
             start_now=news[0],
             moved=news[1],
             affected=tuple(affected),
+            moves=moves[0],
+            unmoved_objective=None if unmoved is None else request.goal.value(unmoved),
         )
         if error is not None:
             raise_with(error, result)

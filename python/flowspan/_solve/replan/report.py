@@ -63,6 +63,10 @@ class Replan(Result):
     start_now: tuple[Instruction, ...] = field(repr=False)
     moved: tuple[Move, ...] = field(repr=False)
     affected: tuple[Affected, ...] = field(default=(), repr=False)
+    moves: int | None = field(default=None, repr=False)
+    """How many waiting operations changed their machine, or their order on it."""
+    unmoved_objective: float | None = field(default=None, repr=False)
+    """With no move, and new jobs last. `None` if that plan has no valid times."""
 
 
 def summary(affected: list[Affected]) -> str:

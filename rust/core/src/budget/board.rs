@@ -57,6 +57,11 @@ impl<'a> Board<'a> {
         }
     }
 
+    /// Goes on from the bound and the work of an earlier run.
+    pub fn resume(&mut self, last: Progress) {
+        (self.bound, self.work) = (last.bound, last.iterations * ITERATION);
+    }
+
     pub fn clock(&self, work: u64) -> u64 {
         match self.limits.iterations {
             Some(_) => work,

@@ -128,6 +128,11 @@ impl Stage {
         self.bar(|job, machine, _| machines[job] != NONE && machines[job] != machine);
     }
 
+    /// Whether the machine goes for good at some time.
+    pub(crate) fn loses(&self, machine: usize) -> bool {
+        self.calendars.get(machine).is_some_and(|days| days.is_gone_by(Time::MAX))
+    }
+
     /// Whether some operation has a moment after which it can never start on one of its machines.
     pub(crate) fn has_last_chance(&self) -> bool {
         let mut options = self.visitors().flat_map(|job| self.options(job));

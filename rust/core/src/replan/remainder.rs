@@ -1,5 +1,6 @@
 //! The work that has not started, as a shop of its own.
 
+use crate::anchor::Anchor;
 use crate::model::{Crews, Hold, NEVER, NONE, Shop, Time};
 use crate::plan::Recorder;
 use crate::timing::Stuck;
@@ -141,6 +142,14 @@ impl<'a> Remainder<'a> {
             }
         }
         plan
+    }
+
+    /// Where the waiting operations were. `frozen` is a `[job][stage]` table of the whole, or empty.
+    pub fn anchor(&self, old: &Plan, frozen: &[bool]) -> Anchor {
+        let cell = |number: usize, stage: usize| self.jobs[number] * self.shop.stages.len() + stage;
+        Anchor::new(&self.shop, &self.part_of(old), |number, stage| {
+            frozen.get(cell(number, stage)) == Some(&true)
+        })
     }
 
     /// The cells of each waiting operation in the whole shop's tables and in the remainder's, with

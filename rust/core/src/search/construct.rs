@@ -3,8 +3,8 @@
 use super::Problem;
 use crate::budget::{Span, Worker};
 use crate::control::Limits;
-use crate::dispatch::{Dispatcher, SoonestEnd};
-use crate::model::{BARRED, Shop, Time};
+use crate::dispatch::{Dispatcher, SoonestEnd, Sparing, Taste};
+use crate::model::{BARRED, Shop, Stage, Time};
 use crate::plan::{Plan, Recorder};
 use crate::sort;
 use crate::timing::Stuck;
@@ -45,7 +45,16 @@ pub fn first_plan(shop: &Shop, limits: &Limits) -> Result<Plan, Stuck> {
         || shop.stages.iter().any(|stage| !stage.underway.reserved.is_empty())
     {
         sort::by_time(&mut order, &shop.release);
-        return dispatch_stuck_jobs_first(shop, order);
+        return dispatch_stuck_jobs_first(shop, order.clone(), &SoonestEnd).or_else(|stuck| {
+            let is_bound = |job: usize| {
+                let has_no_other =
+                    |stage: &Stage| stage.options(job).all(|option| stage.loses(option.0));
+                shop.stages.iter().any(|stage| stage.visits(job) && has_no_other(stage))
+            };
+            order.iter().any(|&job| is_bound(job)).then_some(()).ok_or(stuck)?;
+            order.sort_by_cached_key(|&job| !is_bound(job));
+            dispatch_stuck_jobs_first(shop, order, &Sparing(shop))
+        });
     }
     for (index, stage) in shop.stages.iter().enumerate() {
         let mut machine = 0;
@@ -63,11 +72,15 @@ pub fn first_plan(shop: &Shop, limits: &Limits) -> Result<Plan, Stuck> {
 }
 
 /// A job that finds no place may have missed its last chance, such as a night of overtime.
-fn dispatch_stuck_jobs_first(shop: &Shop, mut order: Vec<usize>) -> Result<Plan, Stuck> {
+fn dispatch_stuck_jobs_first(
+    shop: &Shop,
+    mut order: Vec<usize>,
+    taste: &impl Taste,
+) -> Result<Plan, Stuck> {
     let (mut dispatcher, mut promoted) = (Dispatcher::default(), Vec::new());
     loop {
         let mut plan = Plan::empty(shop);
-        dispatcher.run(shop, &order, &SoonestEnd, &mut plan);
+        dispatcher.run(shop, &order, taste, &mut plan);
         let timed = || shop.can_fail.then(|| plan.walk(shop, |_, _, _, _| {}).stuck).flatten();
         let Some(stuck) = dispatcher.stuck.or_else(timed) else { return Ok(plan) };
         if promoted.contains(&stuck.job) || promoted.len() == MOST_PROMOTIONS {
@@ -80,7 +93,7 @@ fn dispatch_stuck_jobs_first(shop: &Shop, mut order: Vec<usize>) -> Result<Plan,
 
 /// Whether the job finds no place even with the shop to itself.
 pub fn is_hopeless(shop: &Shop, job: usize) -> bool {
-    dispatch_stuck_jobs_first(&shop.of_jobs(&[job]), vec![0]).is_err()
+    dispatch_stuck_jobs_first(&shop.of_jobs(&[job]), vec![0], &SoonestEnd).is_err()
 }
 
 /// Each job's rank under rule number `rule`, lowest first; `None` past the last rule.

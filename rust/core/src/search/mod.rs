@@ -16,6 +16,7 @@ mod tour;
 
 use crate::budget::{Span, Worker};
 use crate::{Part, Plan};
+pub(crate) use lists::steady::{Held, Steady};
 pub(crate) use problem::Problem;
 pub(crate) use relaxed::Relaxed;
 

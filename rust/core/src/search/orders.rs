@@ -30,7 +30,8 @@ impl Neighbourhood for Orders {
                     problem.is_identical() && problem.shop.stages.len() > 1 && !has_a_faster_twin,
                 )
             }
-            false => 0.1,
+            // On a long schedule, only changes of the whole order get anywhere in time.
+            false => (problem.shop.jobs as f64 / 2_000.0).clamp(0.1, 1.0),
         }
     }
 

@@ -63,7 +63,7 @@ impl Problem<'_> {
     }
 
     /// Whether this is a makespan whose path lengths add up, so that it is its own relaxation.
-    pub(super) fn is_exactly_additive(&self) -> bool {
+    pub fn is_exactly_additive(&self) -> bool {
         self.objective.is_makespan() && self.is_additive()
     }
 

@@ -6,6 +6,7 @@
 mod bounding;
 mod portfolio;
 mod replan;
+mod steady;
 mod team;
 
 use crate::bounds::Analysis;
@@ -18,7 +19,7 @@ use crate::vector::Level;
 use crate::{INFEASIBLE, Objective, Part, Plan, Shop, as_float, exact, threads};
 use bounding::Bounding;
 use portfolio::{Earnings, Portfolio};
-pub use replan::{Replanned, Situation, replan};
+pub use replan::{Replanned, Situation, Steadiness, replan};
 use std::sync::Mutex;
 use std::time::Duration;
 use team::Team;
@@ -46,9 +47,15 @@ pub struct Settings {
     pub without: Vec<Part>,
 }
 
-/// The time taken when no limit is given: a second at 60 operations, and never ten.
-fn default_time(shop: &Shop) -> Duration {
-    Duration::from_secs_f64((shop.operations() as f64 / 60.0).sqrt().clamp(0.25, 9.0))
+/// When no limit is given, a run takes a second at 60 operations, and never ten.
+fn time_of(shop: &Shop, limits: &Limits) -> Option<Duration> {
+    let seconds = (shop.operations() as f64 / 60.0).sqrt().clamp(0.25, 9.0);
+    limits.time.or(limits.iterations.is_none().then(|| Duration::from_secs_f64(seconds)))
+}
+
+fn first_round_nanos(shop: &Shop) -> u64 {
+    let operations = shop.operations() as u64;
+    FIRST_ROUND_NANOS * operations * operations.isqrt().max(8)
 }
 
 /// Time kept back for handing the schedule over.
@@ -66,7 +73,7 @@ pub fn solve(
     limits: &Limits,
     observer: &mut dyn Observer,
 ) -> Result<Outcome, Stuck> {
-    let time = limits.time.or(limits.iterations.is_none().then(|| default_time(shop)));
+    let time = time_of(shop, limits);
     let limits = Limits { time: time.map(|t| t.saturating_sub(handover_time(shop))), ..*limits };
     let threads = settings.threads.unwrap_or_else(threads::available).max(1);
     let board = Board::new(&limits, observer, settings.seed, Plan::empty(shop));
@@ -110,12 +117,18 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
         construct::try_rules(problem, worker, span, builders);
     });
     let Problem { shop, objective, analysis, without, .. } = *problem;
-    let mut length = FIRST_ROUND_NANOS * operations * operations.isqrt().max(8);
+    let mut length = first_round_nanos(shop);
     let longest =
         length.saturating_mul(LONGEST_ROUND * if shop.is_tied() { SLOWER_WHEN_TIED } else { 1 });
+    if !problem.is_exactly_additive() {
+        // There must be rounds enough to learn which neighbourhood earns.
+        length = length.min(team.board.remaining() / 30).max(1);
+    }
     let mut portfolio = Portfolio::new(problem);
     let bounding = Mutex::new(Bounding::new(problem));
     let for_bounds = if threads > 1 { MOST_FOR_BOUNDS } else { MOST_FOR_BOUNDS / 2.0 };
+    // Exact search starts afresh each time, so it saves up for ever longer runs.
+    let (mut saved, mut last_proof) = (0, 0u64);
     for number in 0.. {
         let board = &team.board;
         if board.is_over() || board.remaining() == 0 || !board.has_time_for(step) {
@@ -140,14 +153,21 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
         let rents = locked(&bounding).rents().filter(|_| problem.uses(Part::Rents));
         let proof = exact::Problem { shop, objective, analysis, without, rents: rents.as_ref() };
         let share = exact::share_of_time(&proof, team.board.bound, team.board.cost);
-        if share > 0.0 && !team.board.is_over() {
-            team.round((threads, (length as f64 * share) as u64), observer, |worker, span| {
+        let turn = (length as f64 * share) as u64;
+        saved += turn;
+        if turn > 0 && saved >= last_proof.saturating_mul(2) && !team.board.is_over() {
+            (last_proof, saved) = (saved, 0);
+            team.round((threads, last_proof), observer, |worker, span| {
                 let proves = worker.index < provers;
                 let packing =
                     proves.then(|| exact::try_to_prove(&proof, worker, span, provers)).flatten();
-                match packing.filter(|_| problem.uses(Part::Follow) && !shop.has_rules()) {
-                    Some(packing) => follow(problem, &portfolio, worker, span, &packing),
-                    None => portfolio.run(worker, span, worker.best().clone()),
+                let packing = packing.filter(|_| problem.uses(Part::Follow) && !shop.has_rules());
+                while worker.spend(100, span) {
+                    let span = Span { begin: worker.now(), end: span.end.min(worker.now() + turn) };
+                    match &packing {
+                        Some(packing) => follow(problem, &portfolio, worker, span, packing),
+                        None => portfolio.run(worker, span, worker.best().clone()),
+                    };
                 }
             });
         }

@@ -1,6 +1,7 @@
 //! Shares each worker's time among the neighbourhoods, by what they have earned.
 
 use crate::budget::{Span, Worker};
+use crate::exact::is_tiny;
 use crate::search::{NEIGHBOURHOODS, Problem, Relaxed, Stint};
 use crate::{Cost, INFEASIBLE, Part, Plan, as_float};
 
@@ -38,8 +39,10 @@ impl<'a> Portfolio<'a> {
     }
 
     /// Credits a round's earnings. The first round's tell nothing, since anything beats a first plan.
+    /// Nor do those of a tiny shop, whose few gains go to whoever runs first.
     pub fn credit(&mut self, workers: &[Earnings]) {
-        let is_telling = self.round > 0 && self.problem.uses(Part::Earnings);
+        let is_telling =
+            self.round > 0 && !is_tiny(self.problem.shop) && self.problem.uses(Part::Earnings);
         if is_telling && workers.iter().flatten().any(|&gain| gain > 0.0) {
             for (at, earned) in self.earned.iter_mut().enumerate() {
                 *earned = MEMORY * *earned + workers.iter().map(|gains| gains[at]).sum::<f64>();

@@ -1,5 +1,6 @@
 //! Solves what remains of a plan, and states the result for the whole.
 
+use super::steady::solve_steadily;
 use super::{Settings, solve};
 use crate::bounds::lower_bound;
 use crate::control::{Limits, Observer, Outcome, Progress};
@@ -17,6 +18,17 @@ pub struct Situation<'a> {
     pub went: Timetable,
     /// What starts before this stays.
     pub now: Time,
+    /// How much may change.
+    pub steadiness: Steadiness,
+}
+
+/// Limits on how a replan differs from the old plan, which only the news can break.
+#[derive(Default)]
+pub struct Steadiness {
+    /// The most waiting operations that may change their machine, or their order on it.
+    pub most_moves: Option<usize>,
+    /// A `[job][stage]` table of those that may not, or nothing.
+    pub frozen: Vec<bool>,
 }
 
 /// The outcome of a replan. Costs are those of the whole schedule.
@@ -29,11 +41,15 @@ pub struct Replanned {
     pub history: Vec<Progress>,
     /// The `(job, stage, moment)` at which a machine went on without a job that blocked it.
     pub departures: Vec<(usize, usize, Time)>,
+    /// The waiting operations that have moved, and the frozen ones that have moved or been passed.
+    pub moves: (usize, usize),
+    /// The cost with no move, and the new jobs last, if that plan has valid times.
+    pub unmoved: Option<Cost>,
 }
 
 /// The old plan stands unless a better one is found, or with new jobs, one as good.
 pub fn replan(
-    Situation { shop, plan: old, went, now }: Situation,
+    Situation { shop, plan: old, went, now, steadiness }: Situation,
     objective: &Objective,
     settings: &Settings,
     limits: &Limits,
@@ -49,8 +65,19 @@ pub fn replan(
         let rest = Remainder::new(shop, &old, &went, now, keeps_setups);
         let carried = rest.part_of(&plan);
         let carried_times = carried.walk(&rest.shop, |_, _, _, _| {});
+        let (anchor, most_moves) =
+            (rest.anchor(&old, &steadiness.frozen), steadiness.most_moves.unwrap_or(usize::MAX));
         let outcome = match rest.shop.jobs {
             0 => Outcome { plan: carried, last: limits.progress(0, 0, 0), history: Vec::new() },
+            _ if steadiness.most_moves.is_some() || anchor.has_frozen() => solve_steadily(
+                (&rest.shop, objective),
+                (&anchor, most_moves),
+                carried,
+                settings,
+                &limits,
+                observer,
+            )
+            .map_err(|stuck| rest.in_whole(stuck))?,
             _ => {
                 let initial = carried_times.stuck.is_none().then_some(carried);
                 solve(&rest.shop, objective, initial, settings, &limits, observer)
@@ -58,10 +85,10 @@ pub fn replan(
             }
         };
         let kept = kept.as_ref().filter(|_| keeps_setups && carried_times.stuck.is_none());
-        Ok((rest, outcome, kept.map(|table| (table, carried_times.setup))))
+        Ok((rest, anchor, outcome, kept.map(|table| (table, carried_times.setup))))
     };
     // The news can leave no way to give each machine the job that it is being set up for.
-    let (rest, outcome, kept) = attempt(true).or_else(|_: Stuck| attempt(false))?;
+    let (rest, anchor, outcome, kept) = attempt(true).or_else(|_: Stuck| attempt(false))?;
 
     let timed = outcome.plan.walk(&rest.shop, |_, _, _, _| {});
     let mut table = rest.joined(&outcome.plan.timetable_with_late_setups(&rest.shop)?);
@@ -77,12 +104,18 @@ pub fn replan(
         0 => outcome.last.bound + constant,
         _ => lower_bound(&rest.shop, objective, &mut || !limits.is_late()) + constant,
     };
+    let mut moves = anchor
+        .moves(&rest.shop, &outcome.plan)
+        .iter()
+        .fold((0, 0), |all, own| (all.0 + own.jobs.len(), all.1 + own.thawed));
+    let mut unmoved = cost_in_whole(shop, objective, &rest, &rest.part_of(&plan));
     if let Some((kept, setup)) = kept {
         let its_cost = objective.cost_of_any(shop, &kept.job_ends(shop), rest.past_setup + setup);
         let (its_rank, rank) = ((rest.misses_of(kept), its_cost), (timed.missed, cost));
         if its_rank < rank || (its_rank == rank && plan == old) {
-            (table, cost) = (kept.clone(), its_cost);
+            (table, cost, moves) = (kept.clone(), its_cost, (0, 0));
         }
+        unmoved = unmoved.map(|retimed| retimed.min(its_cost));
     }
     let bound = bound.max(floor);
     let penalty = objective.penalty(&rest.shop, timed.missed);
@@ -94,7 +127,26 @@ pub fn replan(
         ..*step
     });
     let last = Progress { cost, bound, ..outcome.last };
-    Ok(Replanned { table, last, history: history.collect(), departures: rest.departures })
+    Ok(Replanned {
+        table,
+        last,
+        history: history.collect(),
+        departures: rest.departures,
+        moves,
+        unmoved,
+    })
+}
+
+/// The cost of what has started, and then a plan for the rest.
+fn cost_in_whole(
+    shop: &Shop,
+    objective: &Objective,
+    rest: &Remainder,
+    plan: &Plan,
+) -> Option<Cost> {
+    let ends = rest.joined(&plan.timetable(&rest.shop).ok()?).job_ends(shop);
+    let setup = rest.past_setup + plan.walk(&rest.shop, |_, _, _, _| {}).setup;
+    Some(objective.cost_of_any(shop, &ends, setup))
 }
 
 /// Under makespan or greatest tardiness alone, the cost that started work has fixed.

@@ -3,6 +3,7 @@
 //! A move is timed again from the first stage that it changes.
 
 mod moves;
+pub(super) mod steady;
 
 use super::cooling::Cooling;
 use super::{Neighbourhood, Problem, Stint};
@@ -10,7 +11,7 @@ use crate::budget::{Span, Worker};
 use crate::dispatch::best_machine;
 use crate::model::{NONE, Time};
 use crate::timing::{Floor, Network, Patience};
-use crate::{Cost, INFEASIBLE, Part, Plan, StagePlan, as_float, sort};
+use crate::{Cost, INFEASIBLE, Part, Plan, Shop, StagePlan, as_float, sort};
 use moves::Change;
 use std::ops::Range;
 
@@ -43,6 +44,27 @@ struct StageTimes {
     finish: f64,
 }
 
+impl State {
+    fn new(plan: Plan, jobs: usize) -> Self {
+        let times = StageTimes { starts: vec![0; jobs], ..StageTimes::default() };
+        Self { stages: vec![times; plan.stages.len()], plan }
+    }
+
+    /// Takes over the stages that have changed.
+    #[inline]
+    fn take(&mut self, trial: &mut Self, change: Change, shop: &Shop) {
+        for index in change.stage..shop.stages.len() {
+            std::mem::swap(&mut self.stages[index], &mut trial.stages[index]);
+            std::mem::swap(&mut self.plan.stages[index], &mut trial.plan.stages[index]);
+            // In order of start, neighbours in a list are neighbours in time. With crews the
+            // order decides who waits, and must stay.
+            if shop.stages[index].crews.is_empty() {
+                sort::nearly_sorted(&mut self.plan.stages[index].order, &self.stages[index].starts);
+            }
+        }
+    }
+}
+
 struct Timer<'a> {
     problem: &'a Problem<'a>,
     floor: Floor,
@@ -51,7 +73,19 @@ struct Timer<'a> {
     last_ends: Vec<Time>,
 }
 
-impl Timer<'_> {
+impl<'a> Timer<'a> {
+    fn new(problem: &'a Problem<'a>) -> Self {
+        let (floor, network, open_loads, last_ends) = Default::default();
+        Self { problem, floor, network, open_loads, last_ends }
+    }
+
+    /// The nominal cost of the change that has just been timed.
+    fn take_work(&mut self, change: Change) -> u64 {
+        let shop = self.problem.shop;
+        let operations = (shop.stages.len() - change.stage) * shop.jobs;
+        150 + operations as u64 * if shop.has_rules() { 14 } else { 7 } + self.network.take_work()
+    }
+
     /// Times one stage, and chooses a machine for each operation that has none.
     #[inline]
     fn time_stage<const RULES: bool>(&mut self, state: &mut State, index: usize, thrift: f64) {
@@ -178,7 +212,8 @@ impl Neighbourhood for Lists {
 
     fn promise(&self, problem: &Problem) -> f64 {
         // On a small shop a move is cheap, and no other neighbourhood reaches every plan.
-        let by_size = (30.0 / problem.shop.operations() as f64).clamp(0.2, 2.0);
+        let most = if problem.shop.is_tied() { 0.7 } else { 2.0 };
+        let by_size = (30.0 / problem.shop.operations() as f64).clamp(0.2, most);
         if problem.is_exactly_additive() { 0.0 } else { by_size }
     }
 
@@ -203,18 +238,9 @@ impl Neighbourhood for Lists {
 /// `heat` is in typical operations.
 fn anneal(problem: &Problem, worker: &mut Worker, span: Span, plan: Plan, heat: Cooling) {
     let shop = problem.shop;
-    let times = StageTimes { starts: vec![0; shop.jobs], ..StageTimes::default() };
-    let mut current = State { plan, stages: vec![times; shop.stages.len()] };
+    let (mut current, mut timer) = (State::new(plan, shop.jobs), Timer::new(problem));
     let mut trial = current.clone();
-    let mut timer = Timer {
-        problem,
-        floor: Floor::default(),
-        network: Network::default(),
-        open_loads: Vec::new(),
-        last_ends: Vec::new(),
-    };
     let (mut guide, mut change) = (f64::INFINITY, Change::default());
-    let nanos_per_stage = shop.jobs as u64 * if shop.has_rules() { 14 } else { 7 };
     loop {
         let temperature = problem.pricing.unit * heat.at(worker.progress(span));
         let limit = guide + temperature * worker.random.exponential();
@@ -222,20 +248,10 @@ fn anneal(problem: &Problem, worker: &mut Worker, span: Span, plan: Plan, heat: 
             && value <= limit
         {
             guide = value;
-            for index in change.stage..shop.stages.len() {
-                std::mem::swap(&mut current.stages[index], &mut trial.stages[index]);
-                std::mem::swap(&mut current.plan.stages[index], &mut trial.plan.stages[index]);
-                // In order of start, neighbours in a list are neighbours in time. With crews the
-                // order decides who waits, and must stay.
-                if shop.stages[index].crews.is_empty() {
-                    let order = &mut current.plan.stages[index].order;
-                    sort::nearly_sorted(order, &current.stages[index].starts);
-                }
-            }
+            current.take(&mut trial, change, shop);
             worker.offer(cost, || current.plan.clone());
         }
-        let stages = (shop.stages.len() - change.stage) as u64;
-        if !worker.spend(150 + stages * nanos_per_stage + timer.network.take_work(), span) {
+        if !worker.spend(timer.take_work(change), span) {
             return;
         }
         change = moves::propose(shop, &current.plan, &mut trial.plan, &mut worker.random);
