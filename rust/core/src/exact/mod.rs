@@ -52,7 +52,7 @@ pub(crate) fn is_tiny(shop: &Shop) -> bool {
     shop.operations() <= MOST_OPERATIONS_TO_ENUMERATE
 }
 
-fn can_enumerate(problem: &Problem) -> bool {
+pub(crate) fn can_enumerate(problem: &Problem) -> bool {
     problem.uses(Part::Tree) && (is_tiny(problem.shop) || two_stage::peak(problem).is_some())
 }
 

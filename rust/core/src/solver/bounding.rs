@@ -6,11 +6,11 @@ use crate::search::{Problem, construct};
 use crate::{Cost, Part, as_float};
 
 /// A relaxation has this share of one worker's time for its first steps.
-const TRIAL_SHARE: f64 = 0.15;
+const TRIAL_SHARE: f64 = 0.12;
 const TRIAL_STEPS: usize = 4;
 /// The least share after that, and where the gap is so small that a proof may end the run.
 const LEAST_SHARE: f64 = 0.02;
-const LEAST_SHARE_NEAR_A_PROOF: f64 = 0.3;
+const LEAST_SHARE_NEAR_A_PROOF: f64 = 0.12;
 /// The search is taken to earn at least this part of the cost over the time that has passed.
 const LEAST_GAIN: f64 = 0.01;
 /// What is left of a gain after a step.

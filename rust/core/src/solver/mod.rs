@@ -30,7 +30,7 @@ const GROWTH: u64 = 4;
 /// In first rounds. Past this, several runs do better than one longer run.
 const LONGEST_ROUND: u64 = 256;
 /// Rules that tie stages make moves dearer, and rounds may grow that much longer.
-const SLOWER_WHEN_TIED: u64 = 16;
+const SLOWER_WHEN_TIED: u64 = 2;
 /// Of one worker's time. The others only search.
 const MOST_FOR_BOUNDS: f64 = 0.7;
 
@@ -127,7 +127,7 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
     let mut portfolio = Portfolio::new(problem);
     let bounding = Mutex::new(Bounding::new(problem));
     let for_bounds = if threads > 1 { MOST_FOR_BOUNDS } else { MOST_FOR_BOUNDS / 2.0 };
-    // Exact search starts afresh each time, so it saves up for ever longer runs.
+    // Enumeration starts afresh each time, so it saves up for ever longer runs.
     let (mut saved, mut last_proof) = (0, 0u64);
     for number in 0.. {
         let board = &team.board;
@@ -155,7 +155,8 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
         let share = exact::share_of_time(&proof, team.board.bound, team.board.cost);
         let turn = (length as f64 * share) as u64;
         saved += turn;
-        if turn > 0 && saved >= last_proof.saturating_mul(2) && !team.board.is_over() {
+        let is_due = !exact::can_enumerate(&proof) || saved >= last_proof.saturating_mul(2);
+        if turn > 0 && is_due && !team.board.is_over() {
             (last_proof, saved) = (saved, 0);
             team.round((threads, last_proof), observer, |worker, span| {
                 let proves = worker.index < provers;
