@@ -14,6 +14,7 @@ from flowspan._model.reasons import Reason
 from flowspan._model.result import Improvement, Result
 from flowspan._model.schedule import Schedule
 from flowspan._pickles import open_old_paths as _open_old_paths
+from flowspan._show.notebook import show_schedules as _show_schedules
 from flowspan._show.plots import plot_convergence, plot_gantt
 from flowspan._solve.entry import solve
 from flowspan._solve.evaluate import decode, decode_order, evaluate, evaluate_orders, lower_bound
@@ -53,6 +54,7 @@ else:
 
 
 _open_old_paths()
+_show_schedules()
 
 __all__ = [
     "GA",

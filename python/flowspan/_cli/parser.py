@@ -85,7 +85,7 @@ def _solving(parser: Parser) -> None:
         action="append",
         default=[],
         metavar="OUT",
-        help="save as .xlsx, .csv, .tsv or .json; repeatable",
+        help="save as .xlsx, .csv, .tsv, .json, or a page as .html; repeatable",
     )
     add("--gantt", type=Path, metavar="OUT", help="save a chart as .png, .svg or .pdf")
     _json(parser)

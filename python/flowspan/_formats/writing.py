@@ -14,7 +14,7 @@ from flowspan._model.schedule import Schedule
 
 INSTANCE_SUFFIXES = (".json", ".xlsx", ".csv", ".tsv", ".txt")
 CHART_SUFFIXES = (".png", ".svg", ".pdf")
-SCHEDULE_SUFFIXES = (".json", ".xlsx", ".csv", ".tsv", *CHART_SUFFIXES)
+SCHEDULE_SUFFIXES = (".json", ".xlsx", ".csv", ".tsv", ".html", *CHART_SUFFIXES)
 
 FilePath = str | os.PathLike[str]
 
@@ -31,9 +31,9 @@ def checked_suffix(path: FilePath, known: Sequence[str]) -> str:
 def write(item: Instance | Schedule, path: FilePath) -> None:
     """Saves an instance or a schedule, in the format that the suffix names.
 
-    Instances: .json, .xlsx, .csv, .tsv, .txt. Schedules: .json, .xlsx, .csv, .tsv, or a Gantt chart
-    as .png, .svg or .pdf. The file is replaced whole or not at all. An instance that the format
-    cannot hold is refused, with what would be lost.
+    Instances: .json, .xlsx, .csv, .tsv, .txt. Schedules: .json, .xlsx, .csv, .tsv, a page as .html,
+    or a Gantt chart as .png, .svg or .pdf. The file is replaced whole or not at all. An instance
+    that the format cannot hold is refused, with what would be lost.
     """
     if not isinstance(item, Instance | Schedule):
         raise InputError(f"cannot write a {type(item).__name__}; pass an Instance or a Schedule")
@@ -54,6 +54,10 @@ def _to_bytes(item: Instance | Schedule, suffix: str) -> bytes:
         text = json_format.render(item)
         json_format.check_entries(text)
         return text.encode()
+    if isinstance(item, Schedule) and suffix == ".html":
+        from flowspan._show.page.document import page
+
+        return page(item).encode()
     if isinstance(item, Schedule) and suffix in CHART_SUFFIXES:
         from flowspan._show.gantt import gantt_bytes
 

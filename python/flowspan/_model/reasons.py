@@ -58,7 +58,7 @@ class Reasons:
             totals[key] = totals.get(key, 0) + time
         return tuple(
             Reason(self._shop.stage_names[stage], cause, machine, from_millionths(time))
-            for (stage, cause, machine), time in totals.items()
+            for (stage, cause, machine), time in sorted(totals.items(), key=lambda item: item[0][0])
             if time
         )
 

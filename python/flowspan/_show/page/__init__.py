@@ -1,0 +1,1 @@
+"""A schedule as one web page that needs no network."""

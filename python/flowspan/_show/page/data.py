@@ -1,0 +1,86 @@
+"""What the page's chart is drawn from. Times are in the plan's unit."""
+
+from __future__ import annotations
+
+from datetime import UTC
+from typing import Any
+
+import numpy as np
+
+from flowspan._model.exact import from_millionths, plain
+from flowspan._model.schedule import Schedule
+from flowspan._model.sizes import UNIT_SECONDS
+from flowspan._model.timetable import Operation, loads_of
+from flowspan._show.pauses import off_shift
+from flowspan._show.printable import printable
+from flowspan._show.reasons import phrase
+
+MOST_SHIFTS = 50_000
+"""In all. Past this they are too fine to see."""
+
+
+def chart_data(schedule: Schedule) -> dict[str, Any]:
+    shop, until = schedule.instance, float(schedule.makespan) or 1.0
+    clock = None
+    if shop.plan_start is not None and shop.time_unit is not None:
+        # The page shows dates in UTC, so that the reader's time zone cannot move them.
+        clock = [shop.plan_start.replace(tzinfo=UTC).timestamp(), UNIT_SECONDS[shop.time_unit]]
+    rows = [
+        _row(schedule, (stage, machine), line, until)
+        for stage, lines in enumerate(schedule._operations)
+        for machine, line in enumerate(lines)
+    ]
+    jobs = [_job(schedule, job) for job in range(shop.jobs)]
+    return {
+        "until": until,
+        "clock": clock,
+        "unit": shop.time_unit or "",
+        "rows": rows,
+        "jobs": jobs,
+    }
+
+
+def _job(schedule: Schedule, job: int) -> dict[str, Any]:
+    shop, late = schedule.instance, schedule.lateness.item(job)
+    reasons = schedule._reasons.of(job)
+    return {
+        "name": printable(shop.job_names[job]),
+        "due": None if late != late or shop.due is None else plain(shop.due.item(job)),
+        "late": plain(late) if late > 0 else 0,
+        "reasons": [[printable(r.stage), printable(phrase(r)), r.time] for r in reasons],
+    }
+
+
+def _row(
+    schedule: Schedule, at: tuple[int, int], line: list[Operation], until: float
+) -> dict[str, Any]:
+    shop, (stage, machine) = schedule.instance, at
+    off = off_shift(shop.shifts[stage][machine], until, MOST_SHIFTS // sum(shop.machines))
+    stops = np.vstack([[0, shop.ready[stage][machine]], shop.breaks[stage][machine]]).clip(
+        max=until
+    )
+    families = shop._families[stage]
+
+    def entry(load: list[Operation]) -> dict[str, Any]:
+        first = load[0]
+        times = (
+            first.setup_start,
+            first.setup_end,
+            first.start,
+            first.end,
+            max(op.leave for op in load),
+        )
+        return {
+            "jobs": [op.job for op in load],
+            "colour": families.of_job.item(first.job) if families.is_given else first.job,
+            "times": list(map(from_millionths, times)),
+        }
+
+    return {
+        "stage": printable(shop.stage_names[stage]),
+        "machine": printable(shop.machine_names[stage][machine]),
+        "unattended": shop.unattended[stage],
+        "off": [] if off is None else off.tolist(),
+        "stops": stops[stops[:, 0] < stops[:, 1]].tolist(),
+        "loads": list(map(entry, loads_of(line))),
+    }

@@ -1,0 +1,36 @@
+"""Puts the page together."""
+
+from __future__ import annotations
+
+import html
+import json
+from importlib import resources
+from string import Template
+
+from flowspan._model.schedule import Schedule
+from flowspan._show.page import tables
+from flowspan._show.page.data import chart_data
+
+
+def _asset(*names: str) -> str:
+    folder = resources.files(__package__)
+    return "\n".join(folder.joinpath(name).read_text("utf-8") for name in names)
+
+
+def page(schedule: Schedule) -> str:
+    data = json.dumps(chart_data(schedule), ensure_ascii=False, separators=(",", ":"))
+    return Template(_asset("page.html")).substitute(
+        style=_asset("uplot/uPlot.min.css", "page.css"),
+        summary=tables.summary(schedule),
+        late_jobs=tables.late_jobs(schedule),
+        machine_use=tables.machine_use(schedule),
+        work_lists=tables.work_lists(schedule),
+        data=data.replace("<", "\\u003c"),  # So that no name can end the script.
+        script=_asset("uplot/uPlot.iife.js", "paint.js", "page.js"),
+    )
+
+
+def framed(schedule: Schedule) -> str:
+    """In a frame, its styles and scripts cannot meet those of a notebook."""
+    style = "width:100%;height:640px;border:0"
+    return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(page(schedule))}"></iframe>'

@@ -1,0 +1,180 @@
+// What the page does when it is used. Names only ever go into `textContent`.
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const plan = JSON.parse(byId("plan").textContent);
+const [origin, tick] = plan.clock ?? [0, 1];
+const toAxis = (time) => origin + time * tick;
+const dateOf = (seconds) => new Date(1000 * Math.round(seconds));
+const dayOf = (seconds) => `${dateOf(seconds).toUTCString().slice(0, 3)} ${dateOf(seconds).toISOString().slice(0, 10)}`;
+const hourOf = (seconds) => dateOf(seconds).toISOString().slice(11, 19).replace(/:00$/, "");
+const number = (time) => String(Number(time.toPrecision(15)));
+const moment = (time) => (plan.clock ? `${dayOf(toAxis(time))} ${hourOf(toAxis(time))}` : number(time));
+const lateness = (job) => (job.late ? `, late by ${job.late} ${plan.unit}`.trimEnd() : "");
+
+const routes = plan.jobs.map(() => []);
+plan.rows.forEach((row, at) => {
+  for (const load of row.loads) load.jobs.forEach((job, place) => routes[job].push([at, load, place]));
+});
+let view = [0, plan.until];
+let route = [];
+
+function dateLabels(_, splits, __, ___, step) {
+  const opensDay = (at) => at === 0 || dayOf(splits[at]) !== dayOf(splits[at - 1]);
+  return splits.map((split, at) => (step >= 86400 ? dayOf(split) : `${opensDay(at) ? dayOf(split) : ""}\n${hourOf(split)}`));
+}
+
+function size() {
+  const largestLoad = plan.rows.reduce((most, row) => row.loads.reduce((n, load) => Math.max(n, load.jobs.length), most), 1);
+  const row = Math.max(10, Math.min(largestLoad > 1 ? 46 : 32, (0.7 * innerHeight) / plan.rows.length));
+  return { width: Math.max(byId("chart").clientWidth, 2 * LABEL_WIDTH), height: 46 + Math.min(row * plan.rows.length, 8000) };
+}
+
+const chart = new uPlot(
+  {
+    ...size(),
+    padding: [0, 40, 2, LABEL_WIDTH],
+    legend: { show: false },
+    cursor: { show: false },
+    tzDate: (seconds) => uPlot.tzDate(dateOf(seconds), "Etc/UTC"),
+    scales: { x: { time: Boolean(plan.clock), range: () => view.map(toAxis) }, y: { range: [0, 1] } },
+    axes: [{ side: 0, size: 44, space: 110, values: plan.clock ? dateLabels : (_, splits) => splits.map(number) }, { show: false }],
+    series: [{}, { paths: () => null, points: { show: false } }],
+    hooks: { draw: [(own) => paint(own, plan, view, route)] },
+  },
+  [view.map(toAxis), [0, 0]],
+  byId("chart"),
+);
+
+function show(from, length) {
+  length = Math.min(plan.until, Math.max(length, plan.until / 1e7, plan.clock ? 10 / tick : 1e-5));
+  from = Math.max(0, Math.min(from, plan.until - length));
+  view = [from, from + length];
+  chart.setScale("x", { min: toAxis(view[0]), max: toAxis(view[1]) });
+  chart.redraw();
+  byId("view").textContent = view.map((time) => moment(plan.clock ? time : Number(time.toPrecision(6)))).join(" to ");
+}
+
+// The time at `share` of the way across stays where it is.
+function zoom(factor, share = 0.5) {
+  const length = view[1] - view[0];
+  show(view[0] + share * length * (1 - factor), length * factor);
+}
+
+function add(parent, tag, text = "") {
+  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text }));
+}
+
+// With a negative number, lights up nothing.
+function choose(at, note = "") {
+  const [job, panel] = [plan.jobs[at], byId("route")];
+  route = routes[at] ?? [];
+  panel.textContent = note;
+  chart.redraw();
+  if (!job) return;
+  add(panel, "h3", `${job.name}${job.due === null ? "" : `, due ${moment(job.due)}`}${lateness(job)}`);
+  const table = add(panel, "table");
+  for (const reason of job.reasons) {
+    const row = add(table, "tr");
+    for (const cell of reason) add(row, "td", cell);
+  }
+}
+
+// Brings a route into view, at a scale at which it can be seen.
+function reveal() {
+  if (!route.length) return;
+  const [first, last] = [route[0][1].times[0], route.at(-1)[1].times[3]];
+  const isSeen = first >= view[0] && last <= view[1] && last - first > (view[1] - view[0]) / 30;
+  if (!isSeen) show(first - 0.25 * (last - first), 1.5 * (last - first));
+}
+
+function pointedAt(event) {
+  const box = chart.over.getBoundingClientRect();
+  const [share, down] = [(event.clientX - box.left) / box.width, ((event.clientY - box.top) / box.height) * plan.rows.length];
+  const [row, length] = [plan.rows[Math.floor(down)], view[1] - view[0]];
+  const [time, reach] = [view[0] + share * length, (2 * length) / box.width];
+  const under = (margin) => {
+    const load = row?.loads[firstLoadFrom(row, time - margin)];
+    return load?.times[0] <= time + margin ? load : undefined;
+  };
+  const load = under(0) ?? under(reach);
+  const place = load && Math.floor((Math.min(Math.max((down % 1) - 0.1, 0), 0.799) / 0.8) * load.jobs.length);
+  return { share, row, load, job: load ? load.jobs[place] : -1 };
+}
+
+function describe({ row, load, job }) {
+  const [setupStart, setupEnd, start, end, leave] = load.times;
+  const mates = load.jobs.filter((other) => other !== job).map((other) => plan.jobs[other].name);
+  const lines = [
+    plan.jobs[job].name + lateness(plan.jobs[job]),
+    `${row.stage}: ${row.machine}`,
+    setupEnd > setupStart && `setup from ${moment(setupStart)}`,
+    `start ${moment(start)}`,
+    `end ${moment(end)}`,
+    leave > end && `blocked until ${moment(leave)}`,
+    mates.length && `in a load with ${mates.slice(0, 10).join(", ")}${mates.length > 10 ? " and more" : ""}`,
+  ];
+  return lines.filter(Boolean).join("\n");
+}
+
+let drag = null;
+chart.over.addEventListener("pointerdown", (event) => {
+  drag = { x: event.clientX, from: view[0], hasMoved: false };
+  chart.over.setPointerCapture(event.pointerId);
+});
+chart.over.addEventListener("pointermove", (event) => {
+  const [tip, pointed, length] = [byId("tip"), pointedAt(event), view[1] - view[0]];
+  if (drag && (drag.hasMoved ||= Math.abs(event.clientX - drag.x) > 3)) {
+    show(drag.from - ((event.clientX - drag.x) / chart.over.clientWidth) * length, length);
+  }
+  tip.hidden = !pointed.load || Boolean(drag?.hasMoved);
+  if (tip.hidden) return;
+  tip.textContent = describe(pointed);
+  tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
+  tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight)}px`;
+});
+chart.over.addEventListener("pointerup", (event) => {
+  if (drag && !drag.hasMoved) {
+    const { job } = pointedAt(event);
+    byId("search").value = plan.jobs[job]?.name ?? "";
+    choose(job);
+  }
+  drag = null;
+});
+chart.over.addEventListener("pointercancel", () => (drag = null));
+chart.over.addEventListener("pointerleave", () => (byId("tip").hidden = true));
+chart.over.addEventListener("wheel", (event) => {
+  event.preventDefault();
+  const length = view[1] - view[0];
+  if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) show(view[0] + (event.deltaX / chart.over.clientWidth) * length, length);
+  else zoom(Math.exp(Math.max(-200, Math.min(200, event.deltaY * (event.deltaMode ? 30 : 1))) / 400), pointedAt(event).share);
+});
+
+const folded = (text) => text.normalize("NFKC").toLowerCase();
+const names = plan.jobs.map((job) => folded(job.name));
+byId("search").addEventListener("input", ({ target }) => {
+  const typed = folded(target.value.trim());
+  const exact = plan.jobs.findIndex((job) => job.name === target.value);
+  const found = [exact, names.indexOf(typed), names.findIndex((name) => name.includes(typed))].find((at) => at >= 0);
+  choose(typed ? (found ?? -1) : -1, typed && found === undefined ? "No job has that name." : "");
+  reveal();
+});
+byId("late").addEventListener("click", ({ target }) => {
+  if (!target.dataset.job) return;
+  byId("search").value = plan.jobs[target.dataset.job].name;
+  choose(Number(target.dataset.job));
+  reveal();
+  byId("overview").scrollIntoView();
+});
+byId("zoom-in").addEventListener("click", () => zoom(0.5));
+byId("zoom-out").addEventListener("click", () => zoom(2));
+byId("zoom-all").addEventListener("click", () => show(0, plan.until));
+addEventListener("resize", () => chart.setSize(size()));
+
+byId("print").addEventListener("click", () => {
+  document.body.classList.add("lists-only");
+  print();
+});
+addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((list) => (list.open = true)));
+addEventListener("afterprint", () => document.body.classList.remove("lists-only"));
+show(0, plan.until);

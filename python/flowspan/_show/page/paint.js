@@ -1,0 +1,135 @@
+// Paints the rows of the Gantt chart onto the canvas of a uPlot, which keeps the axis of time.
+"use strict";
+
+const FILLS = ["#8fbbe0", "#ffbe7d", "#96d296", "#c5b0dd", "#8ad8e0", "#f1b3de", "#dadb84", "#c9a9a1", "#b7e0cd"];
+const [INK, OUTLINE, THIN_AND_LATE] = ["#1c2430", "#7b8594", "#e8919a"];
+const LABEL_WIDTH = 170;
+
+// The first load of a row that has not left its machine by `time`.
+function firstLoadFrom(row, time) {
+  let [low, high] = [0, row.loads.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (row.loads[middle].times[4] < time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+// `route` lists the row, the load and the place in that load of each operation to light up.
+function paint(chart, plan, [from, to], route) {
+  const { ctx, bbox } = chart;
+  const style = getComputedStyle(document.documentElement);
+  const [setup, blocked, off, stop, late] = ["setup", "blocked", "off", "stop", "late"].map(
+    (name) => style.getPropertyValue(`--${name}`),
+  );
+  const dot = devicePixelRatio;
+  const height = bbox.height / plan.rows.length;
+  const x = (time) => bbox.left + bbox.width * Math.min(2, Math.max(-1, (time - from) / (to - from)));
+  const top = (row) => bbox.top + row * height;
+  // Boxes lie on whole pixels and wait to be filled a colour at a time, which is many times faster.
+  const [boxes, labels] = [new Map([[OUTLINE, []], [late, []]]), []];
+  const box = (fill, ...edges) => {
+    if (!boxes.has(fill)) boxes.set(fill, []);
+    boxes.get(fill).push(edges.map(Math.round));
+  };
+  const flush = (alpha) => {
+    ctx.globalAlpha = alpha;
+    for (const [fill, list] of boxes) {
+      if (list.length) ctx.fillStyle = fill;
+      for (const [left, right, y, bottom] of list.splice(0)) ctx.fillRect(left, y, Math.max(right - left, 1), Math.max(bottom - y, 1));
+    }
+  };
+  const letter = (alpha) => {
+    [ctx.globalAlpha, ctx.fillStyle] = [alpha, INK];
+    for (const label of labels.splice(0)) ctx.fillText(...label);
+  };
+  const span = (begin, end, y, tall, fill) => box(fill, x(begin), x(end), y, y + tall);
+  const slice = (row, load, place) => {
+    const tall = (0.8 * height) / load.jobs.length;
+    return [top(row) + 0.1 * height + place * tall, tall];
+  };
+  const bar = (row, load, place) => {
+    const [, , start, end] = load.times;
+    const [[y, tall], job] = [slice(row, load, place), plan.jobs[load.jobs[place]]];
+    const [left, right] = [Math.max(x(start), bbox.left), Math.min(x(end), bbox.left + bbox.width)];
+    const fill = FILLS[load.colour % FILLS.length];
+    if (right - left < 7 * dot) return span(start, end, y, tall, job.late ? THIN_AND_LATE : fill);
+    const rim = Math.round(dot * (job.late ? 2 : 1));
+    span(start, end, y, tall, job.late ? late : OUTLINE);
+    box(fill, x(start) + rim, x(end) - rim, y + rim, y + tall - rim);
+    if (tall >= 10 * dot && right - left > 20 * dot && ctx.measureText(job.name).width + 4 * dot < right - left) {
+      labels.push([job.name, (left + right) / 2, y + tall / 2]);
+    }
+  };
+  const shade = (spans, row, fill) => {
+    for (const [begin, end] of spans) if (end > from && begin < to) span(begin, end, top(row), height, fill);
+  };
+
+  ctx.save();
+  ctx.textBaseline = "middle";
+  plan.rows.forEach((row, at) => {
+    const opensStage = at === 0 || plan.rows[at - 1].stage !== row.stage;
+    ctx.font = `${Math.min(12 * dot, height)}px system-ui, sans-serif`;
+    ctx.fillStyle = INK;
+    ctx.textAlign = "right";
+    ctx.fillText(row.machine, bbox.left - 6 * dot, top(at) + height / 2, 0.52 * LABEL_WIDTH * dot);
+    if (!opensStage) return;
+    ctx.font = `600 ${ctx.font}`;
+    ctx.textAlign = "left";
+    ctx.fillText(row.stage, 0, top(at) + height / 2, 0.42 * LABEL_WIDTH * dot);
+    ctx.fillStyle = stop;
+    ctx.fillRect(0, top(at) - dot, bbox.left + bbox.width, dot);
+  });
+  ctx.beginPath();
+  ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
+  ctx.clip();
+  ctx.font = `${11 * dot}px system-ui, sans-serif`;
+  ctx.textAlign = "center";
+  plan.rows.forEach((row, at) => {
+    shade(row.off, at, off);
+    shade(row.stops, at, stop);
+  });
+  flush(1);
+  plan.rows.forEach((row, at) => {
+    let painted = -Infinity;
+    for (let next = firstLoadFrom(row, from); row.loads[next]?.times[0] <= to; next++) {
+      const load = row.loads[next];
+      const [setupStart, setupEnd, , end, leave] = load.times;
+      // Of the loads within one pixel, the first stands for all.
+      if (x(leave) < painted + dot) continue;
+      painted = x(leave);
+      if (setupEnd > setupStart) span(setupStart, setupEnd, top(at) + 0.3 * height, 0.4 * height, setup);
+      if (leave > end) span(end, leave, top(at) + 0.2 * height, 0.6 * height, blocked);
+      load.jobs.forEach((_, place) => bar(at, load, place));
+    }
+  });
+  flush(route.length ? 0.25 : 1);
+  // Work that pauses shows its pauses.
+  plan.rows.forEach((row, at) => {
+    if (!row.unattended) shade(row.off, at, off);
+    shade(row.stops, at, stop);
+  });
+  flush(0.65);
+  letter(route.length ? 0.25 : 1);
+  for (const operation of route) bar(...operation);
+  flush(1);
+  letter(1);
+  route.forEach(([row, load, place], step) => {
+    const [[y, tall], [, , start, end]] = [slice(row, load, place), load.times];
+    ctx.strokeStyle = INK;
+    ctx.lineWidth = 2 * dot;
+    ctx.strokeRect(x(start), y, x(end) - x(start), tall);
+    if (step === 0) return;
+    const [lastY, lastTall] = slice(...route[step - 1]);
+    ctx.lineWidth = dot;
+    ctx.beginPath();
+    ctx.moveTo(x(route[step - 1][1].times[3]), lastY + lastTall / 2);
+    ctx.lineTo(x(start), y + tall / 2);
+    ctx.stroke();
+  });
+  const due = route.length ? plan.jobs[route[0][1].jobs[route[0][2]]].due : null;
+  if (due !== null) span(due, due, bbox.top, bbox.height, late);
+  flush(1);
+  ctx.restore();
+}
