@@ -31,7 +31,7 @@ def _words_for(*roles: str) -> dict[str, str]:
 def without_time_word(header: str) -> str:
     """Gives "Cut" for "Time: Cut", "Cut time" and "Cut hrs", but leaves "Time 1"."""
     for _, rest in outer_words(header, _words_for("time")):
-        return header if rest.isdigit() else rest
+        return header if rest.isdigit() else re.sub("^(on|at|in|for) ", "", rest)
     return _UNIT_WORD.sub("", header).strip() or header
 
 

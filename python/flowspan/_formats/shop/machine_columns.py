@@ -42,9 +42,7 @@ def _by_prefix(headers: dict[int, str]) -> dict[int, tuple[str, str]]:
 
 def _by_row_above(table: Table, headers: dict[int, str]) -> dict[int, tuple[str, str]]:
     """From stage names in the row above the header, each written over its first machine."""
-    above = (
-        list(map(text_of, table.sheet.rows[table.header_index - 1])) if table.header_index else []
-    )
+    above = list(map(text_of, table.row_above()))
     above += [""] * len(table.headers)
     found, stage = {}, ""
     corner, header = above[table.roles["job"]], table.headers[table.roles["job"]]

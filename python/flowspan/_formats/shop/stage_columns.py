@@ -59,8 +59,7 @@ def _name_and_count(header: str) -> tuple[str, str]:
 
 def _is_under_a_heading(table: Table) -> bool:
     """One such as "Cut", which may be the stage of all of its columns."""
-    above = table.sheet.rows[table.header_index - 1] if table.header_index else []
-    for at, heading in enumerate(map(text_of, above)):
+    for at, heading in enumerate(map(text_of, table.row_above())):
         if heading:
             return at > table.roles["job"] and not meaning_of("column", split_unit(heading)[0])
     return False

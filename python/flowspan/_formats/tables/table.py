@@ -101,6 +101,11 @@ class Table:
             rows.append((index, row))
         return rows
 
+    def row_above(self) -> list[Any]:
+        """Where headings over the headers would be."""
+        index = self.header_index - 1
+        return self.sheet.rows[index] if index >= 0 else []
+
     def texts(self, column: int) -> Iterable[str]:
         """The column's cells that hold anything. Nothing is checked."""
         rows = self.sheet.rows[self.header_index + 1 :]
