@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import dataclasses
 import os
 from collections.abc import Mapping, Sequence
@@ -108,7 +109,7 @@ def from_bytes(
             return options.applied_to(_from_numbers(text, options))
     from flowspan._formats.shop.assemble import read_tables
 
-    return read_tables(source, options, instance)
+    return read_tables(source, options, instance, has_mark=data.startswith(codecs.BOM_UTF8))
 
 
 def _from_numbers(text: str, options: Options) -> Instance:

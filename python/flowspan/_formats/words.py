@@ -75,6 +75,16 @@ def is_word(name: str, text: str) -> bool:
     return loose_key(text) in listed(name)
 
 
+def has_word(name: str, text: str) -> bool:
+    """As the whole text, or at one of its ends."""
+    return is_word(name, text) or any(outer_words(text, listed(name)))
+
+
+def spellings(name: str) -> list[str]:
+    """The words of a list, as they are written."""
+    return [word.strip() for word in ",".join(_topics()["list"][name].values()).split(",")]
+
+
 def means_any(text: str) -> bool:
     return text in ("*", "\uff0a") or is_word("any", text)
 

@@ -47,6 +47,8 @@ class Sheet:
     is_hidden: bool = False
     is_generated: bool = False
     """A program wrote it, and no spreadsheet has saved it since."""
+    has_mark: bool = False
+    """It is text that began with UTF-8's byte-order mark."""
     is_turned: bool = False
     """Its rows are the columns that the user sees."""
     marks: Marks = field(default_factory=Marks)

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import dataclasses
 import warnings
+from functools import partial
 from typing import Any
 
 from flowspan._formats import json_format
+from flowspan._formats.account import Account
 from flowspan._formats.options import SIDE_TABLES, Options
 from flowspan._formats.sheets.sheet import without_collecting
 from flowspan._formats.shop import side_tables
 from flowspan._formats.shop.column_doubts import note_units
 from flowspan._formats.shop.draft import Draft
+from flowspan._formats.shop.further_words import leave_out_unreadable
 from flowspan._formats.shop.job_tables import read_long, read_wide
 from flowspan._formats.shop.line import stage_order
 from flowspan._formats.shop.machine_table import read_machines
 from flowspan._formats.shop.operations import read_operations
 from flowspan._formats.shop.ovens import claim_capacity
+from flowspan._formats.shop.own_files import has_own_form, is_own_workbook
 from flowspan._formats.shop.setups import read_setups
 from flowspan._formats.shop.shifts import read_shifts
 from flowspan._formats.shop.stage_rules import read_stage_rules
@@ -53,6 +57,7 @@ def _read_instance(tables: dict[str, Table], options: Options, is_as_written: bo
     if not (is_as_written or is_long(times)):
         note_units(times)
     cells, draft = Cells([times, *others], options), Draft(options, is_as_written)
+    draft.has_own_form = has_own_form(times)
     if "setups" in tables:
         draft.words_in_setups = _words_in(tables["setups"])
     if machines:
@@ -79,9 +84,10 @@ def _words_in(table: Table) -> set[str]:
     return {folded(text_of(word)) for word in words}
 
 
-def _find_tables(source: Any, options: Options) -> dict[str, Table]:
+def _find_tables(source: Any, options: Options, has_mark: bool) -> dict[str, Table]:
     vocabulary = Vocabulary(options.columns)
-    tables = sorted_tables(sheets_of(source, vocabulary), options, vocabulary)
+    sheets = [dataclasses.replace(s, has_mark=has_mark) for s in sheets_of(source, vocabulary)]
+    tables = sorted_tables(sheets, options, vocabulary)
     for kind in SIDE_TABLES:
         if (side := getattr(options, kind)) is not None:
             sheet = side_sheet(kind, side, options, vocabulary)
@@ -97,20 +103,20 @@ def _find_tables(source: Any, options: Options) -> dict[str, Table]:
     return tables
 
 
-def _is_as_written(tables: dict[str, Table]) -> bool:
-    """Whether all of them come from a workbook that flowspan wrote."""
-    is_ours = "settings" in tables and tables["settings"].sheet.rows[:1] == [["setting", "value"]]
-    return is_ours and all(t.sheet.is_generated and not t.sheet.file for t in tables.values())
+def _try_reading(tables: dict[str, Table], options: Options) -> None:
+    _read_instance(tables, dataclasses.replace(options, account=Account()), False)
 
 
 @without_collecting()
-def read_tables(source: Any, options: Options, instance: Instance | None) -> Instance | Schedule:
+def read_tables(
+    source: Any, options: Options, instance: Instance | None, has_mark: bool = False
+) -> Instance | Schedule:
     """`source` is a workbook's bytes, delimited text, or a data frame."""
     options = dataclasses.replace(
         options, stages=None if options.stages is None else list(options.stages)
     )
-    tables = _find_tables(source, options)
-    is_as_written = _is_as_written(tables)
+    tables = _find_tables(source, options, has_mark)
+    is_as_written = is_own_workbook(tables)
     settings = read_settings(tables.pop("settings", None))
     objective = text_of(settings.pop("objective", "makespan")).lower()
     options = dataclasses.replace(
@@ -122,6 +128,8 @@ def read_tables(source: Any, options: Options, instance: Instance | None) -> Ins
             raise InputError(
                 "this is a schedule without its instance; name the instance (--instance FILE)"
             )
+        if not is_as_written:
+            leave_out_unreadable(tables, partial(_try_reading, options=options))
         instance = _read_instance(tables, options, is_as_written)
     else:
         tables = {"schedule": tables["schedule"]}

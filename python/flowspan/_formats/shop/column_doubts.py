@@ -11,7 +11,15 @@ from flowspan._formats.shop.draft import Draft
 from flowspan._formats.tables.headers import split_unit
 from flowspan._formats.tables.kinds import may_be_machines
 from flowspan._formats.tables.table import Table
-from flowspan._formats.words import is_word, listed, loose_key, meaning_of, meanings, outer_words
+from flowspan._formats.words import (
+    has_word,
+    is_word,
+    listed,
+    loose_key,
+    meaning_of,
+    meanings,
+    outer_words,
+)
 from flowspan._model.errors import InputError, shown
 
 AS_MACHINE = "if it is a machine, list it in a table of machines (--machines FILE)"
@@ -77,6 +85,21 @@ def refuse_parts_of_operations(table: Table, headers: dict[int, str], stages: se
             )
 
 
+def moments_among(headers: dict[int, str]) -> set[int]:
+    """The columns such as "Cut start" and "Cut end", which say when and not how long."""
+    known = _words_for("start", "end")
+    parts = {at: next(outer_words(header, known), None) for at, header in headers.items()}
+    found = {(part[0], loose_key(part[1])) for part in parts.values() if part}
+    names = {loose_key(without_time_word(header)) for header in headers.values()}
+
+    def is_moment(at: int, role: str, rest: str) -> bool:
+        # Alone, "End mill" and "Finish grind" are work.
+        is_beside_time = loose_key(rest) in names and headers[at].startswith(rest)
+        return is_beside_time or ("end" if role == "start" else "start", loose_key(rest)) in found
+
+    return {at for at, part in parts.items() if part and is_moment(at, *part)}
+
+
 def _is_measure(text: str) -> bool:
     """A unit, or a rate such as "pcs/h"."""
     parts = re.split(r"/| per ", text)
@@ -134,6 +157,8 @@ def doubt_machines(draft: Draft, table: Table, pairs: dict[int, tuple[str, str]]
 
 def may_be_a_stage(header: str, has_unit_of_time: bool) -> bool:
     """ "Length (mm)", "Unit cost" and "Total (min)" are none."""
+    if has_word("no_stage", header) or has_word("about_stage", header):
+        return False
     if has_unit_of_time:
         is_fact = any(outer_words(header, _words_for(*_FACTS))) or meaning_of("rule", header)
         return not (is_total(header) or is_fact or loose_key(header) in _NO_WORK)

@@ -8,6 +8,7 @@ from typing import Any
 
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.families import Families
+from flowspan._formats.shop.further_words import has_unclear_weight
 from flowspan._formats.shop.registers import Facts
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import split_unit
@@ -55,6 +56,12 @@ def read_job_facts(
     has_sizes = any(map(table.holds_numbers, table.columns_for("size")))
     if draft.has_ovens or (table.taken_for and has_sizes):
         table.claim("size")
+    if has_unclear_weight(table):
+        draft.doubt(
+            f"{table.place(table.header_index, table.roles['weight'])}: read as the jobs' "
+            "importance; if so, confirm it (--column 'HEADER=weight'), and if it is a mass, "
+            "leave it out (--column 'HEADER=ignore')"
+        )
     for role in filter(table.roles.__contains__, _KINDS):
         values = cells.column(table, rows, table.roles[role], _KINDS[role])
         draft.of_job[role].note_column(table, rows, jobs, values, of_job(f"the {role}"))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from collections.abc import Callable, Sequence
 
@@ -10,46 +9,20 @@ import numpy as np
 
 from flowspan._formats.shop import machine_cells
 from flowspan._formats.shop.draft import Draft, Spot
+from flowspan._formats.shop.job_rows import count_row, doubt_last_job, job_rows, wide_job_rows
 from flowspan._formats.shop.job_rules import JOB_ROLES, read_job_facts
 from flowspan._formats.shop.machine_columns import machine_columns
 from flowspan._formats.shop.registers import Facts
 from flowspan._formats.shop.times import Given, as_times, fill_times
 from flowspan._formats.tables.cells import Cells
-from flowspan._formats.tables.headers import key_of, text_of
-from flowspan._formats.tables.table import Row, Table, each_cell
-from flowspan._formats.words import is_word, meaning_of, means_any
+from flowspan._formats.tables.table import Row, Table
+from flowspan._formats.words import is_word, means_any
 from flowspan._model.arrays import Ints
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
 
-_TOTAL = re.compile(r"(sub|grand)?totals?(time|hours|minutes)?")
-
 Pair = tuple[str, str]
 """A row's stage and machine, as written."""
-
-
-def _is_total(text: str) -> bool:
-    return not text[-1].isdigit() and bool(_TOTAL.fullmatch(key_of(text)) or is_word("total", text))
-
-
-def _job_rows(draft: Draft, table: Table) -> list[Row]:
-    """The rows that are not totals or footnotes."""
-    rows = table.rows()
-    firsts = each_cell(rows, 0, lambda _, row: text_of(row[0]))
-    if "" in firsts:
-        firsts = [next(filter(None, map(text_of, row))) for _, row in rows]
-    totals = set() if draft.is_as_written else set(filter(_is_total, set(firsts)))
-    notes = {text for text in set(firsts) if text[0] in "#*" or len(text.split()) > 2}
-    kept = [] if totals or notes else rows
-    for row, first in zip(rows, firsts) if totals or notes else ():
-        if first in totals or (first in notes and sum(map(bool, map(text_of, row[1]))) == 1):
-            message = f"{table.sheet.place(row[0])}: left out {shown(first)}, which is no job"
-            warnings.warn(message, stacklevel=2)
-        else:
-            kept.append(row)
-    if not kept:
-        raise InputError(f"{table.sheet.place()} has a header and no jobs; add a row for each")
-    return kept
 
 
 def _jobs(draft: Draft, table: Table, rows: Sequence[Row]) -> list[int]:
@@ -135,7 +108,7 @@ def _note_routes(draft: Draft, table: Table, rows: Sequence[Row], jobs: Ints, st
 def read_long(draft: Draft, cells: Cells, table: Table) -> None:
     table.require("job", "time")
     _require_machines(draft, table)
-    rows = _job_rows(draft, table)
+    rows = job_rows(draft, table)
     jobs = _jobs(draft, table, rows)
     has_counts = "count" in table.roles and "machine" not in table.roles and not draft.listed_stages
     role = "count" if has_counts else "machine"
@@ -154,6 +127,7 @@ def read_long(draft: Draft, cells: Cells, table: Table) -> None:
             _doubt_lists_of_times(draft, table, [rows[at] for at in group], len(own))
     given = [Given(own, column, group, times[group]) for own, group in zip(spots, groups)]
     fill_times(draft, table, rows, jobs, given)
+    doubt_last_job(draft, table)
     stages = np.array([own[0][0] for own in spots])[pair_of_row]
     _note_routes(draft, table, rows, np.array(jobs), stages)
     note_ready(draft, cells, table, rows, lambda at: spots[pair_of_row[at]])
@@ -175,16 +149,12 @@ def _doubt_lists_of_times(draft: Draft, table: Table, rows: list[Row], machines:
 
 def read_wide(draft: Draft, cells: Cells, table: Table) -> None:
     table.require("job")
-    rows, at = _job_rows(draft, table), table.roles["job"]
-    counts = [
-        row
-        for row in rows
-        if meaning_of("column", name := text_of(row[1][at])) == "count" or is_word("machines", name)
-    ][:1]
-    columns, has_counts = machine_columns(draft, table, counts[0] if counts else None)
-    rows = [row for row in rows if row is not counts[0]] if has_counts else rows
-    if not rows:
-        raise InputError(f"{table.sheet.place()} has a header and no jobs; add a row for each")
+    rows = job_rows(draft, table)
+    counts = count_row(table, rows)
+    columns, is_by_stage = machine_columns(draft, table, counts)
+    if is_by_stage:
+        rows = [row for row in rows if row is not counts]
+    rows = wide_job_rows(draft, table, rows, is_by_stage)
     draft.routes[0] = list(dict.fromkeys(spots[0][0] for spots in columns.values()))
     jobs, everyone = _jobs(draft, table, rows), np.arange(len(rows))
     given = [

@@ -102,7 +102,7 @@ def _guessed(table: Table, rest: dict[int, str], has_listed: bool) -> dict[int, 
 def machine_columns(
     draft: Draft, table: Table, counts: Row | None
 ) -> tuple[dict[int, list[Spot]], bool]:
-    """Each column's machines, and whether the row `counts` gave their number."""
+    """Each column's machines, and whether each is a stage, with as many as `counts` gives."""
     place = table.sheet.place(table.header_index)
     # "Finish" is a stage more often than a time, where nothing has a start.
     finish = table.roles.get("end") if "start" not in table.roles else None
@@ -140,4 +140,4 @@ def machine_columns(
         stage, machine = spots[0]
         on = f" on {draft.machines[stage].names[machine]}" if len(spots) == 1 else ""
         table.taken_for[at] = f"time in stage {draft.stages.names[stage]}{on * (not is_by_stage)}"
-    return dict(sorted(columns.items())), is_by_stage and counts is not None
+    return dict(sorted(columns.items())), is_by_stage

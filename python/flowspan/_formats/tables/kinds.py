@@ -91,6 +91,11 @@ def _kind_by_columns(table: Table, apart_from: Collection[str] = ()) -> str:
     return "unknown"
 
 
+def _needs_further_words(table: Table) -> bool:
+    kind = _kind_by_columns(table, table.further_roles)
+    return kind == "unknown" or (kind == "machines" and "machine" not in table.roles)
+
+
 def _by_kind(
     sheets: list[Sheet], options: Options, vocabulary: Vocabulary
 ) -> dict[str, list[Table]]:
@@ -105,6 +110,9 @@ def _by_kind(
         is_matrix = (
             len(sheets) > 1 and not is_chosen and meaning_of("sheet", sheet.name) == "setups"
         )
+        if sheet.is_hidden and not is_chosen and kind != "report":
+            message = "hidden, but read like any other; delete it if it no longer holds"
+            warnings.warn(f"{sheet.place()}: {message}", stacklevel=2)
         if kind == "settings":
             tables.append((kind, Table(sheet, -1, [], {}, [])))
         elif kind != "report" and (table := find_table(sheet, vocabulary, is_matrix)):
@@ -120,6 +128,8 @@ def _by_kind(
     for kind, table in tables:
         if not kind and is_strict and _kind_by_columns(table, table.further_roles) == "unknown":
             kind = "unknown"
+        if kind != "chosen" and kind != names.get(key_of(table.sheet.name)):
+            table.is_further = _needs_further_words(table)
         found.setdefault(kind or _kind_by_columns(table), []).append(table)
     return found
 
@@ -142,6 +152,7 @@ def _stand_ins(found: dict[str, list[Table]], vocabulary: Vocabulary) -> list[Ta
         raise InputError("there is no table here; `flowspan template` writes one to start from")
     for kind, table in chosen:
         found[kind].remove(table)
+        table.is_further = False
     return [table for _, table in chosen]
 
 
@@ -171,6 +182,12 @@ def sorted_tables(
         }.get(meaning_of("sheet", table.sheet.name) or "", "a name such as Breaks")
         warnings.warn(f"{table.sheet.place()}: ignored; to be read, it needs {need}", stacklevel=2)
     for kind, tables in found.items():
+        plain = [table for table in tables if not table.is_further]
+        if plain and kind != "times":
+            for table in (table for table in tables if table.is_further):
+                message = f"ignored, since {plain[0].sheet.place()} holds the {kind}; merge them"
+                warnings.warn(f"{table.sheet.place()}: {message}", stacklevel=2)
+            tables[:] = plain
         if len(tables) > 1:
             one, other = (shown(table.sheet.name) for table in tables[:2])
             remedy = "name the one to read (--sheet)" if kind == "times" else "merge them"

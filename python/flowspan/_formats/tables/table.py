@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import re
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -59,12 +60,21 @@ class Table:
     """Columns with a header of no known meaning, such as machines."""
     further_roles: set[str] = field(default_factory=set)
     """Those that no word under `first` in words.toml gave."""
+    is_further: bool = False
+    """Nor would those words have told what the sheet is."""
     taken_for: dict[int, str] = field(default_factory=dict)
     """What a column was read as, where its role does not say."""
     left_out: set[int] = field(default_factory=set)
     turned_from: Table | None = None
     units: dict[int, str] = field(default_factory=dict)
     """Of columns with no role, where it is stated other than at the header's end."""
+
+    def copy(self) -> Table:
+        """One that can be read without a trace on this one."""
+        other = copy.copy(self)
+        for name in ("roles", "others", "taken_for", "left_out", "units"):
+            setattr(other, name, getattr(self, name).copy())
+        return other
 
     def rows(self) -> list[Row]:
         """Each row that holds anything, padded to the header's width."""
@@ -197,7 +207,8 @@ class Table:
                 )
 
     def leave_out(self, column: int, why: str) -> None:
-        self.others.remove(column)
+        self.others = [at for at in self.others if at != column]
+        self.roles = {role: at for role, at in self.roles.items() if at != column}
         self.left_out.add(column)
         warnings.warn(f"{self.place(self.header_index, column)}: ignored, {why}", stacklevel=2)
 
