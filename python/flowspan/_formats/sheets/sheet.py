@@ -29,6 +29,8 @@ class Marks:
     """Errors, and formulas with no result."""
     doubtful: dict[Cell, str] = field(default_factory=dict)
     """Why a formula's result may not be its real one."""
+    units: dict[Cell, str] = field(default_factory=dict)
+    """Of numbers that their format shows with one."""
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)

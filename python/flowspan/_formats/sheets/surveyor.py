@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from xml.parsers import expat
 
+from flowspan._formats.sheets.number_formats import unit_shown
 from flowspan._formats.sheets.sheet import MAX_CELLS, Cell, Marks, too_many_cells
 from flowspan._model.errors import InputError
 
@@ -41,7 +42,10 @@ def _abridged(content: bytes) -> bytes:
 class Surveyor:
     """Refuses a workbook that spans too many cells."""
 
-    def __init__(self) -> None:
+    def __init__(self, units: dict[str, str]) -> None:
+        self._units = units
+        """By xlsx style."""
+        self._style = ""
         self.marks: dict[str, Marks] = {}
         """By the file of an xlsx sheet, or the name of an ods one."""
         self.formulas: list[tuple[str, Cell, bool]] = []
@@ -57,7 +61,7 @@ class Surveyor:
         parser = expat.ParserCreate()
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler, parser.EntityDeclHandler = self._text, _refuse_entities
-        parser.Parse(_abridged(content), True)
+        parser.Parse(content if self._units else _abridged(content), True)
 
     def _occupy(self) -> None:
         if self._row > self._height or self._column > self._width:
@@ -77,7 +81,7 @@ class Surveyor:
             places = enumerate(letters[:8].upper()[::-1])
             self._column = sum((ord(c) - 64) * 26**at for at, c in places) or self._column + 1
             self._row, self._kind = int(digits or self._row), attributes.get("t", "")
-            self._has_formula, self._value = False, None
+            self._has_formula, self._value, self._style = False, None, attributes.get("s", "")
         elif name in ("v", "is", "f"):
             self._occupy()
             self._has_formula |= name == "f"
@@ -114,7 +118,8 @@ class Surveyor:
             is_error = attributes.get("calcext:value-type") == "error"
             self._is_zero = attributes.get("office:value") in ("0", "0.0")
             self._kind = "e" if is_error else attributes.get("office:value-type", "")
-            self._in_value, self._value, self._has_text = self._has_formula, "", False
+            self._in_value = self._has_formula or self._kind == "float"
+            self._value, self._has_text = "", False
             rows, columns = number("rows-spanned"), number("columns-spanned")
             if rows * columns > 1:
                 last = (self._top + rows - 1, self._left + columns - 1)
@@ -135,6 +140,8 @@ class Surveyor:
         self._in_value &= name not in ("v", "is", "table-cell")
         if name == "c":
             cell = (self._row - 1, self._column - 1)
+            if self._style in self._units and self._value and self._kind in ("", "n"):
+                self._own.units[cell] = self._units[self._style]
             # Only a formula for text can come out empty.
             lacks_result = self._value is None or not (self._value or self._kind == "str")
             if self._kind == "e" or (self._has_formula and lacks_result):
@@ -143,6 +150,10 @@ class Surveyor:
             elif self._has_formula:
                 self.formulas.append((self._part, cell, self._value == "0"))
         elif name == "table-cell":
+            if self._kind == "float" and (unit := unit_shown((self._value or "")[:40])):
+                self._own.units.update(
+                    {(self._top, at): unit for at in range(self._left, self._column)}
+                )
             # A formula that comes out as empty text has no type either, but has a paragraph.
             is_bad = _ODS_ERROR.fullmatch(self._value or "") or not (self._kind or self._has_text)
             if self._kind == "e" or (self._has_formula and is_bad):

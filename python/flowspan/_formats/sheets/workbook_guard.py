@@ -12,6 +12,7 @@ import re
 import zipfile
 from xml.etree import ElementTree
 
+from flowspan._formats.sheets.number_formats import units_by_style
 from flowspan._formats.sheets.sheet import Marks
 from flowspan._formats.sheets.surveyor import Surveyor
 from flowspan._model.errors import InputError
@@ -19,7 +20,7 @@ from flowspan._model.errors import InputError
 ALWAYS_UNPACKED_BYTES, MAX_UNPACKED_BYTES = 150_000_000, 700_000_000
 MAX_RATIO = 30
 """Of unpacked to packed size, between those two limits. Real tables shrink about tenfold."""
-_WORKBOOK, _ABOUT = "xl/workbook.xml", "docProps/app.xml"
+_WORKBOOK, _STYLES, _ABOUT = "xl/workbook.xml", "xl/styles.xml", "docProps/app.xml"
 
 
 def check_unpacked_size(data: bytes) -> None:
@@ -35,7 +36,9 @@ def check_unpacked_size(data: bytes) -> None:
 def survey(data: bytes) -> tuple[dict[str, Marks], bool]:
     """Refuses a huge workbook. Gives each sheet's marks, and whether XlsxWriter saved it last."""
     check_unpacked_size(data)
-    archive, surveyor = zipfile.ZipFile(io.BytesIO(data)), Surveyor()
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    has_styles = _STYLES in archive.namelist()
+    surveyor = Surveyor(units_by_style(archive.read(_STYLES)) if has_styles else {})
     for member in archive.infolist():
         content = archive.read(member)
         if b"sheetData" in content or b"table-row" in content:

@@ -8,6 +8,7 @@ from typing import Any
 
 import xlrd
 
+from flowspan._formats.sheets.number_formats import unit_in_format
 from flowspan._formats.sheets.sheet import Marks
 
 
@@ -20,10 +21,13 @@ def xls_marks(data: bytes) -> dict[str, Marks]:
         message = "could not look for hidden rows and formula errors; save the workbook as .xlsx"
         warnings.warn(message, stacklevel=2)
         return {}
-    return {sheet.name: _marks(sheet) for sheet in book.sheets()}
+    codes = {key: unit_in_format(form.format_str) for key, form in book.format_map.items()}
+    units = [codes.get(style.format_key) for style in book.xf_list]
+    return {sheet.name: _marks(sheet, units) for sheet in book.sheets()}
 
 
-def _marks(sheet: Any) -> Marks:
+def _marks(sheet: Any, units: list[str | None]) -> Marks:
+    """`units` is by style."""
     marks = Marks()
     marks.hidden_rows, marks.hidden_columns = (
         [range(at, at + 1) for at, line in lines.items() if line.hidden]
@@ -33,6 +37,8 @@ def _marks(sheet: Any) -> Marks:
         for column, (kind, value) in enumerate(zip(sheet.row_types(row), sheet.row_values(row))):
             if kind == xlrd.XL_CELL_ERROR:
                 marks.broken.append((row, column))
+            elif kind == xlrd.XL_CELL_NUMBER and (unit := units[sheet.cell_xf_index(row, column)]):
+                marks.units[row, column] = unit
             elif kind == xlrd.XL_CELL_TEXT and not value:
                 marks.doubtful[row, column] = "with an empty result, which counts as a blank"
     return marks

@@ -12,7 +12,6 @@ from flowspan._formats.account import Account
 from flowspan._formats.options import SIDE_TABLES, Options
 from flowspan._formats.sheets.sheet import without_collecting
 from flowspan._formats.shop import side_tables
-from flowspan._formats.shop.column_doubts import note_units
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.further_words import leave_out_unreadable
 from flowspan._formats.shop.job_tables import read_long, read_wide
@@ -24,6 +23,7 @@ from flowspan._formats.shop.own_files import has_own_form, is_own_workbook
 from flowspan._formats.shop.setups import read_setups
 from flowspan._formats.shop.shifts import read_shifts
 from flowspan._formats.shop.stage_rules import read_stage_rules
+from flowspan._formats.shop.units import note_shown_units, note_units
 from flowspan._formats.tables.accounting import give_account
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.finding import find_table
@@ -52,10 +52,11 @@ _READERS = {
 
 
 def _read_instance(tables: dict[str, Table], options: Options, is_as_written: bool) -> Instance:
-    others = (table for kind, table in tables.items() if kind not in ("times", "schedule"))
+    others = [table for kind, table in tables.items() if kind not in ("times", "schedule")]
     times, machines = tables["times"], tables.get("machines")
     if not (is_as_written or is_long(times)):
         note_units(times)
+    note_shown_units([times, *others], options.time_unit)
     cells, draft = Cells([times, *others], options), Draft(options, is_as_written)
     draft.has_own_form = has_own_form(times)
     if "setups" in tables:

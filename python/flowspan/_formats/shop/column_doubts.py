@@ -6,10 +6,8 @@ import itertools
 import re
 from functools import cache
 
-from flowspan._formats.options import unit_named
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.tables.headers import split_unit
-from flowspan._formats.tables.kinds import may_be_machines
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import (
     has_word,
@@ -25,7 +23,7 @@ from flowspan._model.errors import InputError, shown
 AS_MACHINE = "if it is a machine, list it in a table of machines (--machines FILE)"
 MOST_DOUBTS = 4
 _NO_WORK = ("wait", "queue", "slack")
-_UNIT_WORD = re.compile(r"[ _](hours|hrs?|h|minutes|mins?|seconds|secs)$")
+UNIT_WORD = re.compile(r"[ _](hours|hrs?|h|minutes|mins?|seconds|secs)$")
 _FACTS = ("release", "due", "weight", "family", "ready", "crews", "count")
 _IN_BRACKETS = re.compile(r"[(\[\uff08]([^()\[\]]*)[)\]\uff09]$")
 
@@ -40,22 +38,11 @@ def without_time_word(header: str) -> str:
     """Gives "Cut" for "Time: Cut", "Cut time" and "Cut hrs", but leaves "Time 1"."""
     for _, rest in outer_words(header, _words_for("time")):
         return header if rest.isdigit() else re.sub("^(on|at|in|for) ", "", rest)
-    return _UNIT_WORD.sub("", header).strip() or header
+    return UNIT_WORD.sub("", header).strip() or header
 
 
 def is_time_word(text: str) -> bool:
     return loose_key(split_unit(text)[0]) in _words_for("time")
-
-
-def note_units(table: Table) -> None:
-    """In a wide table: those of "Cut hours", "Minutes: Cut" and "Time (h): Cut"."""
-    for at in may_be_machines(table):
-        header = table.headers[at]
-        first = re.split(r"[/:|>]| - ", header)[0].strip()
-        last = _UNIT_WORD.search(header)
-        unit = (is_time_word(first) and split_unit(first)[1]) or (last and unit_named(last[1]))
-        if unit and table.holds_times(at) and not is_total(header):
-            table.units[at] = unit
 
 
 def is_total(header: str) -> bool:

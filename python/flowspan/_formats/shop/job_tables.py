@@ -46,17 +46,12 @@ def note_ready(
                 draft.ready.note((stage, machine), times[at], table.sheet.place(rows[at][0]), what)
 
 
-def _require_machines(draft: Draft, table: Table) -> None:
+def _require_stages(draft: Draft, table: Table) -> None:
     place = table.sheet.place(table.header_index)
     if "stage" not in table.roles and not draft.listed_stages:
         raise InputError(
             f"{place} has no stage column; add one, or give a "
             "table of which machine is in which stage (--machines FILE)"
-        )
-    if not draft.listed_stages and not table.roles.keys() & {"machine", "count"}:
-        raise InputError(
-            f"{place} has no machine column; add one or a column 'machine count', or give a "
-            "table of each stage's machines (--machines FILE) if they all take the same time"
         )
 
 
@@ -77,6 +72,8 @@ def _spots(
             counts.note(folded(stage), text, place, f"the machines of stage {shown(stage)}")
             names = machine_cells.counted_machines(place, stage, text)
             table.taken_for[table.roles[role]] = "count"
+        elif stage and role not in table.roles and not draft.listed_stages:
+            names = [stage]
         elif stage and text and not (means_any(text) and draft.listed_stages):
             names = machine_cells.machine_list(
                 draft, place, text, known - {folded(text)}, is_plural
@@ -107,7 +104,7 @@ def _note_routes(draft: Draft, table: Table, rows: Sequence[Row], jobs: Ints, st
 
 def read_long(draft: Draft, cells: Cells, table: Table) -> None:
     table.require("job", "time")
-    _require_machines(draft, table)
+    _require_stages(draft, table)
     rows = job_rows(draft, table)
     jobs = _jobs(draft, table, rows)
     has_counts = "count" in table.roles and "machine" not in table.roles and not draft.listed_stages

@@ -3,19 +3,32 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from functools import cache
 
 from flowspan._formats.shop.draft import Draft, Spot
 from flowspan._formats.tables.table import Table
-from flowspan._formats.words import is_word, meaning_of, means_any
+from flowspan._formats.words import has_word, is_word, meaning_of, means_any, spellings
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
 from flowspan._model.sizes import MAX_MACHINES
 
-_PLAIN_GAP = re.compile(r"\s*(?:[,;|\n、\uff0c\uff1b]|\s(?:or|oder|ou)\s)\s*")
-_ANY_GAP = (_PLAIN_GAP, re.compile(r"\s*/\s*"), re.compile(r"\s+"))
 _BRACKETS = ("[]", "{}")
 _SERIAL = re.compile(r"(.*?)(?:[0-9]+|(?<=[ _-])[A-Z]|[一二三四五六七八九])(号機?|号机|호기?)?")
+
+
+def _between(words: str) -> str:
+    """Scripts without spaces need none around the word."""
+    return "|".join(
+        rf"\s{re.escape(word)}\s" if word < "\u0530" else word for word in spellings(words)
+    )
+
+
+@cache
+def _gaps() -> tuple[re.Pattern[str], ...]:
+    """The plainest comes first."""
+    plain = rf"\s*(?:,?(?:{_between('or')})|[,;|\n、\uff0c\uff1b])\s*"
+    return re.compile(plain), re.compile(r"\s*/\s*"), re.compile(r"\s+")
 
 
 def _parts(gap: re.Pattern[str], text: str) -> list[str]:
@@ -38,8 +51,33 @@ def machine_list(
     def is_known(name: str) -> bool:
         return folded(name) in known or bool(draft.machines_named(name))
 
-    for gap in _ANY_GAP:
-        names, is_plain = _parts(gap, text), gap is _PLAIN_GAP
+    names = _range(text) or _listed(text, is_known, is_list_column)
+    if names and not draft.has_own_form:
+        return names
+    if len(names) > 1 or _may_be_several(text, is_known):
+        draft.doubt(
+            f"{place}: {shown(text)} is read as the name of one machine; "
+            "if any of several will do, give each a row"
+        )
+    return [text]
+
+
+def _range(text: str) -> list[str]:
+    """Such as "C1 to C3". A dash is too common within names."""
+    form = rf"(\D*)([0-9]{{1,6}})(?:{_between('through')}| ?\.\.\.? ?)\s*\1([0-9]{{1,6}})"
+    match = re.fullmatch(form, text)
+    if not match or not 0 < int(match[3]) - int(match[2]) < MAX_MACHINES:
+        return []
+    numbers = range(int(match[2]), int(match[3]) + 1)
+    return [match[1] + str(number).zfill(len(match[2])) for number in numbers]
+
+
+def _listed(text: str, is_known: Callable[[str], bool], is_list_column: bool) -> list[str]:
+    """Empty unless the text is plainly a list."""
+    if re.fullmatch(r"\([^()]*,[^()]*\)", text):
+        text = f"[{text[1:-1]}]"
+    for gap in _gaps():
+        names, is_plain = _parts(gap, text), gap is _gaps()[0]
         if names and names != [text] and all(map(is_known, names)):
             return names
         if len(names) < 2:
@@ -50,18 +88,26 @@ def machine_list(
         are_peers = any(map(is_known, names)) and len({name[0].isupper() for name in names}) == 1
         if is_plain and (is_list_column or are_peers or text[0] + text[-1] in _BRACKETS):
             return names
-    joined = re.split(r" ?[-+&/~] ?| (?:and|und|et|y|e) ", text)
+        if are_peers and all(map(str.isdigit, text.split())):
+            return names
+    return []
+
+
+def _may_be_several(text: str, is_known: Callable[[str], bool]) -> bool:
+    joined = re.split(rf" ?[-+&/~\u2013\u301c] ?|{_between('and')}|{_between('through')}", text)
     is_joined = len(joined) > 1 and (
         (_are_a_series(joined) and not text[0].isdigit())
         or ("-" not in text and any(map(is_known, joined)))
         or ("/" in text and min(map(len, joined)) > 2 and not joined[-1][-1].isdigit())
     )
-    if is_joined or means_any(text) or len(_parts(_PLAIN_GAP, text)) > 1:
-        draft.doubt(
-            f"{place}: {shown(text)} is read as the name of one machine; "
-            "if any of several will do, give each a row"
-        )
-    return [text]
+    # Whatever word joins them: "C1 lub C2", and "Saw eller Laser" beside both.
+    words, stems = re.findall(r"\w+", text), re.findall("([A-Za-z]+) ?[0-9]+", text)
+    has_two = len(set(stems)) < len(stems) or (
+        " " in text and len(set(filter(is_known, words))) > 1
+    )
+    is_vague = means_any(text) or has_word("vague", text) or not words
+    are_numbers = len(words) > 1 and all(map(str.isdigit, text.split()))
+    return is_joined or has_two or is_vague or are_numbers or len(_parts(_gaps()[0], text)) > 1
 
 
 def listed_machines(draft: Draft, place: str, stage: str, text: str) -> list[Spot]:

@@ -7,7 +7,7 @@ import re
 from flowspan._formats.shop import column_doubts
 from flowspan._formats.shop.draft import Draft, Spot
 from flowspan._formats.shop.job_rules import stage_columns
-from flowspan._formats.shop.stage_columns import stage_for_each_column
+from flowspan._formats.shop.stage_columns import name_and_count, stage_for_each_column
 from flowspan._formats.tables.headers import key_of, split_unit, text_of
 from flowspan._formats.tables.kinds import may_be_machines
 from flowspan._formats.tables.table import Row, Table
@@ -37,7 +37,10 @@ def _by_separator(headers: dict[int, str]) -> dict[int, tuple[str, str]]:
 def _by_prefix(headers: dict[int, str]) -> dict[int, tuple[str, str]]:
     """From headers such as "Oven-1" beside "Press-1"."""
     matches = {at: re.fullmatch(r"(.+?)[-_. ]+\w*[0-9]", name) for at, name in headers.items()}
-    return {at: (match[1], match[0]) for at, match in matches.items() if match}
+    found = {at: (match[1], match[0]) for at, match in matches.items() if match}
+    # "Cut x2" beside "Weld x3" counts the machines.
+    has_counts = any(name_and_count(name)[0] != name for _, name in found.values())
+    return {} if has_counts and len(dict(found.values())) == len(found) else found
 
 
 def _by_row_above(table: Table, headers: dict[int, str]) -> dict[int, tuple[str, str]]:

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
+from flowspan._formats.shop.column_doubts import MOST_DOUBTS
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.families import Families
 from flowspan._formats.shop.registers import Facts, Register
@@ -18,7 +19,7 @@ from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import key_of, split_unit
 from flowspan._formats.tables.notation import normal
 from flowspan._formats.tables.table import Table
-from flowspan._formats.words import means_any
+from flowspan._formats.words import has_word, loose_key, means_any, outer_words
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
 
@@ -133,16 +134,50 @@ def _read_rows(
                     f"{place} never names the family {shown(name)}{where}; add its setups"
                 )
             listed.add(place, name)
-        for name in listed.names:
-            if folded(name) not in in_use and re.search("[*?%,;|]", name):
-                draft.doubt(
-                    f"{place}: {shown(name)} is read as the name of one family, which no job has; "
-                    "give each family a row, or * for any"
-                )
+        _doubt_unused(draft, facts, origins, listed.names, in_use)
         families.register = listed
     if has_any:
         draft.notes.append("in the setups, * is any other family, or no job before")
     fill_tables(draft, facts, origins, listed.names)
+
+
+def _doubt_unused(
+    draft: Draft, facts: Facts, origins: dict[str, int | None], names: list[str], in_use: set[str]
+) -> None:
+    """A name that no job has may stand for families that jobs do have, whose setup is then lost."""
+    used = {at for at, name in enumerate(names) if folded(name) in in_use}
+    if len(used) == len(names):
+        return
+    pairs = {(origins[source], to): place for (*_, source, to), (_, place) in facts.items()}
+    has_gaps = sum(a != b and a in used and b in used for a, b in pairs) < len(used) ** 2 - len(
+        used
+    )
+    sources, targets = {a for a, _ in pairs}, {b for _, b in pairs}
+    places: dict[int, str] = {}
+    for (source, to), place in pairs.items():
+        for own, other in ((source, to), (to, source)):
+            if own is not None and own != ANY and own not in used and other != own:
+                places.setdefault(own, place)
+    known = dict.fromkeys(map(loose_key, in_use), "")
+    doubted = [
+        at
+        for at in places
+        if re.search("[*?%,;|]", names[at])
+        or has_word("vague", names[at])
+        or at not in targets
+        or (has_gaps and (at not in sources or _speaks_of_others(names[at], known)))
+    ]
+    for at in doubted[:MOST_DOUBTS]:
+        draft.doubt(
+            f"{places[at]}: {shown(names[at])} is read as the name of one family, which no job "
+            "has; give each family a row, * for any, or a blank from for a machine's first job"
+        )
+
+
+def _speaks_of_others(name: str, known: dict[str, str]) -> bool:
+    """Such as "red or blue", "A/B" and "other colours"."""
+    has_family = any(loose_key(word) in known for word in re.split(r"\W+", name))
+    return has_family or has_word("any", name) or any(outer_words(name, known))
 
 
 def _refuse_strangers(place: str, names: list[str], targets: set[int], used: set[str]) -> None:

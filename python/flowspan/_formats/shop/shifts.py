@@ -11,7 +11,7 @@ from flowspan._formats.shop.side_tables import scope_of
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.notation import length_in, normal
 from flowspan._formats.tables.table import Table
-from flowspan._formats.tables.week import DAY, WEEK, time_of_day, weekdays
+from flowspan._formats.tables.week import DAY, WEEK, time_of_day, time_of_day_text, weekdays
 from flowspan._formats.words import is_word
 from flowspan._model.clock import in_units
 from flowspan._model.errors import InputError, shown
@@ -34,6 +34,8 @@ def read_shifts(draft: Draft, cells: Cells, table: Table) -> None:
         place = table.sheet.place(index)
         read = _on_days if _text(table, row, "days") else _plain
         shifts = [part for shift in read(cells, table, index, row) for part in _from_start(*shift)]
+        if read is _on_days:
+            _doubt_afternoon(draft, table, index, row)
         for at in scope_of(draft, table, index, row)[0]:
             first_places.setdefault(at, place)
             draft.shifts.setdefault(at, []).extend(shifts)
@@ -52,6 +54,21 @@ def read_shifts(draft: Draft, cells: Cells, table: Table) -> None:
 
 def _text(table: Table, row: list[Any], role: str) -> str:
     return normal(row[table.roles[role]]) if role in table.roles else ""
+
+
+def _doubt_afternoon(draft: Draft, table: Table, index: int, row: list[Any]) -> None:
+    """From 8:00 to 5:00 is more likely 9 hours than 21."""
+    begin, end = (
+        time_of_day(table.place(index, table.roles[role]), row[table.roles[role]])
+        for role in ("from", "to")
+    )
+    is_stated = not _text(table, row, "to").replace(":", "").isdigit()
+    if DAY / 24 <= end < begin < end + DAY / 2 and not is_stated:
+        draft.doubt(
+            f"{table.place(index, table.roles['to'])}: the shift ends the next morning, after "
+            f"{(end - begin + DAY) / DAY * 24:g} hours; write {time_of_day_text(end + DAY / 2)} "
+            f"for the afternoon, or '{time_of_day_text(end)} am'"
+        )
 
 
 def _plain(cells: Cells, table: Table, index: int, row: list[Any]) -> list[Shift]:

@@ -37,10 +37,8 @@ def stage_for_each_column(
         if not table.holds_times(at) or stage_readings(header):
             continue
         table.text(table.header_index, table.headers, at, "stage")
-        name, count = _name_and_count(header)
-        name, unit = split_unit(name)
-        if unit:
-            table.units[at] = unit
+        name, count = name_and_count(header)
+        name = split_unit(name)[0]
         if folded(name) not in draft.stated_stages:
             if at in moments and not columns and moments >= headers.keys():
                 raise InputError(
@@ -71,7 +69,7 @@ def stage_for_each_column(
     return columns
 
 
-def _name_and_count(header: str) -> tuple[str, str]:
+def name_and_count(header: str) -> tuple[str, str]:
     """Gives ("Cut", "2") for "Cut x2", "2x Cut" and "Cut (2 machines)"."""
     for form in _COUNTED:
         if match := re.fullmatch(form, header.replace("\uff08", "(").replace("\uff09", ")")):

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 
+from flowspan._formats.options import unit_named
 from flowspan._formats.sheets.sheet import HEADER_SEARCH_ROWS, Sheet
 from flowspan._formats.tables.headers import IGNORED, Vocabulary, split_unit, text_of
 from flowspan._formats.tables.table import Table
+from flowspan._formats.words import is_word
 
 
 def first_widths(sheet: Sheet) -> dict[int, int]:
@@ -52,6 +55,7 @@ def table_at(sheet: Sheet, index: int, vocabulary: Vocabulary, is_matrix: bool =
     is_matrix = "from" in table.roles and "to" not in table.roles
     if is_matrix and (unit := table.unit_of(table.roles["from"])):
         table.units = dict.fromkeys(table.others, unit)
+    _note_row_of_units(table)
     _spread_merged_text(table)
     return table
 
@@ -87,6 +91,19 @@ def _add_further_roles(table: Table, vocabulary: Vocabulary, is_matrix: bool) ->
     for role in offers.keys() - unfit:
         table.assign(role, offers[role])
         table.further_roles.add(role)
+
+
+def _note_row_of_units(table: Table) -> None:
+    """Above the headers. A capital such as M or S is rather the name of a stage."""
+    texts = [text_of(cell).strip("()[]. ") for cell in table.row_above()[: len(table.headers)]]
+    first = next((at for at, name in enumerate(table.headers) if name), 0)
+    texts = ["" if at <= first or is_word("measure", t) else t for at, t in enumerate(texts)]
+    units = {at: unit_named(text) for at, text in enumerate(texts) if text and table.headers[at]}
+    # A lone one may belong to a title, as in "Unit: hours".
+    is_title = len(units) == 1 and any(map(text_of, table.row_above()[: first + 1]))
+    is_unit = (unit and not re.fullmatch("[A-Z]", texts[at]) for at, unit in units.items())
+    if units and not is_title and all(is_unit):
+        table.units_above = {at: unit for at, unit in units.items() if unit}
 
 
 def _spread_merged_text(table: Table) -> None:

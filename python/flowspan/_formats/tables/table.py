@@ -67,7 +67,9 @@ class Table:
     left_out: set[int] = field(default_factory=set)
     turned_from: Table | None = None
     units: dict[int, str] = field(default_factory=dict)
-    """Of columns with no role, where it is stated other than at the header's end."""
+    """Of columns, where it is stated other than at the header's end."""
+    units_above: dict[int, str] = field(default_factory=dict)
+    """Those in a row of units over the headers."""
 
     def copy(self) -> Table:
         """One that can be read without a trace on this one."""
@@ -113,7 +115,7 @@ class Table:
 
     def row_above(self) -> list[Any]:
         """Where headings over the headers would be."""
-        index = self.header_index - 1
+        index = self.header_index - 1 - bool(self.units_above)
         return self.sheet.rows[index] if index >= 0 else []
 
     def texts(self, column: int) -> Iterable[str]:
@@ -134,7 +136,11 @@ class Table:
         if column not in self.roles.values():
             return split_unit(header)[1] or self.units.get(column)
         is_length = column in map(self.roles.get, ("time", "setup"))
-        return split_any_unit(header)[1] or (unit_within(header) if is_length else None)
+        return (
+            split_any_unit(header)[1]
+            or (unit_within(header) if is_length else None)
+            or self.units.get(column)
+        )
 
     def place(self, index: int, column: int) -> str:
         line = "row" if self.sheet.is_turned else "column"
