@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import warnings
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from flowspan._formats import json_format
@@ -58,7 +58,7 @@ def _read_instance(tables: dict[str, Table], options: Options, is_as_written: bo
         note_units(times)
     note_shown_units([times, *others], options.time_unit)
     cells, draft = Cells([times, *others], options), Draft(options, is_as_written)
-    draft.has_own_form = has_own_form(times)
+    draft.has_own_form = cache(partial(has_own_form, times))
     if "setups" in tables:
         draft.words_in_setups = _words_in(tables["setups"])
     if machines:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -27,8 +28,8 @@ class Draft:
     def __init__(self, options: Options, is_as_written: bool) -> None:
         self.is_as_written = is_as_written
         """flowspan wrote the file and nobody has edited it, so each cell means what it says."""
-        self.has_own_form = False
-        """The times are a CSV such as flowspan writes, so each cell holds one name."""
+        self.has_own_form: Callable[[], bool] = lambda: False
+        """Whether the times are a CSV such as flowspan writes, so each cell holds one name."""
         self.notes = options.account.notes
         self.stated_stages = {folded(str(name)) for name in options.stages or ()}
         self.words_in_setups: set[str] = set()

@@ -18,8 +18,10 @@ _TOTAL = re.compile(r"(sub|grand)?totals?(time|hours|minutes)?")
 
 
 def _is_total(draft: Draft, text: str) -> bool:
-    words = "plain_total" if draft.has_own_form else "total"
-    return not text[-1].isdigit() and bool(_TOTAL.fullmatch(key_of(text)) or is_word(words, text))
+    if draft.is_as_written or text[-1].isdigit():
+        return False
+    is_plain = bool(_TOTAL.fullmatch(key_of(text))) or is_word("plain_total", text)
+    return is_plain or (is_word("total", text) and not draft.has_own_form())
 
 
 def job_rows(draft: Draft, table: Table) -> list[Row]:
@@ -28,8 +30,9 @@ def job_rows(draft: Draft, table: Table) -> list[Row]:
     firsts = each_cell(rows, 0, lambda _, row: text_of(row[0]))
     if "" in firsts:
         firsts = [next(filter(None, map(text_of, row))) for _, row in rows]
-    totals = {text for text in set(firsts) if not draft.is_as_written and _is_total(draft, text)}
-    notes = {text for text in set(firsts) if text[0] in "#*" or len(text.split()) > 2}
+    texts = set(firsts)
+    totals = {text for text in texts if _is_total(draft, text)}
+    notes = {text for text in texts if text[0] in "#*" or len(text.split()) > 2}
     kept = [] if totals or notes else rows
     for row, first in zip(rows, firsts) if totals or notes else ():
         if first in totals or (first in notes and sum(map(bool, map(text_of, row[1]))) == 1):
@@ -49,7 +52,7 @@ def _required(table: Table, rows: list[Row]) -> list[Row]:
 def doubt_last_job(draft: Draft, table: Table) -> None:
     """A job "Gesamt" was kept for the form of its file, but its times may give it away."""
     name = draft.jobs.names[-1]
-    if draft.has_own_form and len(draft.jobs.names) > 2 and is_word("total", name):
+    if len(draft.jobs.names) > 2 and is_word("total", name) and draft.has_own_form():
         times = np.nan_to_num(np.hstack(draft.times), posinf=0)
         if np.isclose(times[-1].sum(), times[:-1].sum()):
             draft.doubt(

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -28,7 +30,7 @@ Pair = tuple[str, str]
 def _jobs(draft: Draft, table: Table, rows: Sequence[Row]) -> list[int]:
     names = table.names(rows, "job")
     numbers = draft.jobs.add_column(table, rows, names)
-    return [numbers[name] for name in names]
+    return list(map(numbers.__getitem__, names))
 
 
 def note_ready(
@@ -109,9 +111,9 @@ def read_long(draft: Draft, cells: Cells, table: Table) -> None:
     jobs = _jobs(draft, table, rows)
     has_counts = "count" in table.roles and "machine" not in table.roles and not draft.listed_stages
     role = "count" if has_counts else "machine"
-    numbers: dict[Pair, int] = {}
+    numbers: dict[Pair, int] = defaultdict(itertools.count().__next__)
     pairs = zip(table.names(rows, "stage"), table.names(rows, role))
-    pair_of_row = np.array([numbers.setdefault(pair, len(numbers)) for pair in pairs])
+    pair_of_row = np.fromiter(map(numbers.__getitem__, pairs), np.intp, len(rows))
     groups = np.split(pair_of_row.argsort(kind="stable"), np.bincount(pair_of_row).cumsum()[:-1])
     places = {pair: table.sheet.place(rows[own[0]][0]) for pair, own in zip(numbers, groups)}
     found, column = _spots(draft, table, places, role), table.roles["time"]

@@ -52,7 +52,7 @@ def machine_list(
         return folded(name) in known or bool(draft.machines_named(name))
 
     names = _range(text) or _listed(text, is_known, is_list_column)
-    if names and not draft.has_own_form:
+    if names and not draft.has_own_form():
         return names
     if len(names) > 1 or _may_be_several(text, is_known):
         draft.doubt(

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import chain, compress
+from operator import is_not, or_
 from typing import Any
 
 from flowspan._formats.tables.table import Row, Table, first_positions
@@ -67,8 +69,11 @@ class Facts(dict[Any, tuple[Any, str]]):
         what: Callable[[Any], str],
     ) -> None:
         """A value for each row's key, which may stand on any of its rows and be blank elsewhere."""
-        for (key, value), at in first_positions(zip(keys, values)).items():
-            if value is not None:
+        # A job's rows mostly follow each other, and repeat the very same value.
+        changes = map(or_, map(is_not, keys[1:], keys), map(is_not, values[1:], values))
+        for at in compress(range(len(keys)), chain([True], changes)):
+            key, value = keys[at], values[at]
+            if value is not None and value != self.value(key):
                 self.note(
                     key, value, table.sheet.place(rows[at][0]), what(key) if key in self else ""
                 )

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from operator import itemgetter
+from itertools import chain
 from typing import Any, TypeVar
 
 from flowspan._formats.sheets.sheet import BROKEN_FORMULA, Sheet
@@ -30,6 +30,17 @@ Row = tuple[int, list[Any]]
 """Its index in the sheet, and its cells."""
 
 
+class _Grid(list[Row]):
+    """Rows of one width. Cutting a column from all their cells is quicker than visiting each."""
+
+    def __init__(self, body: list[list[Any]], first: int) -> None:
+        super().__init__(enumerate(body, first))
+        self._cells, self._width = list(chain.from_iterable(body)), len(body[0])
+
+    def column(self, at: int) -> list[Any]:
+        return self._cells[at :: self._width]
+
+
 def first_positions(keys: Iterable[Key]) -> dict[Key, int]:
     """Where each distinct key first stands, in that order."""
     keys, found, at = list(keys), {}, 0
@@ -40,7 +51,7 @@ def first_positions(keys: Iterable[Key]) -> dict[Key, int]:
 
 def each_cell(rows: Sequence[Row], column: int, read: Callable[[int, list[Any]], T]) -> list[T]:
     """What `read` gives for each row. It sees a value once, where that first stands."""
-    cells = [row[column] for _, row in rows]
+    cells = rows.column(column) if isinstance(rows, _Grid) else [row[column] for _, row in rows]
     firsts = first_positions(cells)
     if (0 in firsts or 1 in firsts) and bool in set(map(type, cells)):
         cells = list(map(repr, cells))  # True is equal to 1.
@@ -90,9 +101,10 @@ class Table:
         unnamed = [at for at in unnamed if at not in self.roles.values()]
         body = self.sheet.rows[self.header_index + 1 :]
         if not unnamed and set(map(len, body)) == {width}:
-            firsts = set(map(text_of, set(map(itemgetter(0), body))))
+            grid = _Grid(body, self.header_index + 1)
+            firsts = set(map(text_of, set(grid.column(0))))
             if "" not in firsts and firsts.isdisjoint(names):
-                return list(enumerate(body, self.header_index + 1))
+                return grid
         rows = []
         for index, row in enumerate(body, self.header_index + 1):
             first = next(filter(None, map(text_of, row)), None)
