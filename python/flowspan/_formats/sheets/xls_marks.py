@@ -21,7 +21,7 @@ def xls_marks(data: bytes) -> dict[str, Marks]:
         message = "could not look for hidden rows and formula errors; save the workbook as .xlsx"
         warnings.warn(message, stacklevel=2)
         return {}
-    codes = {key: unit_in_format(form.format_str) for key, form in book.format_map.items()}
+    codes = {key: unit_in_format(form.format_str or "") for key, form in book.format_map.items()}
     units = [codes.get(style.format_key) for style in book.xf_list]
     return {sheet.name: _marks(sheet, units) for sheet in book.sheets()}
 

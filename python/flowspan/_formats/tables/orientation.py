@@ -31,7 +31,8 @@ def serial_of(names: Sequence[str]) -> str | None:
     stems = {match and (match[1] or match[2]).lower() for match in map(_SERIAL.fullmatch, names)}
     if len(stems) != 1 or not (stem := stems.pop()):
         return None
-    return _LETTERS.get(stem) or meaning_of("column", stem) or ""
+    role = _LETTERS.get(stem) or meaning_of("column", stem)
+    return role if role in ("job", "stage", "machine") else ""
 
 
 @cache
@@ -90,7 +91,9 @@ def _by_names(
     are_short = all(len(name) < 2 or name.isdigit() for name in headers)
     are_bare = is_blank or are_short or serial_of(headers) == ""
     are_work = bool(labels) and all(map(names_work, labels)) and not any(map(names_work, headers))
-    if are_work and (are_jobs or are_short):
+    # One name, or one series such as "Test 1, Test 2", may as well be jobs.
+    are_varied = len(labels) > 1 and serial_of(labels) != ""
+    if are_work and (are_jobs or (are_short and are_varied)):
         return True, True
     are_stages = serial_of(labels) in ("stage", "machine") or (
         bool(labels) and all(map(_STAGE_AND_MACHINE.fullmatch, labels))
@@ -106,8 +109,13 @@ def _by_names(
         or any(folded(name) in known for name in labels)
         or (are_stages and (are_bare or are_codes or has_facts))
         or (has_facts and are_bare)
+        or (are_work and are_numbers)
         # "Deburr-1, Etch-1" are machines, whatever the jobs are called.
-        or (are_work and (are_bare or are_codes or not any(h[-1].isdigit() for h in headers)))
+        or (
+            are_work
+            and are_varied
+            and (are_bare or are_codes or not any(name[-1:].isdigit() for name in headers))
+        )
         or (are_numbers and not are_steps and not is_blank and bool(labels) and are_words)
     ):
         return True, is_blank
