@@ -48,8 +48,8 @@ def test_shifts_count_from_a_wednesday_night(read, row, expected):
         ({"Shifts": [["days", "from", "to"], ["T", "6:00", "9:00"]]}, "row 2.*give days"),
     ],
 )
-def test_unclear_cells_are_refused(read, sheets, cause):
-    with pytest.raises(fs.InputError, match=cause):
+def test_a_sheet_with_unclear_cells_is_left_out(read, sheets, cause):
+    with pytest.warns(UserWarning, match=f"ignored, since it cannot be read.*{cause}"):
         read(**sheets)
 
 

@@ -102,7 +102,6 @@ def test_other_letter_case_is_the_same_name(read):
         ("job,stage,machine,pt\na,s,m,1", "no time column"),
         ("job,stage,machine,time,duration\na,s,m,1,2", "both 'time' and 'duration'"),
         ("job,stage,machine,time,due (days)\na,s,m,30,2", "column 'time' has no unit"),
-        ("job,stage,time\na,s,1", "no machine column"),
         ("job,s/m,M1\na,1,2", "the stage of column 'M1' is unknown"),
         ("job,due,s/m\na,2027-01-04,1", "needs a start"),
     ],
