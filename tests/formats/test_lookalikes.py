@@ -146,6 +146,13 @@ def test_counts_of_machines(read, text):
     assert (shop.stage_names, shop.machines) == (("Cut", "Weld"), (2, 3))
 
 
+@pytest.mark.parametrize("header", ["Weld [3]", "WELD X3"])
+def test_a_count_that_may_be_a_name(read, header):
+    with pytest.warns(match="read as a stage with 3 machines"):
+        assert read(f"job,Cut,{header}\nA,3,4").machines == (1, 3)
+    assert read("job,Press X1,Oven X2\nA,3,4").machines == (1, 1)
+
+
 @pytest.mark.parametrize(
     "row", ["blue,red/white,9", "red or blue,white,4", "clean,white,4", "all but red,white,4"]
 )

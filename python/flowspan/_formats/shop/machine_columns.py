@@ -38,8 +38,9 @@ def _by_prefix(headers: dict[int, str]) -> dict[int, tuple[str, str]]:
     """From headers such as "Oven-1" beside "Press-1"."""
     matches = {at: re.fullmatch(r"(.+?)[-_. ]+\w*[0-9]", name) for at, name in headers.items()}
     found = {at: (match[1], match[0]) for at, match in matches.items() if match}
-    # "Cut x2" beside "Weld x3" counts the machines.
+    # "Cut x2" beside "Weld x3" counts the machines, but "Press X1" names one.
     has_counts = any(name_and_count(name)[0] != name for _, name in found.values())
+    has_counts &= not any(name.endswith(" X1") for _, name in found.values())
     return {} if has_counts and len(dict(found.values())) == len(found) else found
 
 

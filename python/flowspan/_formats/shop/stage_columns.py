@@ -50,7 +50,7 @@ def stage_for_each_column(
                 table.leave_out(at, f"as it seems to be no stage; {_AS_STAGE}")
                 continue
             name = without_time_word(name)
-        if re.search(r"\[[0-9]+\]$", header) and not draft.stated_stages:
+        if re.search(r"(\[[0-9]+\]| X[0-9]+)$", header) and not draft.stated_stages:
             draft.doubt(
                 f"{table.place(table.header_index, at)}: read as a stage with {count} machines; "
                 f"if that is so, head it {shown(f'{name} x{count}')}, and if not, drop the number"
@@ -72,10 +72,12 @@ def stage_for_each_column(
 def name_and_count(header: str) -> tuple[str, str]:
     """Gives ("Cut", "2") for "Cut x2", "2x Cut" and "Cut (2 machines)"."""
     for form in _COUNTED:
-        if match := re.fullmatch(form, header.replace("\uff08", "(").replace("\uff09", ")")):
+        if match := re.fullmatch(
+            form, header.replace("\uff08", "(").replace("\uff09", ")"), re.IGNORECASE
+        ):
             word = match.groupdict().get("word") or "x"
             is_machines = meaning_of("column", word) == "machine" or is_word("count_row", word)
-            if is_machines or word in ("x", "台", "대"):
+            if is_machines or word.lower() in ("x", "台", "대"):
                 return match["name"], match["count"]
     return header, "1"
 
