@@ -33,4 +33,5 @@ def page(schedule: Schedule) -> str:
 def framed(schedule: Schedule) -> str:
     """In a frame, its styles and scripts cannot meet those of a notebook."""
     style = "width:100%;height:640px;border:0"
-    return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(page(schedule))}"></iframe>'
+    source = html.escape(page(schedule))
+    return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{source}"></iframe>'

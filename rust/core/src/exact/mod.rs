@@ -60,6 +60,8 @@ pub(crate) fn can_enumerate(problem: &Problem) -> bool {
 pub(crate) fn share_of_time(problem: &Problem, bound: Cost, cost: Cost) -> f64 {
     match (can_enumerate(problem), can_pack(problem, bound, cost)) {
         _ if problem.analysis.makespan.stages.is_empty() => 0.0,
+        // Each node of a tied shop is timed as a whole, so its search less often ends.
+        (true, _) if problem.shop.is_tied() => 1.0,
         (true, _) => 4.0,
         (_, true) => 1.5,
         _ => 0.0,

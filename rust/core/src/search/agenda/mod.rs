@@ -32,6 +32,8 @@ const POLISH_DEPTH: Cooling = Cooling::new(2.0, 1.0);
 const OVERTAKE_FROM: f64 = 0.85;
 /// The time to cool at the usual heat, for each pair of an operation and a task.
 const NANOS_TO_COOL: f64 = 1.2e4;
+/// Up to so many operations, any run is long enough.
+const FEW_OPERATIONS: usize = 30;
 const MOST_EXTRA_HEAT: f64 = 19.0;
 
 pub(super) struct Tasks;
@@ -77,7 +79,10 @@ impl<const RULES: bool> Agenda<'_, RULES> {
             return heat;
         }
         let needed = NANOS_TO_COOL * (self.shop.operations() * self.tasks.len()) as f64;
-        let extra = (span.length() as f64 / needed).clamp(1.0, MOST_EXTRA_HEAT);
+        let extra = match self.shop.operations() {
+            ..=FEW_OPERATIONS => MOST_EXTRA_HEAT,
+            _ => (span.length() as f64 / needed).clamp(1.0, MOST_EXTRA_HEAT),
+        };
         Cooling::new(heat.first * extra, heat.last * libm::pow(extra, 0.7))
     }
 

@@ -212,7 +212,7 @@ impl Neighbourhood for Lists {
 
     fn promise(&self, problem: &Problem) -> f64 {
         // On a small shop a move is cheap, and no other neighbourhood reaches every plan.
-        let most = if problem.shop.is_tied() { 0.7 } else { 2.0 };
+        let most = if problem.shop.is_tied() { 0.3 } else { 2.0 };
         let by_size = (30.0 / problem.shop.operations() as f64).clamp(0.2, most);
         if problem.is_exactly_additive() { 0.0 } else { by_size }
     }
