@@ -12,8 +12,9 @@ use crate::search::cooling::Cooling;
 use crate::{Cost, Plan};
 
 const HEAT: Cooling = Cooling::new(0.15, 0.01);
-/// In typical operations: what every move costs, and the range of the price past the limit.
-const PRICE_OF_ANY: f64 = 0.01;
+/// In temperatures. At a lower price, the limit is used up on moves that chance alone has made.
+const PRICE_OF_ANY: f64 = 2.0;
+/// In typical operations, the range of the price past the limit.
 const PRICES_OF_EXCESS: (f64, f64) = (0.05, 1e6);
 /// The rest of a run takes back the moves that gain nothing.
 const ANNEALING_SHARE: f64 = 0.9;
@@ -90,7 +91,7 @@ impl Steady<'_> {
                 PRICES_OF_EXCESS.1,
             );
             let fine = |(excess, moves): (usize, usize)| {
-                unit * (price * excess as f64 + PRICE_OF_ANY * moves as f64)
+                unit * price * excess as f64 + temperature * PRICE_OF_ANY * moves as f64
             };
             let limit =
                 walk.guide + fine((excess, moves)) + temperature * worker.random.exponential();
