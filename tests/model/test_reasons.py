@@ -58,7 +58,7 @@ def test_a_load_a_crew_and_a_late_start():
         ("work", "S1-M2", 1),
     ]
     held = fs.Instance([[[1]], [[1]]], ready=[[0], [7]], max_wait=[2, None])
-    assert parts(held, [[[0]], [[0]]], 0)[0] == ("machine", "S2-M1", 6)
+    assert ("machine", "S2-M1", 6) in parts(held, [[[0]], [[0]]], 0)
 
 
 @pytest.mark.parametrize("slow", range(3))

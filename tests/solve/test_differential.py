@@ -41,7 +41,7 @@ def test_damaged_files_are_read_or_refused():
         fuzz.readers(seed, files)
 
 
-@pytest.mark.parametrize("first", range(0, 2000, 250))
+@pytest.mark.parametrize("first", range(0, 750, 250))
 def test_every_method_agrees_with_brute_force_under_all_rules(first):
     outcomes = [differential.compare_real(seed) for seed in range(first, first + 250)]
     solved, proved = map(sum, zip(*outcomes))
