@@ -39,6 +39,7 @@ class Reasons:
 
     def __init__(self, schedule: Timetable) -> None:
         self._shop, self._rules = schedule.instance, rules_of(schedule.instance)
+        self._explained: dict[int, tuple[Reason, ...]] = {}
         self._turns: list[list[_Turn]] = [[] for _ in range(self._shop.jobs)]
         for lines, readies in zip(schedule._operations, self._rules.ready):
             for line, free in zip(lines, readies):
@@ -48,6 +49,11 @@ class Reasons:
                     free = max(op.leave for op in load)
 
     def of(self, job: int) -> tuple[Reason, ...]:
+        if job not in self._explained:
+            self._explained[job] = self._explain(job)
+        return self._explained[job]
+
+    def _explain(self, job: int) -> tuple[Reason, ...]:
         totals: dict[tuple[int, Cause, str | None], int] = {}
         for stage, cause, machine, time in self._parts(job):
             key = (

@@ -54,7 +54,8 @@ def latest_first(schedule: Schedule) -> list[int]:
 
 def _chosen(schedule: Schedule, names: Sequence[str]) -> list[int]:
     if names:
-        return [Directories(schedule.instance).jobs.find("JOB", name) for name in names]
+        directory = Directories(schedule.instance).jobs
+        return [directory.find("JOB", name) for name in names]
     jobs = latest_first(schedule)
     return [job for job in jobs if schedule.lateness[job] > 0] or jobs[:1]
 

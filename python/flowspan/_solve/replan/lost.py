@@ -56,7 +56,11 @@ def stranded_with(went: Schedule, news: News, job: int, stage: int, dropped: int
     jobs = np.flatnonzero(is_bound & (went.machine[:, stage] >= 0))
     jobs = jobs[np.argsort(-times[jobs].min(axis=1), kind="stable")]
     needed, room = times[jobs].min(axis=1)[::-1].cumsum(), left[is_own].sum()
-    has_loads = shop.capacity[stage] is not None
-    too_many = len(jobs) if room == 0 else 0 if has_loads else int((needed > room).sum())
+    if room == 0:
+        too_many = len(jobs)
+    elif shop.capacity[stage] is not None:
+        too_many = 0  # Jobs that share loads need less than the sum of their times.
+    else:
+        too_many = int((needed > room).sum())
     found: list[int] = jobs[:too_many].tolist() or sorted({job, *jobs[: dropped // 8].tolist()})
     return found
