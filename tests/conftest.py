@@ -4,8 +4,8 @@ import signal
 import pytest
 
 import flowspan as fs
-from flowspan._formats.export.template import spring_factory
 from support import EXAMPLES
+from support.springs import spring_factory
 
 os.environ["MPLBACKEND"] = "Agg"
 # A background job starts with Ctrl-C ignored, and would pass that on to its children.

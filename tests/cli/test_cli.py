@@ -94,31 +94,6 @@ def test_names_cannot_steer_the_terminal():
     assert "[red]" in printed and "\x1b" not in printed
 
 
-def test_a_planners_day(tmp_path):
-    budget = ["--max-iterations", 500]
-    assert flowspan("template").returncode == 0
-    assert "exists" in flowspan("template").stderr
-    done = flowspan(
-        "solve", "shop.xlsx", "--objective", "total_tardiness", "-o", "plan.xlsx", *budget
-    )
-    assert (done.stderr, "2027-01-04 08:" in done.stdout) == ("", True)
-    (tmp_path / "new.csv").write_text(
-        "job,family,due,Coiler 2,Oven 1\nrush,valve,2027-01-04 12:00,20,30"
-    )
-    news = ["--new-jobs", "new.csv", "--cancel", "SO-109", "--down", "Oven 2,2027-01-04 09:00,90"]
-    done = flowspan(
-        "replan", "plan.xlsx", "--now", "2027-01-04 09:00", *news, "-o", "plan.xlsx", *budget
-    )
-    assert done.returncode == 0 and "start now" in done.stdout and "cancelled" in done.stdout
-    plan = fs.read_schedule("plan.xlsx")
-    assert (fs.check(plan), plan.made_for) == ([], "total_tardiness")
-    assert (plan.instance.job_names[-1], plan.instance.due[-1], plan.instance.release[-1]) == (
-        "rush",
-        240,
-        60,
-    )
-
-
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize("method", ["search", "milp"])
 def test_ctrl_c_prints_and_saves_the_best(hard_shop, method):

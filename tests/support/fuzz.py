@@ -11,12 +11,12 @@ import zipfile
 import numpy as np
 
 import flowspan as fs
-from flowspan._formats.export.template import spring_factory
 from flowspan._formats.options import Options
 from flowspan._formats.reading import from_bytes
 from flowspan._formats.writing import _to_bytes
 from support import DECODERS
 from support.shops import random_fields, random_objective
+from support.springs import spring_factory
 
 ODD_VALUES = (
     *(None, True, "", "x", "7", b"7", -1, 0, 1, 2, 0.5, -0.0, 1e-9, 2**31, 2**53, 2**64, 10**400),

@@ -27,6 +27,7 @@ def _reading(parser: Parser) -> None:
     add(
         "--jobs", type=Path, metavar="FILE", help="a table of release, due, weight, size and family"
     )
+    add("--routings", type=Path, metavar="FILE", help="a table of how each product is made")
     add("--setups", type=Path, metavar="FILE", help="a table of changeover times")
     add("--crews", type=Path, metavar="FILE", help="a table of setup crews by stage")
     add("--breaks", type=Path, metavar="FILE", help="a table of breaks")
@@ -37,9 +38,10 @@ def _reading(parser: Parser) -> None:
         metavar="FILE",
         help="a table of transfer, longest wait, blocking, unattended and unbroken by stage",
     )
-    add("--sheet", help="the sheet that holds the times, or the instance in a Taillard file")
+    add("--sheet", help="the sheet of times or orders, or the instance in a Taillard file")
     add("--plan-start", metavar="DATE", help="the date and time of time 0")
     add("--time-unit", metavar="UNIT", help="seconds, minutes, hours or days")
+    add("--due-at", metavar="HH:MM", help="the time of day for due dates that have none")
     order: dict[str, Any] = {"dest": "day_first", "action": "store_const"}
     add("--day-first", const=True, help="01/02/2027 is in February", **order)
     add("--month-first", const=False, help="01/02/2027 is in January", **order)
@@ -115,7 +117,7 @@ def _replan(parser: Parser) -> None:
     add = parser.add_argument
     add("file", type=Path, help="a saved schedule")
     add("--now", required=True, metavar="TIME", help="a number, a date and time, or 'now'")
-    add("--new-jobs", type=Path, metavar="FILE", help="a table of jobs to add")
+    add("--new-jobs", type=Path, metavar="FILE", help="a table of orders or jobs to add")
     repeatable: dict[str, Any] = {"action": "append", "default": []}
     add("--cancel", metavar="JOB", help="repeatable", **repeatable)
     add("--down", metavar="MACHINE,FROM,TO", help="TO may be 'forever'; repeatable", **repeatable)

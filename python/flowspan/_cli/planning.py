@@ -112,19 +112,11 @@ def why(arguments: Namespace) -> None:
 
 
 def _new_jobs(arguments: Namespace, shop: fs.Instance) -> fs.Instance:
-    """A table of new jobs is read with the plan's clock and machines. JSON has its own."""
-    options = values.spelling(arguments)
+    """The flags that describe a shop go to `--instance`, if there is one. JSON needs none."""
+    options, flags = values.spelling(arguments), values.reading(arguments)
     if arguments.new_jobs.suffix.lower() != ".json":
-        options = dataclasses.replace(
-            options if arguments.instance else values.reading(arguments),
-            are_hints=True,
-            joins=shop,
-            columns=values.reading(arguments).columns,
-            machines=dict(zip(shop.stage_names, shop.machine_names)),
-            stages=shop.stage_names,
-            plan_start=shop.plan_start,
-            time_unit=shop.time_unit,
-        )
+        options = options if arguments.instance else flags
+        options = dataclasses.replace(options, columns=flags.columns, joins=shop)
     return instance_in(read_and_show(arguments, arguments.new_jobs, options))
 
 

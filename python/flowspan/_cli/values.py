@@ -10,6 +10,8 @@ from flowspan._formats.options import SIDE_TABLES, Options
 from flowspan._model.errors import InputError, shown
 from flowspan._model.objective import Objective
 
+_SPELLING = ("due_at", "day_first", "decimal", "encoding")
+
 
 def split(flag: str, text: str, form: str, separator: str = ",") -> list[str]:
     """From the right, since a name may hold the separator."""
@@ -22,14 +24,12 @@ def split(flag: str, text: str, form: str, separator: str = ",") -> list[str]:
 
 def spelling(arguments: Namespace) -> Options:
     """The options that say how cells are written, which hold for every file."""
-    return Options(
-        day_first=arguments.day_first, decimal=arguments.decimal, encoding=arguments.encoding
-    )
+    return Options(**{name: getattr(arguments, name) for name in _SPELLING})
 
 
 def reading(arguments: Namespace) -> Options:
     """The options for the instance's own file."""
-    plain = (*SIDE_TABLES, "sheet", "plan_start", "time_unit", "day_first", "decimal", "encoding")
+    plain = (*SIDE_TABLES, "sheet", "plan_start", "time_unit", *_SPELLING)
     pairs = (split("--column", text, "HEADER=MEANING", "=") for text in arguments.column)
     columns: dict[str, str | None] = {pair[0]: pair[1] for pair in pairs}
     return Options(

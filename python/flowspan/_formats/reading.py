@@ -6,7 +6,7 @@ import codecs
 import dataclasses
 import os
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, time
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,7 @@ def read(
     stages: Sequence[str] | None = None,
     machines: Any = None,
     jobs: Any = None,
+    routings: Any = None,
     setups: Any = None,
     crews: Any = None,
     breaks: Any = None,
@@ -35,16 +36,19 @@ def read(
     sheet: str | None = None,
     plan_start: datetime | str | None = None,
     time_unit: str | None = None,
+    due_at: time | str | None = None,
     day_first: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    joins: Instance | None = None,
 ) -> Instance:
     """An instance from a file (JSON, xlsx, xls, ods, CSV, TSV, txt) or a pandas or polars frame.
 
     `columns` says what unusual headers mean, as `{"ch_id": "job"}`, and `stages` states the order
-    of the stages. `machines`, `jobs`, `setups`, `crews`, `breaks`, `shifts` and `stage_rules` are
-    side tables, each a file or a frame; `machines` may also be a dict of stage to machine names.
-    docs/files.md has the rest.
+    of the stages. `machines`, `jobs`, `routings`, `setups`, `crews`, `breaks`, `shifts` and
+    `stage_rules` are side tables, each a file or a frame; `machines` may also be a dict of stage to
+    machine names. `due_at` is the time of day for due dates that have none. New jobs for a replan
+    take the machines, clock and routings of the instance `joins`. docs/files.md has the rest.
     """
     given = {name: value for name, value in locals().items() if name != "source"}
     return instance_in(read_any(source, Options(**given)))

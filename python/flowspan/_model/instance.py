@@ -12,11 +12,11 @@ import numpy as np
 from flowspan._model.arrays import Floats, frozen
 from flowspan._model.engine import core
 from flowspan._model.errors import InputError, NoScheduleError, shown, suggestion
-from flowspan._model.rules import calendars, crews, labels, ovens, setups, steps, work
+from flowspan._model.rules import calendars, crews, labels, ovens, products, setups, steps, work
 from flowspan._model.rules.rule import Rule
 from flowspan._model.sizes import Fields, count_machines
 
-RULES = [module.RULE for module in (work, setups, crews, calendars, steps, ovens, labels)]
+RULES = [module.RULE for module in (work, setups, crews, calendars, steps, ovens, labels, products)]
 KEYS = tuple(key for rule in RULES for key in rule.keys)
 
 
@@ -27,6 +27,7 @@ class Instance(
     calendars.HasCalendars,
     steps.HasSteps,
     ovens.HasOvens,
+    products.HasProducts,
 ):
     """A flow line and its jobs. Immutable, and safe to share between threads.
 
@@ -66,6 +67,9 @@ class Instance(
         family_names: Any = None,
         plan_start: datetime | str | None = None,
         time_unit: str | None = None,
+        product: Any = None,
+        quantity: Any = None,
+        routings: Any = None,
         **unknown: NoReturn,
     ) -> None:
         arguments = locals()
@@ -85,7 +89,7 @@ class Instance(
         if self._engine.rounded:
             message = "some numbers have more than six decimal places, and were rounded to six"
             warnings.warn(message, stacklevel=2)
-            for key in fields.keys() - {"family"}:
+            for key in fields.keys() - {"family", "quantity", "routings"}:
                 fields[key] = _to_six_places(fields[key])
 
     @staticmethod
@@ -131,6 +135,14 @@ class Instance(
 
     def replace(self, **changes: Any) -> Instance:
         """A copy with some fields changed. `None` returns a field to its default."""
+        for key in products.RULE.keys if self.routings and "times" not in changes else ():
+            if changes.get(key) is not None:
+                raise InputError(
+                    f"{key} only records where the times came from, and would not change them; "
+                    "read the changed orders again, or replace times too"
+                )
+        if changes.get("routings", ()) is None:
+            changes = {"product": None, "quantity": None, **changes}
         return Instance(**{**self._fields, **changes})
 
     def __setattr__(self, name: str, value: object) -> NoReturn:

@@ -10,7 +10,8 @@ from typing import Any
 from flowspan._model.arguments import one_of
 from flowspan._model.clock import is_exact_as_date, moment
 from flowspan._model.errors import InputError
-from flowspan._model.exact import from_millionths
+from flowspan._model.exact import from_millionths, plain
+from flowspan._model.instance import Instance
 from flowspan._model.lookups import rules_of
 from flowspan._model.timetable import Operation, Timetable, loads_of
 
@@ -19,6 +20,14 @@ def numbered_loads(line: list[Operation], is_oven: bool) -> Iterator[tuple[int |
     """A machine's operations, each with the number of its load if the machine is an oven."""
     for number, load in enumerate(loads_of(line), 1):
         yield from ((number if is_oven else None, op) for op in load)
+
+
+def order_columns(shop: Instance) -> dict[str, list[Any]]:
+    """By job. Empty unless the shop has routings."""
+    if not shop.routings:
+        return {}
+    counts = zip(shop.product, shop.quantity.tolist())
+    return {"product": [*shop.product], "quantity": [name and plain(n) for name, n in counts]}
 
 
 def operation_rows(
@@ -30,7 +39,9 @@ def operation_rows(
     """
     shop, has_setups = schedule.instance, any(rules_of(schedule.instance).has_setups)
     has_ovens, has_blocking = shop._has_ovens, any(shop.blocking)
-    header = ["stage", "machine", "job", *["load"] * has_ovens, *["setup start"] * has_setups]
+    orders = order_columns(shop)
+    header = ["stage", "machine", "job", *orders, *["load"] * has_ovens]
+    header += ["setup start"] * has_setups
     header += ["start", "end", *["leave" if fills_blanks else "blocked until"] * has_blocking]
     rows: list[list[Any]] = [header]
     all_times = []
@@ -46,6 +57,7 @@ def operation_rows(
             shop.stage_names[op.stage],
             shop.machine_names[op.stage][op.machine],
             shop.job_names[op.job],
+            *[column[op.job] for column in orders.values()],
             *[load] * has_ovens,
         ]
         times = [from_millionths(time) for time in (op.setup_start, op.start, op.end)]

@@ -3,27 +3,57 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from flowspan._formats.export.cells import moment_cell, number_cell, period_cells, plan_start_cell
-from flowspan._formats.export.rule_tables import family_columns, rule_columns, stage_rows
+from flowspan._formats.export.cells import (
+    due_cell,
+    moment_cell,
+    number_cell,
+    period_cells,
+    plan_start_cell,
+)
+from flowspan._formats.export.order_tables import (
+    own_families,
+    own_sizes,
+    routing_rows,
+    with_own_times,
+)
+from flowspan._formats.export.rule_tables import (
+    family_columns,
+    size_header,
+    stage_rows,
+    step_columns,
+)
 from flowspan._formats.export.shift_rows import shift_rows
 from flowspan._formats.sheets.sheet import Rows
 from flowspan._model.instance import Instance
 
 
-def _job_columns(shop: Instance) -> dict[str, list[Any]]:
+def _job_columns(shop: Instance, are_orders: bool = False) -> dict[str, list[Any]]:
+    """Of orders, the families and sizes are those that the routings do not give."""
     columns: dict[str, list[Any]] = {}
+    if are_orders:
+        columns = {
+            "product": [*shop.product],
+            "quantity": [*map(number_cell, shop.quantity.tolist())],
+        }
+    own: dict[str, list[Any]] = {}
     if "family" in shop._fields or shop.family_names != shop.job_names:
-        columns |= family_columns(shop)
-    for key in ("release", "due"):
+        own = own_families(shop) if are_orders else family_columns(shop)
+    columns |= {header: cells for header, cells in own.items() if any(cells)}
+    for key, cell in (("release", moment_cell), ("due", due_cell)):
         if key in shop._fields:
-            columns[key] = [moment_cell(shop, time) for time in shop._fields[key].tolist()]
+            columns[key] = [cell(shop, time) for time in shop._fields[key].tolist()]
     if "weight" in shop._fields:
         columns["weight"] = list(map(number_cell, shop.weight.tolist()))
-    return columns | rule_columns(shop)
+    if "size" in shop._fields:
+        sizes = own_sizes(shop) if are_orders else list(map(number_cell, shop.size.tolist()))
+        if set(sizes) != {None}:
+            columns[size_header(shop)] = sizes
+    return columns | step_columns(shop)
 
 
 def long_rows(shop: Instance) -> Rows:
@@ -68,19 +98,36 @@ def _setup_rows(shop: Instance) -> Rows:
     return rows
 
 
+def _wide_rows(shop: Instance, jobs: Sequence[int], facts: dict[str, list[Any]]) -> Rows:
+    stages = zip(shop.stage_names, shop.machine_names)
+    rows: Rows = [
+        ["job", *facts, *(f"{stage}/{name}" for stage, names in stages for name in names)]
+    ]
+    for job, times in zip(jobs, np.hstack(shop.times)[list(jobs)].tolist()):
+        own = (column[job] for column in facts.values())
+        rows.append([shop.job_names[job], *own, *map(number_cell, times)])
+    return rows
+
+
+def _job_sheets(shop: Instance) -> dict[str, Rows]:
+    facts = _job_columns(shop, are_orders=bool(shop.routings))
+    if not shop.routings:
+        return {"Jobs": _wide_rows(shop, range(shop.jobs), facts)}
+    orders: Rows = [["job", *facts], *map(list, zip(shop.job_names, *facts.values()))]
+    sheets = {"Orders": orders, "Routings": routing_rows(shop)}
+    if jobs := with_own_times(shop):
+        sheets["Own times"] = _wide_rows(shop, jobs, {})
+    return sheets
+
+
 def workbook_sheets(shop: Instance) -> dict[str, Rows]:
-    facts, machines = _job_columns(shop), []
-    for stage, names in enumerate(shop.machine_names):
-        machines += [
-            (stage, machine, shop.stage_names[stage], name) for machine, name in enumerate(names)
-        ]
-    times = np.hstack(shop.times).tolist()
-    jobs: Rows = [["job", *facts, *(f"{stage}/{name}" for *_, stage, name in machines)]]
-    for job, name in enumerate(shop.job_names):
-        jobs.append(
-            [name, *(column[job] for column in facts.values()), *map(number_cell, times[job])]
-        )
-    sheets = {"Jobs": jobs, "Machines": [["stage", "machine", "ready"]]}
+    machines = [
+        (stage, machine, shop.stage_names[stage], name)
+        for stage, names in enumerate(shop.machine_names)
+        for machine, name in enumerate(names)
+    ]
+    sheets = _job_sheets(shop)
+    sheets["Machines"] = [["stage", "machine", "ready"]]
     breaks: Rows = []
     for stage, machine, *where in machines:
         ready = shop.ready[stage].item(machine)
@@ -89,7 +136,8 @@ def workbook_sheets(shop: Instance) -> dict[str, Rows]:
             [*where, *period_cells(shop, *span)] for span in shop.breaks[stage][machine].tolist()
         ]
     if shop._has_ovens:
-        sheets["Machines"][0].append("capacity" if "size" in shop._fields else "oven capacity")
+        is_plain = "size" in shop._fields and not shop.routings
+        sheets["Machines"][0].append("capacity" if is_plain else "oven capacity")
         for row, (stage, machine, *_) in zip(sheets["Machines"][1:], machines):
             capacity = shop.capacity[stage]
             row.append(None if capacity is None else number_cell(capacity.item(machine)))

@@ -33,11 +33,12 @@ def _meaning(shop: Instance, key: str) -> Any:
 
 
 def _families(shop: Instance, stage: int) -> tuple[list[str], bool]:
-    """Each job's family, and whether names alone keep jobs out of one another's loads."""
+    """Each visitor's family, and whether names alone keep jobs out of one another's loads."""
     own = shop._families[stage]
     names = own.names if shop._is_by_stage else shop.family_names
     parts_loads = own.is_given and shop._is_oven(stage).any() and not shop._has_tables(stage)
-    return [names[family] for family in own.of_job.tolist()], bool(parts_loads)
+    visitors = own.of_job[np.isfinite(shop.times[stage]).any(axis=1)]
+    return [names[family] for family in visitors.tolist()], bool(parts_loads)
 
 
 def _setups(shop: Instance, stage: int, table: Floats | None, depth: int) -> Floats | None:

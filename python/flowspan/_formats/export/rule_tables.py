@@ -37,11 +37,13 @@ def family_columns(shop: Instance) -> dict[str, list[Any]]:
     }
 
 
-def rule_columns(shop: Instance) -> dict[str, list[Any]]:
-    """Sizes, and the transfers and longest waits that are given by job."""
+def size_header(shop: Instance) -> str:
+    return "job size" if "size" in _machine_words(shop) else "size"
+
+
+def step_columns(shop: Instance) -> dict[str, list[Any]]:
+    """The transfers and longest waits that are given by job."""
     columns = {}
-    if "size" in shop._fields:
-        columns["job size" if "size" in _machine_words(shop) else "size"] = shop.size
     for key, word in _STEPS.items():
         for stage, entry in enumerate(getattr(shop, key)):
             if is_nested(entry):

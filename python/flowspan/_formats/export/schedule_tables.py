@@ -10,6 +10,7 @@ from flowspan._model.clock import moment
 from flowspan._model.exact import plain
 from flowspan._model.measures import job_ends
 from flowspan._model.objective import DUE_MEASURES, has_due_dates, measure_label
+from flowspan._model.rows import order_columns
 from flowspan._model.schedule import Schedule
 from flowspan._show import reasons
 
@@ -19,10 +20,10 @@ MOST_EXPLAINED = 1_000
 
 def job_rows(schedule: Schedule) -> Rows:
     shop, has_due = schedule.instance, has_due_dates(schedule.instance)
-    families = family_columns(shop) if "family" in shop._fields else {}
+    facts = order_columns(shop) or (family_columns(shop) if "family" in shop._fields else {})
     header = [
         "job",
-        *families,
+        *facts,
         "release",
         "finished",
         *["due", "lateness"] * has_due,
@@ -32,7 +33,7 @@ def job_rows(schedule: Schedule) -> Rows:
         + [f"{name} {part}" for name in shop.stage_names for part in ("machine", "start", "end")]
     ]
     for job, end in enumerate(job_ends(schedule).tolist()):
-        row: list[Any] = [shop.job_names[job], *(column[job] for column in families.values())]
+        row: list[Any] = [shop.job_names[job], *(column[job] for column in facts.values())]
         row += [moment(shop, shop.release.item(job)), moment(shop, end)]
         if has_due and shop.due is not None:
             late = schedule.lateness.item(job)

@@ -18,8 +18,10 @@ from flowspan._formats.shop.job_tables import read_long, read_wide
 from flowspan._formats.shop.line import stage_order
 from flowspan._formats.shop.machine_table import read_machines
 from flowspan._formats.shop.operations import read_operations
+from flowspan._formats.shop.orders import claim_order_columns, read_orders, work_out_orders
 from flowspan._formats.shop.ovens import claim_capacity
 from flowspan._formats.shop.own_files import has_own_form, is_own_workbook
+from flowspan._formats.shop.routings import claim_routing_columns, read_routings
 from flowspan._formats.shop.setups import read_setups
 from flowspan._formats.shop.shifts import read_shifts
 from flowspan._formats.shop.stage_rules import read_stage_rules
@@ -42,6 +44,7 @@ from flowspan._model.names import folded
 from flowspan._model.objective import weights_of
 from flowspan._model.schedule import Schedule
 
+_OF_JOBS = ("routings", "times", "orders", "jobs")
 _READERS = {
     "setups": read_setups,
     "crews": side_tables.read_crews,
@@ -52,30 +55,47 @@ _READERS = {
 
 
 def _read_instance(tables: dict[str, Table], options: Options, is_as_written: bool) -> Instance:
-    others = [table for kind, table in tables.items() if kind not in ("times", "schedule")]
-    times, machines = tables["times"], tables.get("machines")
-    if not (is_as_written or is_long(times)):
+    times, orders, routings = map(tables.get, ("times", "orders", "routings"))
+    if orders:
+        claim_order_columns(orders)
+    if routings:
+        claim_routing_columns(routings)
+    if times and not (is_as_written or is_long(times)):
         note_units(times)
-    note_shown_units([times, *others], options.time_unit)
-    cells, draft = Cells([times, *others], options), Draft(options, is_as_written)
-    draft.has_own_form = cache(partial(has_own_form, times))
+    of_jobs = [tables[kind] for kind in _OF_JOBS if kind in tables]
+    read = list(
+        dict.fromkeys([of_jobs[0], *(t for kind, t in tables.items() if kind != "schedule")])
+    )
+    note_shown_units(read, options.time_unit)
+    cells, draft = Cells(read, options), Draft(options, is_as_written)
+    draft.has_own_form = cache(partial(has_own_form, of_jobs[0]))
     if "setups" in tables:
         draft.words_in_setups = _words_in(tables["setups"])
-    if machines:
-        claim_capacity(draft, machines, [tables[k] for k in ("times", "jobs") if k in tables])
+    if machines := tables.get("machines"):
+        claim_capacity(draft, machines, of_jobs)
         draft.has_ovens |= "capacity" in machines.roles
     lists_machines = machines is not None and "stage" in machines.roles
     if machines and lists_machines:
-        read_machines(draft, cells, machines, times)
-    (read_long if is_long(times) else read_wide)(draft, cells, times)
+        read_machines(draft, cells, machines, of_jobs[0])
+    if routings:
+        read_routings(draft, cells, routings)
+    if orders:
+        read_orders(draft, cells, orders)
+    if times:
+        (read_long if is_long(times) else read_wide)(draft, cells, times)
     if machines and not lists_machines:
-        read_machines(draft, cells, machines, times)
+        read_machines(draft, cells, machines, of_jobs[0])
     if "jobs" in tables:
         side_tables.read_jobs(draft, cells, tables["jobs"])
-    draft.settle_families()
-    for kind, read in _READERS.items():
+    if orders:
+        work_out_orders(draft, cells.unit_so_far, times)
+    if "setups" not in tables:
+        draft.settle_families(set())
+    for kind, reader in _READERS.items():
         if kind in tables:
-            read(draft, cells, tables[kind])
+            reader(draft, cells, tables[kind])
+    if draft.due_at is not None and not draft.has_moved_dues:
+        draft.notes.append("no due date here lacks a time, so --due-at moves none")
     fields = draft.fields(stage_order(draft, options.stages))
     return Instance(**fields, time_unit=cells.final_unit(), plan_start=cells.start)
 
@@ -113,9 +133,7 @@ def read_tables(
     source: Any, options: Options, instance: Instance | None, has_mark: bool = False
 ) -> Instance | Schedule:
     """`source` is a workbook's bytes, delimited text, or a data frame."""
-    options = dataclasses.replace(
-        options, stages=None if options.stages is None else list(options.stages)
-    )
+    options = options.for_tables()
     tables = _find_tables(source, options, has_mark)
     is_as_written = is_own_workbook(tables)
     settings = read_settings(tables.pop("settings", None))
@@ -125,11 +143,11 @@ def read_tables(
         **{k: v for k, v in settings.items() if options.are_hints or getattr(options, k) is None},
     )
     if instance is None or "schedule" not in tables:
-        if "times" not in tables:
+        if not tables.keys() & {"times", "orders"}:
             raise InputError(
                 "this is a schedule without its instance; name the instance (--instance FILE)"
             )
-        if not is_as_written:
+        if not is_as_written and "orders" not in tables:
             leave_out_unreadable(tables, partial(_try_reading, options=options))
         instance = _read_instance(tables, options, is_as_written)
     else:

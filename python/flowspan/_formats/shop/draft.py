@@ -10,8 +10,10 @@ import numpy as np
 
 from flowspan._formats.options import Options
 from flowspan._formats.shop.families import Families
+from flowspan._formats.shop.order_book import OrderBook
 from flowspan._formats.shop.registers import Facts, Register
 from flowspan._formats.tables.rule_words import STAGE_RULES
+from flowspan._formats.tables.week import time_of_day
 from flowspan._model.arrays import Floats
 from flowspan._model.errors import InputError, shown, suggestion
 from flowspan._model.names import folded
@@ -31,13 +33,15 @@ class Draft:
         self.has_own_form: Callable[[], bool] = lambda: False
         """Whether the times are a CSV such as flowspan writes, so each cell holds one name."""
         self.notes = options.account.notes
+        self.due_at = None if options.due_at is None else time_of_day("due_at", options.due_at)
+        self.has_moved_dues = False
         self.stated_stages = {folded(str(name)) for name in options.stages or ()}
         self.words_in_setups: set[str] = set()
         self.joins = joins = options.joins
         """The shop that new jobs join. Its stages are listed first, so they have its numbers."""
         self.has_ovens = joins is not None and joins._has_ovens
         self.jobs, self.stages = Register("job", MAX_JOBS), Register("stage", MAX_STAGES)
-        self.families = Families()
+        self.families, self.orders = Families(), OrderBook()
         self.stage_families: dict[int, Families] = {}
         self.machines: list[Register] = []
         self.first_places: dict[Spot, str] = {}
@@ -48,7 +52,7 @@ class Draft:
         self.steps: dict[tuple[str, int], Facts] = {}
         """By key and stage, the jobs' own transfers and longest waits."""
         self.routes: dict[int, list[int]] = {}
-        """The stages of each job, as they appear."""
+        """The stages of each job as they appear, and under numbers below 0, of each product."""
         self.listed_stages: list[int] = []
         """The stages as the table of machines lists them."""
         self.setups: dict[int, Fields] = {}
@@ -144,19 +148,47 @@ class Draft:
             fields["shifts"] = [
                 [sorted(set(self.shifts.get(at, []))) for at in stage] for stage in machines
             ]
+        fields |= self.orders.fields(len(self.jobs.names), order)
         return fields | self._family_fields(order) | self._stage_fields(order)
 
-    def settle_families(self) -> None:
+    def settle_families(self, with_setups: set[int]) -> None:
         """Once any stage has families of its own, each stage is on its own."""
-        if not self.stage_families:
+        book, joins = self.orders, self.joins
+        by_product: set[int] = set()
+        if book.routings and joins is not None:
+            by_product = {at for at, own in enumerate(joins._families) if own.is_given}
+        elif book.routings and (
+            self._is_in_setups(book.products) or not self._is_in_setups(self.jobs)
+        ):
+            by_product = with_setups
+        if not self.stage_families and (self.families or not by_product):
+            self.families.fill_with_products(book, set(book.product) if self.families else set())
             return
         for stage, times in enumerate(self.times):
             jobs = set(np.flatnonzero(np.isfinite(times).any(axis=1)).tolist())
             own = self.stage_families.setdefault(stage, Families())
-            if self.joins and self.joins._has_tables(stage) and not jobs and not own:
+            if joins and joins._has_tables(stage) and not jobs and not own:
                 # The shop's setups want a family that they know, even from jobs that pass by.
-                own.note(0, self.joins._families[stage].names[0], "the plan", "the family")
-            own.fill_blanks(self.families, self.jobs, jobs)
+                own.note(0, joins._families[stage].names[0], "the plan", "the family")
+            own.fill_blanks(self.families, jobs)
+            if own or own.expected or stage in by_product:
+                own.fill_with_products(book, jobs)
+                own.expected += book.without_family(stage)
+            own.fill_in_others(self.families, self.jobs, jobs)
+
+    def _is_in_setups(self, names: Register) -> bool:
+        return not self.words_in_setups.isdisjoint(map(folded, names.names))
+
+    def capacities(self, stage: int) -> Floats:
+        """Infinite for a machine that is no oven."""
+        values = np.full(len(self.machines[stage].names), np.inf)
+        if (
+            self.joins
+            and stage < self.joins.stages
+            and (own := self.joins.capacity[stage]) is not None
+        ):
+            values[: len(own)] = own
+        return np.array([self.capacity.value((stage, at), own) for at, own in enumerate(values)])
 
     def _family_fields(self, order: list[int]) -> Fields:
         if self.stage_families:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from flowspan._formats.shop.order_book import OrderBook
 from flowspan._formats.shop.registers import Facts, Register
 from flowspan._formats.tables.table import Row, Table, each_cell
 from flowspan._model.sizes import MAX_JOBS
@@ -14,6 +15,8 @@ class Families:
 
     def __init__(self) -> None:
         self.register, self.of_job = Register("family", MAX_JOBS), Facts()
+        self.expected: list[str] = []
+        """Those that the routings name, which later orders may have."""
 
     def __bool__(self) -> bool:
         return bool(self.of_job)
@@ -39,11 +42,20 @@ class Families:
         names = (self.of_job.value(job, own) for job, own in enumerate(jobs.names))
         return [self.register.add("family", name) for name in names]
 
-    def fill_blanks(self, general: Families, jobs: Register, visitors: set[int]) -> None:
-        """A stage's blanks take the job's general family. A job that skips it needs none."""
+    def fill_blanks(self, general: Families, visitors: set[int]) -> None:
+        """A stage's blanks take the job's general family."""
         for job in sorted(visitors & general.of_job.keys() - self.of_job.keys()):
             self.note(job, *general.of_job[job], "the family")
-        stand_in = next(iter(self.of_job.values() or general.of_job.values()), None)
+
+    def fill_with_products(self, book: OrderBook, visitors: set[int]) -> None:
+        """An order with no family is of its product's own."""
+        for job in sorted(visitors & book.product.keys() - self.of_job.keys()):
+            self.note(job, book.product[job], book.places[job], "the family")
+
+    def fill_in_others(self, general: Families, jobs: Register, visitors: set[int]) -> None:
+        """A job that skips the stage needs no family, and gets any."""
+        expected = [(name, "the routings") for name in self.expected]
+        stand_in = next(iter(self.of_job.values() or expected or general.of_job.values()), None)
         for job in range(len(jobs.names)):
             if stand_in and job not in visitors and job not in self.of_job:
                 self.note(job, stand_in[0], stand_in[1], "the family")

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from flowspan._formats.shop.draft import Draft
+from flowspan._formats.shop.due_dates import with_time_of_day
 from flowspan._formats.shop.families import Families
 from flowspan._formats.shop.further_words import has_unclear_weight
 from flowspan._formats.shop.registers import Facts
@@ -64,6 +65,8 @@ def read_job_facts(
         )
     for role in filter(table.roles.__contains__, _KINDS):
         values = cells.column(table, rows, table.roles[role], _KINDS[role])
+        if role == "due" and not draft.is_as_written:
+            values = with_time_of_day(draft, cells, table, rows, values)
         draft.of_job[role].note_column(table, rows, jobs, values, of_job(f"the {role}"))
     if "family" in table.roles:
         draft.families.note_column(table, rows, jobs, table.roles["family"], of_job("the family"))

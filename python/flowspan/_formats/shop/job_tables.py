@@ -48,7 +48,7 @@ def note_ready(
                 draft.ready.note((stage, machine), times[at], table.sheet.place(rows[at][0]), what)
 
 
-def _require_stages(draft: Draft, table: Table) -> None:
+def require_stages(draft: Draft, table: Table) -> None:
     place = table.sheet.place(table.header_index)
     if "stage" not in table.roles and not draft.listed_stages:
         raise InputError(
@@ -57,7 +57,7 @@ def _require_stages(draft: Draft, table: Table) -> None:
         )
 
 
-def _spots(
+def spots_of_pairs(
     draft: Draft, table: Table, places: dict[Pair, str], role: str
 ) -> dict[Pair, list[Spot]]:
     """The machines of each pair. `places` has where each first stands."""
@@ -74,7 +74,7 @@ def _spots(
             counts.note(folded(stage), text, place, f"the machines of stage {shown(stage)}")
             names = machine_cells.counted_machines(place, stage, text)
             table.taken_for[table.roles[role]] = "count"
-        elif stage and role not in table.roles and not draft.listed_stages:
+        elif stage and not text and not draft.listed_stages and draft.stages.get(stage) is None:
             names = [stage]
         elif stage and text and not (means_any(text) and draft.listed_stages):
             names = machine_cells.machine_list(
@@ -106,7 +106,7 @@ def _note_routes(draft: Draft, table: Table, rows: Sequence[Row], jobs: Ints, st
 
 def read_long(draft: Draft, cells: Cells, table: Table) -> None:
     table.require("job", "time")
-    _require_stages(draft, table)
+    require_stages(draft, table)
     rows = job_rows(draft, table)
     jobs = _jobs(draft, table, rows)
     has_counts = "count" in table.roles and "machine" not in table.roles and not draft.listed_stages
@@ -116,7 +116,7 @@ def read_long(draft: Draft, cells: Cells, table: Table) -> None:
     pair_of_row = np.fromiter(map(numbers.__getitem__, pairs), np.intp, len(rows))
     groups = np.split(pair_of_row.argsort(kind="stable"), np.bincount(pair_of_row).cumsum()[:-1])
     places = {pair: table.sheet.place(rows[own[0]][0]) for pair, own in zip(numbers, groups)}
-    found, column = _spots(draft, table, places, role), table.roles["time"]
+    found, column = spots_of_pairs(draft, table, places, role), table.roles["time"]
     spots, times = (
         [found[pair] for pair in numbers],
         as_times(cells.column(table, rows, column, "duration")),

@@ -18,8 +18,8 @@ from flowspan._model.schedule import Schedule
 from flowspan._model.sizes import UNIT_SECONDS
 
 _TIMES = ("setup_start", "start", "end")
-_WORKED_OUT = ("load", "blockeduntil", "leave")
-"""Columns that follow from the times."""
+_WORKED_OUT = ("load", "blockeduntil", "leave", "product", "quantity")
+"""Columns that follow from the times and the shop."""
 
 
 def read_operations(
@@ -45,7 +45,7 @@ def read_operations(
         stage = table.name(index, row, "stage", is_needed=False) or None
         placements.append(Placement(place, job, stage, machine, begun, start, end))
     derived = [at for at in table.others if key_of(table.headers[at]) in _WORKED_OUT]
-    table.taken_for.update(dict.fromkeys(derived, "left out, since it follows from the times"))
+    table.taken_for.update(dict.fromkeys(derived, "left out, since it follows from the rest"))
     table.warn_of_unused(["job", "stage", "machine", "exact", *_TIMES])
     return schedule_from(shop, placements, made_for)
 

@@ -29,14 +29,15 @@ def claim_capacity(draft: Draft, machines: Table, job_tables: Sequence[Table]) -
     sizes = [
         table.headers[at]
         for table in job_tables
-        for at in table.columns_for("size")
+        for at in (*table.columns_for("size"), *table.columns_for("size_a_piece"))
         if table.holds_numbers(at) and folded(table.headers[at]) not in names
     ]
     header = machines.headers[column]
     is_bare = key_of(without_brackets(header)) in ("capacity", "용량")
     if not is_bare or "capacity" in machines.roles or (sizes and machines.holds_numbers(column)):
         # Among columns of machines a size must have been meant. Elsewhere it may be any size.
-        is_meant = not is_long(job_tables[0]) and job_tables[0].columns_for("size")
+        first = job_tables[0]
+        is_meant = first.columns_for("size_a_piece" if is_long(first) else "size")
         if is_bare and "capacity" not in machines.roles and not is_meant:
             draft.doubt(
                 f"{machines.place(machines.header_index, column)}: taken for what an oven holds at "

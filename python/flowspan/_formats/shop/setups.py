@@ -52,6 +52,7 @@ def read_setups(draft: Draft, cells: Cells, table: Table) -> None:
         stages = list(dict.fromkeys((stage, None) for stage, _ in machines))
         source = table.name(index, row, "from", is_needed=False)
         rows.append(_Row(index, row, source, machines if is_named else stages))
+    draft.settle_families({stage for row in rows for stage, _ in row.scope})
     if not draft.stage_families:
         _read_rows(draft, cells, table, rows, draft.families, "")
     for stage, families in draft.stage_families.items():
@@ -90,7 +91,7 @@ def _read_rows(
     used = [families.register.names[number] for number in numbers]
     listed = Register("family", len(draft.jobs.names) + 100_000) if families else draft.jobs
     look_up = listed.add if families else listed.find
-    in_use = set(map(folded, used or draft.jobs.names))
+    in_use = set(map(folded, [*used, *families.expected] if used else draft.jobs.names))
 
     @cache
     def is_any(name: str) -> bool:
@@ -127,12 +128,15 @@ def _read_rows(
     has_any = ANY in targets or ANY in origins.values()
     if families:
         place = table.sheet.place()
-        _refuse_strangers(place + where, listed.names, set() if has_any else targets, set(used))
+        named = set() if has_any else targets
+        _refuse_strangers(place + where, listed.names, named, {*used, *families.expected})
         for name in dict.fromkeys(used):
             if listed.get(name) is None and len(set(used)) > 1 and not has_any:
                 raise InputError(
                     f"{place} never names the family {shown(name)}{where}; add its setups"
                 )
+            listed.add(place, name)
+        for name in families.expected if has_any else ():
             listed.add(place, name)
         _doubt_unused(draft, facts, origins, listed.names, in_use)
         families.register = listed

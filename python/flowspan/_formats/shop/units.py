@@ -13,7 +13,10 @@ from flowspan._formats.tables.headers import split_unit
 from flowspan._formats.tables.kinds import may_be_machines
 from flowspan._formats.tables.table import Table, and_more
 
-_UNTIMED = ("job", "stage", "machine", "count", "family", "weight", "size", "crews", "capacity")
+_UNTIMED = (
+    *("job", "stage", "machine", "count", "family", "weight", "size", "crews", "capacity"),
+    *("product", "quantity", "pieces_an_hour", "size_a_piece"),
+)
 
 
 def note_units(table: Table) -> None:
@@ -32,7 +35,7 @@ def _format_units(table: Table) -> dict[tuple[int, int], str]:
     """Those that cells of times have from their format, such as 0 "h"."""
     source = table.turned_from or table
     unread = {source.roles.get(role) for role in _UNTIMED}
-    if "time" in source.roles:
+    if source.roles.keys() & {"time", "product"}:
         unread.update(source.others)
     elif "job" in source.roles:
         unread.update(set(source.others).difference(may_be_machines(source)))

@@ -13,7 +13,7 @@ from flowspan._formats.tables.unseen import (
 
 
 def give_account(account: Account, tables: dict[str, Table], unit: str | None) -> None:
-    account.layout = _layout(tables.get("times"))
+    account.layout = "orders and routings" if "orders" in tables else _layout(tables.get("times"))
     for kind, table in tables.items():
         warn_of_unseen(table)
         warn_of_unit_in_title(table, unit)

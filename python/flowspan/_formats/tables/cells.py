@@ -27,6 +27,10 @@ _CLOCK = re.compile(
 _SPREADSHEET_EPOCH = datetime(1899, 12, 31)
 
 
+def _is_by_piece(table: Table, column: int) -> bool:
+    return column in map(table.roles.get, ("time_a_piece", "pieces_an_hour"))
+
+
 class Cells:
     """Reads cells in the plan's unit."""
 
@@ -36,7 +40,14 @@ class Cells:
         self._dates_checked: set[tuple[int, int]] = set()
         self._scales: dict[tuple[int, int, str], tuple[int, int]] = {}
         """By table, column and kind, once a plain number there has been checked."""
-        stated = (table.unit_of(at) for table in self._tables for at in range(len(table.headers)))
+        # Pieces take seconds in shops whose other numbers are minutes.
+        stated = (
+            table.unit_of(at)
+            for table in self._tables
+            for at in range(len(table.headers))
+            if "product" not in table.roles
+            or (at in table.roles.values() and not _is_by_piece(table, at))
+        )
         self.unit = options.time_unit or next(filter(None, stated), None)
         # With three decimals, the point may part thousands.
         decimals = r"(\.([0-9]{1,2}|[0-9]{4,15}))?" * (options.decimal != ",")
@@ -56,7 +67,15 @@ class Cells:
                 f"{self._first_plain} is a plain number, and beside dates or durations its unit "
                 "is unknown; state it (--time-unit minutes)"
             )
+        return self.unit_so_far
+
+    @property
+    def unit_so_far(self) -> str | None:
         return self.unit or ("minutes" if self._first_timed or self.start else None)
+
+    def note_timed(self, place: str) -> None:
+        """Something here has a unit of its own, so plain numbers need one too."""
+        self._first_timed = self._first_timed or place
 
     def moment(self, place: str, cell: Any) -> datetime:
         return self._notation.moment(place, cell)
@@ -142,7 +161,7 @@ class Cells:
             cell, str
         ):
             value = self._length(place, value, kind) / (60 if cell.count(":") == 1 else 1)
-        self._first_timed = self._first_timed or place
+        self.note_timed(place)
         is_delay = isinstance(cell, str) and ":" not in cell
         return in_units(self._length(place, value, kind, is_delay), self.unit or "minutes")
 
@@ -150,13 +169,15 @@ class Cells:
         """Notes a column's first plain number. Gives the seconds in its unit, and in the plan's."""
         if kind == "number":
             return 1, 1
+        if own := table.unit_of(column):
+            self.note_timed(place)
+            return UNIT_SECONDS[own], UNIT_SECONDS[self.unit or "minutes"]
         self._first_plain = self._first_plain or place
-        own = table.unit_of(column)
-        if kind != "duration" and not own:
+        if kind != "duration":
             self._refuse_dates_as_numbers(table, column, place)
-        elif not own and "job" in table.roles:
+        elif table.roles.keys() & {"job", "product"}:
             self._first_bare_time = self._first_bare_time or place
-        return (UNIT_SECONDS[own], UNIT_SECONDS[self.unit]) if own and self.unit else (1, 1)
+        return 1, 1
 
     def _length(
         self, place: str, value: timedelta | time | date, kind: str, is_delay: bool = False

@@ -12,6 +12,7 @@ from flowspan._formats.sheets.sheet import Sheet
 from flowspan._formats.tables.finding import find_table
 from flowspan._formats.tables.headers import Vocabulary, key_of, split_unit, text_of
 from flowspan._formats.tables.layouts import arranged
+from flowspan._formats.tables.order_sheets import kinds_with_orders, lists_orders
 from flowspan._formats.tables.rule_words import STAGE_RULES, stage_readings
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import first_meanings, is_word, meaning_of
@@ -20,6 +21,7 @@ from flowspan._model.errors import InputError, shown, suggestion
 _NOT_A_MACHINE = re.compile(
     r"(qty|quantity|pcs|customer|price|notes?|remarks?|comments?|수량|고객|비고)\b", re.IGNORECASE
 )
+_MAIN = ("times", "orders")
 
 
 def is_long(table: Table) -> bool:
@@ -119,6 +121,10 @@ def _by_kind(
             if kind is None or (kind == "schedule" and not is_schedule(table)):
                 kind = "chosen" if is_chosen else _kind_by_name_and_columns(table) or ""
             tables.append((kind, table))
+    free = [table for kind, table in tables if kind in ("", "chosen") and not is_schedule(table)]
+    chosen = next((table for kind, table in tables if kind == "chosen"), None)
+    with_orders = kinds_with_orders(free, chosen, options)
+    tables = [(with_orders.get(table, kind), table) for kind, table in tables]
     # Beside times that the first words find, a sheet in another language needs a name to count.
     is_strict = any(
         not table.further_roles and kind in ("", "chosen") and _kind_by_columns(table) == "times"
@@ -128,7 +134,9 @@ def _by_kind(
     for kind, table in tables:
         if not kind and is_strict and _kind_by_columns(table, table.further_roles) == "unknown":
             kind = "unknown"
-        if kind != "chosen" and kind != names.get(key_of(table.sheet.name)):
+        if kind not in ("chosen", "orders", "routings") and kind != names.get(
+            key_of(table.sheet.name)
+        ):
             table.is_further = _needs_further_words(table)
         found.setdefault(kind or _kind_by_columns(table), []).append(table)
     return found
@@ -145,6 +153,11 @@ def _stand_ins(found: dict[str, list[Table]], vocabulary: Vocabulary) -> list[Ta
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         chosen = [p for p in unnamed if _kind_by_columns(arranged(p[1], vocabulary)) == "times"]
+    for table in filter(lists_orders, [] if chosen else found.get("jobs", [])):
+        raise InputError(
+            f"{table.sheet.place()} has orders, but there are no routings to give their times; "
+            "add a sheet Routings, or give them as a file (--routings FILE)"
+        )
     # The error can then name the column that the likeliest table lacks.
     kinds = [kind for kind in ("jobs", "unknown", "machines", *found) if kind in found]
     chosen = chosen or [(kind, found[kind][0]) for kind in kinds if kind != "settings"][:1]
@@ -161,10 +174,13 @@ def sorted_tables(
 ) -> dict[str, Table]:
     found = _by_kind(sheets, options, vocabulary)
     facts = [table for table in found.get("times", []) if _holds_only_facts(table)]
-    if facts and ("chosen" in found or len(facts) < len(found["times"])):
+    if facts and (found.keys() & {"chosen", "orders"} or len(facts) < len(found["times"])):
         found["times"] = [table for table in found["times"] if not _holds_only_facts(table)]
         found.setdefault("jobs", []).extend(facts)
-    if options.sheet is not None:
+    if "orders" in found:
+        found.setdefault("unknown", []).extend(found.pop("times", []))
+        found["times"] = found.pop("own_times", [])
+    elif options.sheet is not None:
         if "chosen" not in found:
             remedy = suggestion(options.sheet, [sheet.name for sheet in sheets])
             raise InputError(f"there is no sheet {shown(options.sheet)} with a table; {remedy}")
@@ -179,6 +195,7 @@ def sorted_tables(
         need = {
             "shifts": "the columns from, to, and days or every, and no names of people",
             "stage_rules": "a column such as transfer, longest wait or blocking",
+            "routings": "a sheet of orders, and no other times than on a sheet Own times",
         }.get(meaning_of("sheet", table.sheet.name) or "", "a name such as Breaks")
         warnings.warn(f"{table.sheet.place()}: ignored; to be read, it needs {need}", stacklevel=2)
     for kind, tables in found.items():
@@ -190,7 +207,7 @@ def sorted_tables(
             tables[:] = plain
         if len(tables) > 1:
             one, other = (shown(table.sheet.name) for table in tables[:2])
-            remedy = "name the one to read (--sheet)" if kind == "times" else "merge them"
+            remedy = "name the one to read (--sheet)" if kind in _MAIN else "merge them"
             raise InputError(f"sheets {one} and {other} both hold {kind}; {remedy}")
     return {kind: tables[0] for kind, tables in found.items() if tables}
 

@@ -57,6 +57,42 @@ def with_am_or_pm(text: str) -> str:
     return re.sub(r"(?:오후|下午|午後) ?([0-9:]+)", r"\1 PM", text)
 
 
+def has_no_time(text: str) -> bool:
+    """Whether it is a date and no more."""
+    text = normal(text)
+    if ":" in text or number_readings(text):
+        return False
+    if _ISO_DATE.fullmatch(text):
+        return True
+    return all(
+        (found := _parsed(_in_plain_words(text), datetime(2000, 1, 1, hour), False)) is not None
+        and found.hour == hour
+        and found.year != 2000
+        for hour in (1, 2)
+    )
+
+
+def _in_plain_words(text: str) -> str:
+    """Korean, Chinese and Japanese dates, as dateutil reads them."""
+    text = re.sub(
+        r"(\d+)[년年] ?(\d+)[월月] ?(\d+)[일日]|(\d{4})\. ?(\d+)\. ?(\d+)\.?",
+        lambda m: "-".join(filter(None, m.groups())) + " ",
+        text[:80],
+    )
+    return with_am_or_pm(text)
+
+
+def _parsed(text: str, default: datetime, day_first: bool) -> datetime | None:
+    from dateutil import parser
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            return parser.parse(text, default=default, dayfirst=day_first)
+    except (ValueError, ArithmeticError, Warning):
+        return None
+
+
 def number_readings(text: str) -> dict[str, float]:
     """The number under each decimal mark that fits."""
     return {
@@ -77,8 +113,9 @@ class Notation:
             self.start = self.moment("plan_start", options.plan_start)
 
     def _texts(self, table: Table) -> Iterable[str]:
-        unread = {table.roles.get(role) for role in ("job", "stage", "machine", "family", "exact")}
-        unread.update(table.others if "time" in table.roles else ())
+        names = ("job", "product", "stage", "machine", "family", "exact")
+        unread = {table.roles.get(role) for role in names}
+        unread.update(table.others if table.roles.keys() & {"time", "product"} else ())
         rows = table.sheet.rows[table.header_index + 1 :]
         cells = (cell for row in rows for at, cell in enumerate(row) if at not in unread)
         return (normal(cell) for cell in cells if isinstance(cell, str))
@@ -133,14 +170,7 @@ class Notation:
         if _ISO_DATE.fullmatch(text):
             with contextlib.suppress(ValueError):
                 return datetime.fromisoformat(text)
-        from dateutil import parser
-
-        text = re.sub(
-            r"(\d+)[년年] ?(\d+)[월月] ?(\d+)[일日]|(\d{4})\. ?(\d+)\. ?(\d+)\.?",
-            lambda m: "-".join(filter(None, m.groups())) + " ",
-            text[:80],
-        )
-        text = with_am_or_pm(text)
+        text = _in_plain_words(text)
         day_first, parts = False, _DAY_AND_MONTH.match(text)
         if parts:
             first, second = int(parts[1]), int(parts[3])
@@ -158,13 +188,8 @@ class Notation:
                 raise InputError(f"{place}: in {shown(text)} the year is unclear; write all of it")
             if (second if day_first else first) > 12:
                 return None
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("error")
-                defaults = (datetime(2000, 1, 1), datetime(2004, 3, 3))
-                one, other = (parser.parse(text, default=d, dayfirst=day_first) for d in defaults)
-        except (ValueError, ArithmeticError, Warning):
-            return None
+        defaults = (datetime(2000, 1, 1), datetime(2004, 3, 3))
+        one, other = (_parsed(text, default, day_first) for default in defaults)
         return one if one == other else None  # Otherwise a part of the date is missing.
 
     def with_units(self, table: Table, place: str, text: str) -> timedelta | None:

@@ -80,28 +80,37 @@ def _with_jobs(shop: Any, fields: Fields, arrival: Arrival) -> Fields:
     new, now, scale, shift, _ = arrival
     release = new.release * scale + shift if "release" in new._fields else np.full(new.jobs, now)
     added = {"release": release, "due": _due(new) * scale + shift, "weight": new.weight}
-    times = zip(fields["times"], _times_on(shop, new))
+    # 0.1667 hours are 10.002 minutes, and not a hair less.
+    theirs = (own if scale == 1 else np.round(own * scale, 9) for own in _times_on(shop, new))
     return {
-        "times": [np.vstack([old, table * scale]) for old, table in times],
+        "times": list(map(np.vstack, zip(fields["times"], theirs))),
         **{key: np.append(fields[key], np.maximum(values, 0)) for key, values in added.items()},
     }
 
 
-def _times_on(shop: Any, new: Any) -> list[Floats]:
-    """Machines are matched by name if the new jobs name any, and otherwise by position."""
+def places_in_plan(shop: Any, new: Any) -> list[tuple[int, list[int]]]:
+    """For each stage of the new jobs, the plan's stage and machines.
+
+    Machines are matched by name if the new jobs name any, and otherwise by position.
+    """
     if "machine_names" not in new._fields:
         if new.machines != shop.machines:
             raise InputError(
                 f"new_jobs has {new.machines} machines and the plan has {shop.machines}; "
                 "give the same, or name them"
             )
-        return list(new.times)
-    names, tables = Directories(shop), [np.full((new.jobs, n), np.inf) for n in shop.machines]
-    for index, (stage_name, machines) in enumerate(zip(new.stage_names, new.machine_names)):
-        stage_key = stage_name if "stage_names" in new._fields else index
-        for column, machine_name in enumerate(machines):
-            stage, machine = names.machine("new_jobs", (stage_key, machine_name))
-            tables[stage][:, machine] = new.times[index][:, column]
+        return [(stage, list(range(count))) for stage, count in enumerate(shop.machines)]
+    names, places = Directories(shop), []
+    for index, (name, machines) in enumerate(zip(new.stage_names, new.machine_names)):
+        stage = names.stages.find("new_jobs", name if "stage_names" in new._fields else index)
+        places.append((stage, [names.machines[stage].find("new_jobs", own) for own in machines]))
+    return places
+
+
+def _times_on(shop: Any, new: Any) -> list[Floats]:
+    tables = [np.full((new.jobs, count), np.inf) for count in shop.machines]
+    for (stage, machines), theirs in zip(places_in_plan(shop, new), new.times):
+        tables[stage][:, machines] = theirs
     return tables
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from flowspan._model.exact import from_millionths, plain
+from flowspan._model.exact import as_text, from_millionths, plain
 from flowspan._model.schedule import Schedule
 from flowspan._model.sizes import UNIT_SECONDS
 from flowspan._model.timetable import Operation, loads_of
@@ -42,9 +42,10 @@ def chart_data(schedule: Schedule) -> dict[str, Any]:
 
 def _job(schedule: Schedule, job: int) -> dict[str, Any]:
     shop, late = schedule.instance, schedule.lateness.item(job)
-    reasons = schedule._reasons.of(job)
+    reasons, product = schedule._reasons.of(job), shop.product[job]
     return {
         "name": printable(shop.job_names[job]),
+        "order": product and printable(f"{as_text(shop.quantity.item(job))} \u00d7 {product}"),
         "due": None if late != late or shop.due is None else plain(shop.due.item(job)),
         "late": plain(late) if late > 0 else 0,
         "reasons": [[printable(r.stage), printable(phrase(r)), r.time] for r in reasons],

@@ -10,6 +10,7 @@ const dayOf = (seconds) => `${dateOf(seconds).toUTCString().slice(0, 3)} ${dateO
 const hourOf = (seconds) => dateOf(seconds).toISOString().slice(11, 19).replace(/:00$/, "");
 const number = (time) => String(Number(time.toPrecision(15)));
 const moment = (time) => (plan.clock ? `${dayOf(toAxis(time))} ${hourOf(toAxis(time))}` : number(time));
+const titleOf = (job) => (job.order ? `${job.name}: ${job.order}` : job.name);
 const lateness = (job) => (job.late ? `, late by ${job.late} ${plan.unit}`.trimEnd() : "");
 
 const routes = plan.jobs.map(() => []);
@@ -72,7 +73,7 @@ function choose(at, note = "") {
   panel.textContent = note;
   chart.redraw();
   if (!job) return;
-  add(panel, "h3", `${job.name}${job.due === null ? "" : `, due ${moment(job.due)}`}${lateness(job)}`);
+  add(panel, "h3", `${titleOf(job)}${job.due === null ? "" : `, due ${moment(job.due)}`}${lateness(job)}`);
   const table = add(panel, "table");
   for (const reason of job.reasons) {
     const row = add(table, "tr");
@@ -106,7 +107,7 @@ function describe({ row, load, job }) {
   const [setupStart, setupEnd, start, end, leave] = load.times;
   const mates = load.jobs.filter((other) => other !== job).map((other) => plan.jobs[other].name);
   const lines = [
-    plan.jobs[job].name + lateness(plan.jobs[job]),
+    titleOf(plan.jobs[job]) + lateness(plan.jobs[job]),
     `${row.stage}: ${row.machine}`,
     setupEnd > setupStart && `setup from ${moment(setupStart)}`,
     `start ${moment(start)}`,

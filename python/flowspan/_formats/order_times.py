@@ -1,0 +1,69 @@
+"""What routings give an order: its times, its size, and its family in each stage."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from flowspan._model.arrays import Floats
+from flowspan._model.rules.products import Routing
+from flowspan._model.sizes import UNIT_SECONDS, check_size
+
+PLACES = {"seconds": 0, "minutes": 2, "hours": 4, "days": 5, None: 6}
+"""By unit, the fewest decimals that tell seconds apart."""
+
+
+def order_times(
+    routings: Sequence[Routing],
+    products: Sequence[str | None],
+    quantity: Floats,
+    machines: Sequence[int],
+    unit: str | None,
+) -> tuple[list[Floats], bool]:
+    """By stage, job and machine, and whether any was rounded. A job with no product has none."""
+    check_size(len(products), machines)
+    numbers = {name: at for at, name in enumerate(dict.fromkeys(products))}
+    firsts = np.cumsum([0, *machines]).tolist()
+    each, fixed = np.zeros((2, len(numbers), firsts[-1]))
+    fixed += np.inf
+    hour = 3600 / UNIT_SECONDS[unit or "hours"]
+    for row in sorted(routings, key=lambda row: row.machine is not None):
+        if row.product in numbers:
+            first, last = firsts[row.stage : row.stage + 2]
+            at = (
+                numbers[row.product],
+                slice(first, last) if row.machine is None else first + row.machine,
+            )
+            each[at] = hour / row.pieces_an_hour if row.pieces_an_hour else row.time_a_piece or 0
+            fixed[at] = row.fixed_time or 0
+    of_job = [numbers[name] for name in products]
+    times = fixed[of_job] + each[of_job] * np.nan_to_num(quantity, posinf=0)[:, None]
+    rounded, is_exact = _rounded_up(times, PLACES[unit])
+    return np.split(rounded, firsts[1:-1], axis=1), not is_exact
+
+
+def _rounded_up(values: Floats, places: int) -> tuple[Floats, bool]:
+    """Those that six decimals cannot hold. Finer steps would slow the search, for nothing."""
+    nearest = np.round(values, 6)
+    is_exact = np.isclose(values, nearest, rtol=1e-13, atol=0)
+    rounded = np.where(is_exact, nearest, np.ceil(values * 10**places) / 10**places)
+    return rounded, bool(is_exact.all())
+
+
+def order_sizes(
+    routings: Sequence[Routing], products: Sequence[str | None], quantity: Floats
+) -> Floats:
+    """Infinite where the product has no size."""
+    sizes = {row.product: row.size_a_piece for row in routings if row.size_a_piece is not None}
+    each = np.array([sizes.get(name or "", np.inf) for name in products])
+    return _rounded_up(each * quantity, 6)[0]
+
+
+def families_by_stage(routings: Sequence[Routing]) -> dict[int, dict[str, str]]:
+    """By product, those that are stated."""
+    found: dict[int, dict[str, str]] = {}
+    for row in routings:
+        if row.family is not None:
+            found.setdefault(row.stage, {})[row.product] = row.family
+    return found

@@ -1,0 +1,115 @@
+"""Finds the tables of orders and of routings."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from flowspan._formats.options import Options, unit_named
+from flowspan._formats.tables.headers import split_unit
+from flowspan._formats.tables.table import Table
+from flowspan._formats.words import is_word, meaning_of
+from flowspan._model.errors import InputError
+from flowspan._model.names import folded
+
+TIMINGS = ("time_a_piece", "pieces_an_hour", "fixed_time")
+_RATIO = re.compile(
+    r"(?:^|[(\[ _])([^\W\d_]+)\.?(?: ?/ ?|[ _](?:per|an?|je|pro|par|por)[ _])([^\W\d_]+)\.?[)\]]?$"
+)
+
+
+class Ratio(NamedTuple):
+    role: str
+    unit: str
+
+
+def ratio_in(header: str) -> Ratio | None:
+    """Such as "seconds a piece", "Run time (min/pc)" and "pcs/h". A bare m may be metres."""
+    if (match := _RATIO.search(header)) and "m" not in map(str.lower, match.groups()):
+        for role, time, piece in (("time_a_piece", 1, 2), ("pieces_an_hour", 2, 1)):
+            if (unit := unit_named(match[time])) and is_word("piece", match[piece]):
+                return Ratio(role, unit)
+    return None
+
+
+def timing_in(header: str) -> str | None:
+    """The role of a column of times or rates, whatever its brackets hold."""
+    if ratio := ratio_in(header):
+        return ratio.role
+    role = meaning_of("rule", re.split(r"[(\[\uff08]", split_unit(header)[0])[0])
+    return role if role in TIMINGS else None
+
+
+def lists_orders(table: Table) -> bool:
+    return bool(table.columns_for("product") and table.columns_for("quantity"))
+
+
+def _is_named(table: Table, kind: str) -> bool:
+    return meaning_of("sheet", table.sheet.name) == kind
+
+
+def _has_timings(table: Table) -> bool:
+    return not table.roles.keys().isdisjoint(TIMINGS) or any(map(timing_in, table.headers))
+
+
+def _is_routings(table: Table) -> bool:
+    if "job" in table.roles or not table.roles.keys() & {"stage", "machine"}:
+        return False
+    return _is_named(table, "routings") or bool(
+        table.columns_for("product") and _has_timings(table)
+    )
+
+
+def _gives_times(table: Table, places: set[str]) -> bool:
+    """`places` has the stages and machines, folded."""
+    if table.roles.keys() & {"stage", "machine"}:
+        return table.roles.keys() >= {"job", "time"}
+    return "job" in table.roles and any(
+        folded(part) in places and table.holds_times(at)
+        for at in table.others
+        for part in re.split("[/:|>]", split_unit(table.headers[at])[0])
+    )
+
+
+def _places(routings: list[Table], options: Options) -> set[str]:
+    names = [
+        name
+        for table in routings
+        for role in table.roles.keys() & {"stage", "machine"}
+        for name in table.texts(table.roles[role])
+    ]
+    if shop := options.joins:
+        names += [name for own in (shop.stage_names, *shop.machine_names) for name in own]
+    return set(map(folded, set(names)))
+
+
+def kinds_with_orders(
+    tables: list[Table], chosen: Table | None, options: Options
+) -> dict[Table, str]:
+    """The kinds of those that orders and routings account for. A table of times comes first."""
+    routings = [table for table in tables if _is_routings(table) and table is not chosen]
+    is_stated = options.routings is not None
+    if not (routings or is_stated or (options.joins and options.joins.routings)):
+        return {}
+    own = [table for table in tables if _is_named(table, "own_times")]
+    rest = [chosen] if chosen else [table for table in tables if table not in (*routings, *own)]
+    places = _places(routings, options)
+    if not is_stated and any(_gives_times(table, places) for table in rest):
+        return dict.fromkeys(routings, "unknown")
+    is_sure = is_stated or any(map(_has_timings, routings))
+    of_jobs = [table for table in rest if "job" in table.roles]
+    # The later choices are for an error that names the missing column.
+    orders = (
+        [table for table in rest if _is_named(table, "orders")]
+        or [table for table in of_jobs if lists_orders(table)]
+        or [table for table in rest if lists_orders(table)]
+        or [table for table in of_jobs if is_sure or table.columns_for("product")][:1]
+        or rest[: is_stated and len(rest) == 1]
+    )
+    if not orders and is_sure:
+        raise InputError(
+            "there are routings, but no orders; add a sheet Orders with the columns job, product "
+            "and quantity, or read the orders' file with --routings FILE"
+        )
+    kinds = (("orders", orders), ("routings", routings), ("own_times", own))
+    return {table: kind for kind, found in kinds for table in found if orders}
