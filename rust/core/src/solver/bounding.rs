@@ -110,7 +110,7 @@ impl<'a> Bounding<'a> {
     }
 
     /// The latest prices that exact search can prune by.
-    pub fn rents(&self) -> Option<Rents> {
-        self.accounts.iter().find_map(|account| account.relaxation.rents().cloned())
+    pub fn rents(&self) -> Option<&Rents> {
+        self.accounts.iter().find_map(|account| account.relaxation.rents())
     }
 }

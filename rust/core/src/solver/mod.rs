@@ -73,6 +73,17 @@ pub fn solve(
     limits: &Limits,
     observer: &mut dyn Observer,
 ) -> Result<Outcome, Stuck> {
+    Ok(analyse_and_solve(shop, objective, initial, settings, limits, observer)?.1)
+}
+
+fn analyse_and_solve<'a>(
+    shop: &'a Shop,
+    objective: &'a Objective,
+    initial: Option<Plan>,
+    settings: &Settings,
+    limits: &Limits,
+    observer: &mut dyn Observer,
+) -> Result<(Analysis<'a>, Outcome), Stuck> {
     let time = time_of(shop, limits);
     let limits = Limits { time: time.map(|t| t.saturating_sub(handover_time(shop))), ..*limits };
     let threads = settings.threads.unwrap_or_else(threads::available).max(1);
@@ -102,7 +113,7 @@ pub fn solve(
     }
     let (plan, last, history) = team.board.finish(observer);
     let stuck = (last.cost == INFEASIBLE).then(|| stuck.or(plan.walk(shop, |_, _, _, _| {}).stuck));
-    stuck.flatten().map_or(Ok(Outcome { plan, last, history }), Err)
+    stuck.flatten().map_or(Ok((analysis, Outcome { plan, last, history })), Err)
 }
 
 fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
@@ -149,9 +160,10 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
         portfolio.credit(&earnings);
         let gain = if number > 0 && before < INFEASIBLE { before - team.board.cost } else { 0 };
         // The next round is longer, and will gain less.
-        locked(&bounding).search_rate = as_float(gain) / (2 * GROWTH) as f64 / length.max(1) as f64;
-        let rents = locked(&bounding).rents().filter(|_| problem.uses(Part::Rents));
-        let proof = exact::Problem { shop, objective, analysis, without, rents: rents.as_ref() };
+        let mut bounding = locked(&bounding);
+        bounding.search_rate = as_float(gain) / (2 * GROWTH) as f64 / length.max(1) as f64;
+        let rents = bounding.rents().filter(|_| problem.uses(Part::Rents));
+        let proof = exact::Problem { shop, objective, analysis, without, rents };
         let share = exact::share_of_time(&proof, team.board.bound, team.board.cost);
         let turn = (length as f64 * share) as u64;
         saved += turn;

@@ -1,9 +1,8 @@
 //! Solves within a number of moves from an old plan.
 
 use super::team::Team;
-use super::{GROWTH, Settings, first_round_nanos, handover_time, solve, time_of};
+use super::{GROWTH, Settings, analyse_and_solve, first_round_nanos, handover_time, time_of};
 use crate::anchor::Anchor;
-use crate::bounds::Analysis;
 use crate::budget::Board;
 use crate::control::{Limits, Observer, Outcome};
 use crate::model::NONE;
@@ -61,7 +60,8 @@ pub(super) fn solve_steadily(
         ..*limits
     };
     let initial = timed.stuck.is_none().then(|| carried.clone());
-    let free = solve(shop, objective, initial, settings, &early, &mut Unheard(observer))?;
+    let (analysis, free) =
+        analyse_and_solve(shop, objective, initial, settings, &early, &mut Unheard(observer))?;
 
     let limits =
         Limits { time: time.map(|time| time.saturating_sub(handover_time(shop))), ..*limits };
@@ -69,7 +69,6 @@ pub(super) fn solve_steadily(
     let mut team =
         Team { board: Board::new(&limits, observer, settings.seed, free.plan.clone()), threads };
     team.board.resume(free.last);
-    let analysis = Analysis::new(shop, objective, &mut || !early.is_late());
     let problem = Problem::new(shop, objective, &analysis, &settings.without, settings.level);
     let steady = Steady { problem: &problem, anchor, most_moves };
     let loose = steady.hold(free.plan.clone());
