@@ -120,4 +120,7 @@ def replan(
     settings: tuple[int, int | None, int | None, list[bool]],
     allowance: _Allowance,
     listeners: _Listeners,
-) -> tuple[_Report, tuple[list[tuple[int, int, int]], tuple[int, int], int | None]]: ...
+) -> tuple[
+    _Report,
+    tuple[list[tuple[int, int, int]], tuple[list[tuple[int, int]], int], tuple[int, int] | None],
+]: ...

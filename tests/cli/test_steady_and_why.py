@@ -48,5 +48,5 @@ def test_the_workbook_has_the_reasons():
         CalamineWorkbook.from_path("plan.xlsx").get_sheet_by_name("Why late").to_python()
     )
     row = dict(zip(header, first))
-    assert (row["late by"], row["work"], row["waiting for a machine"]) == (30, 40, 60)
+    assert (row["late by (minutes)"], row["work"], row["waiting for a machine"]) == (30, 40, 60)
     assert row["longest wait"] == "S1: waiting for S1-M1" and "=d" in [other[0] for other in rest]

@@ -62,7 +62,7 @@ def test_times_sizes_and_families_follow_from_the_routings(works):
     assert (shop.size.tolist(), shop.capacity[1].tolist()) == ([300, 180, 15], [400])
     assert families(shop, 0) == ["thin", "thick", "thin"]
     assert families(shop, 1) == ["low", "high", "low"]
-    assert shop.routings[1] == ("Pin", 0, 1, None, 1200, None, "thin", None)
+    assert list(shop.routings[1].values()) == ["Pin", "Coil", "C2", None, 1200, None, "thin", None]
 
 
 def test_side_files_and_frames_give_the_same(read, tmp_path):
@@ -97,6 +97,7 @@ def test_sheets_are_known_by_their_columns_in_any_language(book):
         ("pcs/h", "400", 90),
         ("Rate (pieces per minute)", "50", 12),
         ("fixed time (h)", "1.5", 90),
+        ("fixed time (hh:mm)", "1:30", 90),
         ("setup time", "12", 12),
     ],
 )
@@ -110,6 +111,22 @@ def test_headers_can_be_named(read):
     columns = {"SO": "job", "Mat": "product", "N": "quantity", "Te": "time a piece"}
     shop = read("SO,Mat,N\nA,Pin,4", routings="Mat,stage,Te\nPin,Cut,3", columns=columns)
     assert (times(shop), shop.time_unit) == ([[[12]]], None)
+
+
+@pytest.mark.parametrize(
+    ("header", "minutes"), [("cycle_time_s", 2), ("Run hrs", 7200), ("T", 120)]
+)
+def test_a_named_header_keeps_its_unit(read, header, minutes):
+    routings, columns = f"product,stage,{header}\nPin,Cut,2", {header: "time a piece"}
+    shop = read(
+        "job,product,qty\nA,Pin,60", routings=routings, columns=columns, time_unit="minutes"
+    )
+    assert times(shop) == [[[minutes]]]
+
+
+def test_steps_run_by_their_numbers(read):
+    routings = "product,seq,stage,time a piece\nPin,20,Pack,1\nPin,10,Cut,2\nClip,10,Cut,3"
+    assert read(ORDERS, routings=routings).stage_names == ("Cut", "Pack")
 
 
 def test_a_named_machine_overrides_its_stage_and_a_stage_may_be_skipped(read):
@@ -158,7 +175,14 @@ def routing(header, *cells):
         ({"Orders": ORDERS + "\nD,Pin,900"}, "row 5: order 'D' has the size 450, .* holds 400"),
         ({"Orders": "job,product\nA,Pin"}, "no quantity column"),
         ({"Orders": "job,thing,quantity\nA,Pin,1"}, "no product column"),
-        ({"Orders": "job,product,qty (1000s)\nA,Pin,1"}, "thousands"),
+        ({"Orders": "job,product,qty (1000s)\nA,Pin,1"}, "single pieces"),
+        ({"Orders": "job,product,qty (kpcs)\nA,Pin,1"}, "single pieces"),
+        ({"Own times": "job,Coil/C1\nZ,4"}, "'Own times' has 'Z', which is no order"),
+        (routing("Output (1000 pcs/h)", 3), "is no unit"),
+        (routing("k pcs/h", 3), "is no unit"),
+        (routing("cycle time (min) per 100", 3), "is no unit"),
+        (routing("Queue time (min/pc)", 3), "no time a piece column"),
+        (routing("machine,sec/pc,setup time", "C1,6,10", "C2,n/a,10"), "row 3 has 'n/a' where"),
         ({"Orders": ""}, "routings, but no orders"),
         ({"Routings": ""}, "orders, but there are no routings"),
         ({"Week": ORDERS, "Month": ORDERS, "Orders": ""}, "both hold orders; .*--sheet"),
@@ -200,6 +224,14 @@ def test_the_unit_of_pieces_is_not_that_of_plain_numbers(read, header):
         ({"Orders": "job,product,quantity,size\nA,Pin,6,9"}, "the size is 9 as stated"),
         ({"Own times": "job,Coil/C1\nB,4"}, "row 3: 'B' has its times from sheet 'Own times'"),
         ({"Stock": "job,pallets\nA,4"}, "'Stock': ignored"),
+        ({"Shipped": "job,product,quantity,due\nA,Pin,4,9"}, "'Shipped': ignored"),
+        ({"Orders": "job,product,quantity,Bake\nA,Pin,6,9"}, "ignored the columns 'Bake'"),
+        ({"Orders": "job,product,quantity,family\nA,Pin,6,thick"}, "the routing's family holds"),
+        ({"Orders": "job,product,quantity (kg)\nA,Pin,6"}, "each kg counts as a piece"),
+        ({"Routings": ROUTINGS.replace(",1200,,", ",,4,")}, "row 3: .* takes no time a piece"),
+        ({"Routings": ROUTINGS.replace("Pin,Bake", ",Bake")}, "row 4.* the product above, 'Pin'"),
+        ({"Routings": ROUTINGS.replace("Clip,Bake", "Clipp,Bake")}, "'Clipp', which no order has"),
+        ({"Routings": ROUTINGS + "\nHook,Coil,C1,1,,,,"}, "row 9: 'Hook' is back in the stage"),
     ],
 )
 def test_what_is_doubted(works, sheets, message):
@@ -261,15 +293,34 @@ def test_new_orders_need_only_their_rows(works, read, tmp_path):
         read("job,product,quantity\nR,Hook,401", joins=shop)
 
 
+def test_an_order_is_changed_by_cancelling_it_and_adding_it_again(works, read):
+    plan = fs.solve(fs.read(works()), max_iterations=20).schedule
+    again = read("job,product,quantity\nA,Pin,240", joins=plan)
+    shop = fs.replan(plan, 0, cancelled=["A"], new_jobs=again, max_iterations=5).schedule.instance
+    assert (shop.job_names, shop.quantity.tolist()) == (("B", "C", "A"), [90, 30, 240])
+    with pytest.raises(fs.InputError, match="already has a job 'A'"):
+        fs.replan(plan, 99, cancelled=["A"], new_jobs=again)
+
+
+def test_a_new_order_may_skip_every_stage_that_has_families(read):
+    routings = "product,stage,time a piece,family\nPin,Cut,6,\nPin,Bake,6,hot\nClip,Cut,6,"
+    plan = fs.solve(read("job,product,quantity\nA,Pin,1", routings=routings)).schedule
+    rush = read("job,product,quantity\nR,Clip,2", joins=plan)
+    assert fs.replan(plan, 1, new_jobs=rush).objective == 18
+
+
 def test_new_orders_may_bring_routings_in_another_unit(works, read, tmp_path):
     plan = fs.solve(fs.read(works()), max_iterations=20).schedule
     routings = "product,machine,fixed time,family\nRing,C1,0.5,thin\nCLIP,C1,2,thin"
     orders = "job,product,quantity\nR,Ring,1\nS,Clip,1\nT,Hook,100"
-    rush = read(orders, routings=routings, joins=plan.instance, time_unit="hours")
+    with pytest.warns(
+        UserWarning, match="'CLIP' replaces the plan's whole, and skips stage 'Bake'"
+    ):
+        rush = read(orders, routings=routings, joins=plan, time_unit="hours")
     shop = fs.replan(plan, 0, new_jobs=rush, max_iterations=20).schedule.instance
     assert shop.times[0][:5].tolist() == [*TIMES[0], [30, INF], [120, INF]]
     assert shop.times[0][5].tolist() == pytest.approx([10, 10], abs=0.01)
-    assert [row[:3] for row in shop.routings if row.product == "Clip"] == [("Clip", 0, 0)]
+    assert [row["machine"] for row in shop.routings if row["product"] == "Clip"] == ["C1"]
     fs.write(shop, tmp_path / "after.xlsx")
     assert differences(fs.read(tmp_path / "after.xlsx"), shop) == []
 
@@ -307,18 +358,20 @@ def test_the_record_cannot_be_changed_apart_from_the_times(works):
         shop.replace(quantity=[1, 2, 3])
     bare = shop.replace(routings=None)
     assert (bare.product, times(bare)) == ((None,) * 3, TIMES)
-    assert shop.replace(stage_names=["X", "Y"]).routings == shop.routings
+    assert shop.replace(stage_names=["X", "Y"]).routings[0]["stage"] == "X"
+    assert shop.replace(times=shop.times, routings=shop.routings) == shop
 
 
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
         ({"product": ["P"], "quantity": [1]}, "routings has"),
-        ({"routings": [["P", 0, 0]]}, r"routings\[0\] has 3 entries"),
-        ({"routings": [["P", 1, 0, 1, None, None, None, None]]}, "the stage is 1"),
-        ({"routings": [["P", 0, 0, None, 5, None, None, None]]}, "needs a time_unit"),
-        ({"routings": [["P", 0, 0, -1, None, None, None, None]]}, "time_a_piece is -1"),
-        ({"routings": [["P", 0, 0, 1, None, None, None, None]] * 2}, r"of routings\[0\]"),
+        ({"routings": [["P", 0, 0]]}, r"routings\[0\] is .*; give a dict"),
+        ({"routings": [{"product": "P", "stage": 1}]}, "the stage is 1"),
+        ({"routings": [{"product": "P", "stage": 0, "rate": 1}]}, "'rate' is not a key"),
+        ({"routings": [{"product": "P", "stage": 0, "pieces_an_hour": 5}]}, "needs a time_unit"),
+        ({"routings": [{"product": "P", "stage": "S1", "fixed_time": -1}]}, "fixed_time is -1"),
+        ({"routings": [{"product": "P", "stage": 0}] * 2}, r"of routings\[0\]"),
     ],
 )
 def test_a_bad_record_is_refused(keys, message):

@@ -63,6 +63,7 @@ def test_hovering_gives_the_details_in_the_shops_own_time(page):
     assert page.inner_text("#tip").splitlines() == [
         NAMES[0],
         "oven: oven-M1",
+        "family F1",
         "start Mon 2027-01-04 10:00",
         "end Mon 2027-01-04 12:00",
         f"in a load with {NAMES[1]}",
@@ -104,6 +105,14 @@ def test_a_search_or_a_click_lights_up_a_route(page):
     assert page.input_value("#search") == NAMES[0]
     page.click("#late button")
     assert page.input_value("#search") == NAMES[1]
+
+
+def test_enter_steps_through_the_jobs_that_match(page):
+    page.fill("#search", "script")
+    assert page.inner_text("#route").startswith("1 of 2")
+    page.press("#search", "Enter")
+    assert page.inner_text("#route h3") == NAMES[2]
+    assert page.locator("#families span").all_inner_texts() == ["F1", "F2"]
 
 
 def test_names_stay_text_and_each_work_list_prints_on_its_own_page(page):

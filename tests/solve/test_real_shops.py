@@ -167,3 +167,13 @@ def test_the_listed_optima_are_reached():
         result = fs.solve(shop, objective=objective, **limits)
         assert_true(result, objective, int(best))
         assert result.objective == int(best)
+
+
+def test_a_machine_does_not_wait_for_a_crew_that_is_free():
+    """The long job sets the makespan, so the search has no reason to care."""
+    times = [[[100, None, None], [None, 1, None], [None, None, 1], [None, 1, None]]]
+    shop = fs.Instance(times, setup=[np.full((4, 4), 2)], initial_setup=[[2] * 4], crews=[1])
+    late = shop.replace(release=[0, 0, 50, 0])
+    for seed in range(5):
+        plan = fs.solve(late, max_iterations=50, seed=seed).schedule
+        assert max(plan.end[1, 0], plan.end[3, 0]) < 20

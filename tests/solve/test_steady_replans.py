@@ -8,6 +8,7 @@ from datetime import timedelta
 import pytest
 
 import flowspan as fs
+from support import ROOT
 from support.shops import random_objective, real_fields
 
 BUDGET = {"max_iterations": 400, "threads": 1}
@@ -99,6 +100,27 @@ def test_forced_moves_are_few_and_are_announced():
     assert (new.moves, new.unmoved_objective, fs.check(new.schedule)) == (forced, None, [])
 
 
+def test_a_load_that_would_wait_too_long_is_mended_with_few_moves():
+    shop = fs.read(ROOT / "benches/sets/factory/n100-due.json")
+    plan = fs.solve(shop, objective="total_tardiness", max_iterations=5000, threads=1).schedule
+    mended = 0
+    for machine, now in itertools.product(range(4), (200, 500, 1700)):
+        news = {"down": [((0, machine), now, now + 300)], "max_moves": 0, "threads": 1}
+        with warnings.catch_warnings(action="ignore"):
+            new = fs.replan(plan, now, max_iterations=6000, **news)
+        assert new.moves == len(new.displaced) <= 2 * new.unmoved_breaches + 2
+        assert len(new.affected) <= new.unmoved_breaches and fs.check(new.schedule) == []
+        mended += new.moves > 0
+    assert mended
+
+
+def test_the_moves_are_listed_apart_from_shifts_in_time():
+    plan = fs.Schedule.from_sequences(fs.Instance([[[5, 6]] * 3]), [[[0, 1, 2], []]])
+    new = fs.replan(plan, 0, down=[("S1-M1", 0, 2)], max_moves=1, **BUDGET)
+    (move,) = new.displaced
+    assert (move.new_machine, move.new_start, len(new.moved)) == ("S1-M2", 0, 3)
+
+
 def test_the_limit_is_kept_and_counted_truly_under_all_rules():
     counted = 0
     for seed in range(120):
@@ -120,8 +142,29 @@ def test_the_limit_is_kept_and_counted_truly_under_all_rules():
         assert new.moves == fewest_moves(plan, new.schedule, now), seed
         assert new.moves <= limit or any("forces" in str(one.message) for one in said), seed
         assert new.lower_bound <= new.objective
+        assert new.moves or new.affected or new.unmoved_objective == new.objective, seed
         counted += 0 < new.moves <= limit
     assert counted > 30
+
+
+def test_a_frozen_zone_holds_under_all_rules():
+    held = 0
+    for seed in range(120):
+        fields = real_fields(seed, 7, 1 + seed % 3, machines=3)
+        fields["times"] = [
+            [[t if t is None else t + 1 for t in row] for row in s] for s in fields["times"]
+        ]
+        try:
+            plan = fs.solve(fs.Instance(**fields), max_iterations=0).schedule
+        except (fs.InputError, fs.NoScheduleError):
+            continue
+        with warnings.catch_warnings(record=True, action="always") as said:
+            new = fs.replan(plan, 3, down=[((0, 0), 3, 8)], freeze=9, **BUDGET)
+        assert fs.check(new.schedule) == [] and new.lower_bound <= new.objective, seed
+        if not said:
+            assert all(move.old_start >= 12 for move in new.displaced), seed
+            held += new.moves > 0
+    assert held > 20
 
 
 def test_runs_repeat_and_bad_limits_are_refused():

@@ -139,6 +139,8 @@ def _news(arguments: Namespace, shop: fs.Instance) -> dict[str, Any]:
 
 def replan(arguments: Namespace) -> None:
     targets, old = _targets(arguments), read_plan(arguments)
+    if arguments.routings and not (arguments.new_jobs or arguments.instance):
+        raise InputError("--routings is for new orders; add --new-jobs, or edit the sheet Routings")
     protect_inputs(targets, [arguments.instance, arguments.new_jobs], arguments)
     now, news = values.moment("--now", arguments.now, arguments), _news(arguments, old.instance)
     lacks_objective = arguments.objective is None and arguments.file.suffix.lower() in DELIMITED

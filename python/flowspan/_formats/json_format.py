@@ -116,6 +116,8 @@ def _plain(value: Any) -> Any:
         return _plain(value.tolist())
     if isinstance(value, tuple | list):
         return [_plain(part) for part in value]
+    if isinstance(value, dict):
+        return {key: _plain(part) for key, part in value.items()}
     if isinstance(value, float):
         return None if value == np.inf else plain(value)
     return value.isoformat() if isinstance(value, datetime) else value

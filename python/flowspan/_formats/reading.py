@@ -40,7 +40,7 @@ def read(
     day_first: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    joins: Instance | None = None,
+    joins: Instance | Schedule | None = None,
 ) -> Instance:
     """An instance from a file (JSON, xlsx, xls, ods, CSV, TSV, txt) or a pandas or polars frame.
 
@@ -48,8 +48,10 @@ def read(
     of the stages. `machines`, `jobs`, `routings`, `setups`, `crews`, `breaks`, `shifts` and
     `stage_rules` are side tables, each a file or a frame; `machines` may also be a dict of stage to
     machine names. `due_at` is the time of day for due dates that have none. New jobs for a replan
-    take the machines, clock and routings of the instance `joins`. docs/files.md has the rest.
+    take the machines, clock and routings of the plan that they are to join, `joins`.
+    docs/files.md has the rest.
     """
+    joins = None if joins is None else instance_in(joins)
     given = {name: value for name, value in locals().items() if name != "source"}
     return instance_in(read_any(source, Options(**given)))
 

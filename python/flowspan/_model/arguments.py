@@ -32,7 +32,7 @@ def real_number(name: str, value: Any, least: float = 0, most: float = math.inf)
     is_number = isinstance(value, Real | Decimal) and not isinstance(value, bool)
     try:
         number = as_float(value) if is_number else math.nan
-    except (OverflowError, ValueError):
+    except (OverflowError, TypeError, ValueError):
         number = math.nan
     if not least <= number <= most:
         span = f" from {least:g} to {most:g}" if most < math.inf else f" of {least:g} or more"
@@ -48,7 +48,8 @@ def one_of(name: str, value: Any, known: Collection[str]) -> str:
 
 def of_type(name: str, value: Any, expected: type[T]) -> T:
     if not isinstance(value, expected):
-        raise InputError(f"{name} is of type {type(value).__name__}; pass a {expected.__name__}")
+        wanted = f"{'an' if expected.__name__[0] in 'AEIOU' else 'a'} {expected.__name__}"
+        raise InputError(f"{name} is of type {type(value).__name__}; pass {wanted}")
     return value
 
 

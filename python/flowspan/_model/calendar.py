@@ -94,7 +94,7 @@ class Hours:
         return start, self._walk(start, math.inf, work)[0]
 
     def worked(self, start: int, end: int) -> int:
-        """The working time between two moments."""
+        """The working time between two moments. Below 0 if they are the wrong way round."""
         return (
             end - start if self.is_always or end <= start else self._walk(start, end, math.inf)[1]
         )
@@ -142,6 +142,7 @@ class Calendar:
     ) -> None:
         self.staffed = Hours(breaks, shifts)
         """When anything may start, and setups go on."""
+        self.on_shift = Hours((), shifts)
         self.running = Hours(breaks) if is_unattended else self.staffed
         """When processing goes on."""
         self.is_unbroken = is_unbroken

@@ -76,7 +76,8 @@ class Instance(
         for key in unknown:
             raise InputError(f"{shown(key)} is not a key of an instance; {suggestion(key, KEYS)}")
         if times is None:
-            raise InputError("times is missing; give times[stage][job][machine]")
+            remedy = ", or let fs.read(orders, routings=...) work them out" * (routings is not None)
+            raise InputError(f"times is missing; give times[stage][job][machine]{remedy}")
         given = {key: value for key in KEYS if (value := arguments[key]) is not None}
         jobs, machines = count_machines(times)
         fields: Fields = {}
@@ -135,7 +136,7 @@ class Instance(
 
     def replace(self, **changes: Any) -> Instance:
         """A copy with some fields changed. `None` returns a field to its default."""
-        for key in products.RULE.keys if self.routings and "times" not in changes else ():
+        for key in products.RULE.keys if self._routings and "times" not in changes else ():
             if changes.get(key) is not None:
                 raise InputError(
                     f"{key} only records where the times came from, and would not change them; "

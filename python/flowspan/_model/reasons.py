@@ -1,17 +1,19 @@
-"""Where each job's time goes, and which stage holds a schedule back."""
+"""Where each job's time goes."""
 
 from __future__ import annotations
 
+import bisect
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from flowspan._model.calendar import Hours
-from flowspan._model.exact import from_millionths, millionths
+from flowspan._model.calendar import Calendar, Hours
+from flowspan._model.exact import MILLION, from_millionths
 from flowspan._model.lookups import rules_of
-from flowspan._model.measures import MachineUse
 from flowspan._model.timetable import Operation, Timetable, loads_of
 
-Cause = Literal["work", "setup", "transfer", "off shift", "machine", "crew", "load", "idle"]
+Cause = Literal[
+    "work", "setup", "transfer", "off shift", "break", "machine", "crew", "load", "idle"
+]
 
 
 class Reason(NamedTuple):
@@ -34,12 +36,18 @@ class _Turn(NamedTuple):
     """When the machine was done with the load before."""
 
 
+Part = tuple[int, Cause, int | None, int]
+"""Stage, cause, machine and time."""
+
+
 class Reasons:
     """Times are in millionths, so that the parts add up exactly."""
 
     def __init__(self, schedule: Timetable) -> None:
         self._shop, self._rules = schedule.instance, rules_of(schedule.instance)
         self._explained: dict[int, tuple[Reason, ...]] = {}
+        self._lines = schedule._operations
+        self._crew_spans: dict[int, list[tuple[int, int]]] = {}
         self._turns: list[list[_Turn]] = [[] for _ in range(self._shop.jobs)]
         for lines, readies in zip(schedule._operations, self._rules.ready):
             for line, free in zip(lines, readies):
@@ -75,79 +83,154 @@ class Reasons:
             return self._rules.release[job]
         return earlier[-1].end + self._rules.transfer(earlier[-1].stage, job)
 
-    def _parts(self, job: int) -> Iterator[tuple[int, Cause, int | None, int]]:
-        rules, turns = self._rules, self._turns[job]
-        for at, (op, load, free) in enumerate(turns):
-            calendar = rules.calendars[op.stage][op.machine]
-            hours, arrival = calendar.staffed, self._arrival(job, op.stage)
-            waited, queued = (
-                _worked(hours, arrival, op.start),
-                _worked(hours, arrival, min(free, op.start)),
-            )
-            begin = max(arrival, free)
-            setup = _worked(hours, max(begin, op.setup_start), op.setup_end)
+    def _next_turn(self, op: Operation) -> _Turn | None:
+        return next((turn for turn in self._turns[op.job] if turn.operation.stage > op.stage), None)
+
+    def _calendar(self, op: Operation) -> Calendar:
+        return self._rules.calendars[op.stage][op.machine]
+
+    def _parts(self, job: int) -> Iterator[Part]:
+        for turn in self._turns[job]:
+            op, load, free = turn
+            calendar, arrival = self._calendar(op), self._arrival(job, op.stage)
+            hours, begin = calendar.staffed, max(arrival, free)
             filled = max(self._arrival(mate.job, op.stage) for mate in load)
-            filling = _outside_setup(hours, op, begin, min(filled, op.start))
             running = calendar.running.worked(op.start, op.end)
-            work = min(running, rules.time(op.stage, job, op.machine) or 0)
-            following = turns[at + 1].operation if at + 1 < len(turns) else None
-            yield op.stage, "machine", op.machine, queued
-            yield op.stage, "load", op.machine, filling + running - work
-            yield (
-                *self._holdup(op, max(begin, filled), following),
-                waited - queued - setup - filling,
-            )
+            work = min(running, self._rules.time(op.stage, job, op.machine) or 0)
+            closed = op.end - arrival - _worked(hours, arrival, op.start) - running
+            off_shift = op.start - arrival - _worked(calendar.on_shift, arrival, op.start)
+            if not self._shop.unattended[op.stage]:
+                off_shift += op.end - op.start - calendar.on_shift.worked(op.start, op.end)
+            yield op.stage, "machine", op.machine, _worked(hours, arrival, min(free, op.start))
+            yield op.stage, "load", op.machine, _spare(hours, op, begin, filled) + running - work
+            yield from self._holdups(turn, max(begin, filled))
+            setup = _worked(hours, max(begin, op.setup_start), op.setup_end)
             yield op.stage, "setup", op.machine, setup
             yield op.stage, "work", op.machine, work
-            yield op.stage, "off shift", op.machine, op.end - arrival - waited - running
-            if following:
-                yield op.stage, "transfer", None, rules.transfer(op.stage, job)
+            yield op.stage, "off shift", op.machine, off_shift
+            yield op.stage, "break", op.machine, closed - off_shift
+            if self._next_turn(op):
+                yield op.stage, "transfer", None, self._rules.transfer(op.stage, job)
 
-    def _holdup(
-        self, op: Operation, able: int, following: Operation | None
-    ) -> tuple[int, Cause, int]:
+    def _holdups(self, turn: _Turn, able: int) -> Iterator[Part]:
         """Why a job waits, though from `able` on it has a machine at work and a whole load."""
-        rules, calendar = self._rules, self._rules.calendars[op.stage][op.machine]
-        if calendar.is_unbroken:
-            soonest = calendar.process(
-                max(able, op.setup_end if op.setup else 0), op.end - op.start
-            )
-            if (
-                soonest
-                and soonest[0] == op.start > calendar.staffed.stretch(able)[0]
-                and (not op.setup or op.start > calendar.staffed.stretch(op.setup_end)[0])
-            ):
-                return op.stage, "off shift", op.machine
-        if (
-            following
-            and (wait := rules.max_wait(op.stage, op.job)) is not None
-            and (following.start - op.end >= wait or not calendar.staffed.is_always)
+        op, calendar = turn.operation, self._calendar(turn.operation)
+        left = _spare(calendar.staffed, op, able, op.start)
+        if not left:
+            return
+        holder, slack = self._held_by_wait(turn)
+        if holder and left > slack:
+            cause = self._cause_of_start(holder) if holder.operation.job == op.job else None
+            if cause and cause[1] == "idle" and holder.free > op.start and _pauses(calendar, op):
+                # Any sooner, it would have ended before the pause, too soon for the next machine.
+                cause = cause[0], "machine", cause[2]
+            yield *(cause or (op.stage, "load", op.machine)), left - slack
+            left = slack
+        unfit = min(left, self._unfit(turn, able))
+        crew = min(left - unfit, self._without_crew(op, able))
+        yield op.stage, _closure(calendar, op.start), op.machine, unfit
+        yield op.stage, "crew", op.machine, crew
+        yield op.stage, "idle", op.machine, left - unfit - crew
+
+    def _held_by_wait(self, turn: _Turn) -> tuple[_Turn | None, int]:
+        """The next turn whose longest wait binds this one most, and the slack that it leaves."""
+        op, hours = turn.operation, self._calendar(turn.operation).running
+        found: list[tuple[_Turn, int]] = []
+        for mate in sorted(turn.load, key=lambda mate: mate.job != op.job):
+            wait, following = self._rules.max_wait(op.stage, mate.job), self._next_turn(mate)
+            if following and wait is not None:
+                soonest_end = max(following.operation.start - wait, 0)
+                slack = _worked(hours, soonest_end, op.end)
+                # To end after a night, work must go on for one step in the morning.
+                is_least = slack < op.end - soonest_end and slack * self._steps <= MILLION
+                found.append((following, 0 if is_least else slack))
+        return min(found, key=lambda pair: pair[1], default=(None, 0))
+
+    @property
+    def _steps(self) -> int:
+        """In one unit of time."""
+        return self._shop._engine.time_scale
+
+    def _cause_of_start(self, turn: _Turn) -> tuple[int, Cause, int]:
+        """What keeps a turn from starting sooner, apart from its own job's arrival."""
+        op, load, free = turn
+        calendar = self._calendar(op)
+        cause: Cause = "idle"
+        others = (self._arrival(mate.job, op.stage) for mate in load if mate.job != op.job)
+        holder, slack = self._held_by_wait(turn)
+        if _set_up_by(calendar, op, free) >= op.start:
+            cause = "machine"
+        elif not calendar.staffed.worked(op.start - 1, op.start):
+            cause = _closure(calendar, op.start)
+        elif max(others, default=-1) >= op.start or (
+            holder and holder.operation.job != op.job and not slack
         ):
-            # It starts late, so as not to wait too long for the next machine.
-            return following.stage, "machine", following.machine
+            cause = "load"
+        elif holder and not slack:
+            return self._cause_of_start(holder)
+        elif op.setup_end == op.start and self._without_crew(op, op.setup_start - 1):
+            cause = "crew"
+        return op.stage, cause, op.machine
+
+    def _unfit(self, turn: _Turn, able: int) -> int:
+        """Working time in which unbroken work could not have begun."""
+        op, calendar = turn.operation, self._calendar(turn.operation)
+        if not calendar.is_unbroken:
+            return 0
+        hours, length = calendar.staffed, op.end - op.start
+        earliest = max(able, _set_up_by(calendar, op, turn.free))
+        soonest = (calendar.process(earliest, length) or (earliest, 0))[0]
+        first = _spare(hours, op, able, soonest) if soonest > earliest else 0
+        follows_a_pause = soonest < op.start and not calendar.running.worked(op.start - 1, op.start)
+        return first + length * follows_a_pause
+
+    def _without_crew(self, op: Operation, able: int) -> int:
+        """Working time from `able` on in which the setup would have found no crew."""
         crews = self._shop.crews[op.stage]
-        shares_crews = crews is not None and crews < self._shop.machines[op.stage]
-        return op.stage, "crew" if op.setup and shares_crews else "idle", op.machine
+        if crews is None or not op.setup:
+            return 0
+        if op.stage not in self._crew_spans:
+            self._crew_spans[op.stage] = _all_engaged(self._lines[op.stage], crews)
+        spans, hours, total = self._crew_spans[op.stage], self._calendar(op).staffed, 0
+        at, until = bisect.bisect_left(spans, (op.setup_start, 0)), op.setup_start
+        while at > 0 and until > able:
+            at -= 1
+            begin = max(spans[at][0] - op.setup, able)
+            total, until = total + _worked(hours, begin, min(spans[at][1], until)), begin
+        return total
+
+
+def _all_engaged(lines: list[list[Operation]], crews: int) -> list[tuple[int, int]]:
+    """The spans in which a stage's setups take every crew."""
+    setups = [op for line in lines for op in line if op.setup and not op.joins]
+    spans, engaged, since = [], 0, 0
+    edges = [edge for op in setups for edge in ((op.setup_start, 1), (op.setup_end, -1))]
+    for moment, step in sorted(edges):
+        if engaged >= crews and since < moment:
+            spans.append((since, moment))
+        engaged, since = engaged + step, moment
+    return spans
+
+
+def _set_up_by(calendar: Calendar, op: Operation, free: int) -> int:
+    return calendar.staffed.run(free, op.setup)[1] if op.setup else free
+
+
+def _pauses(calendar: Calendar, op: Operation) -> bool:
+    return calendar.running.worked(op.start, op.end) < op.end - op.start
+
+
+def _closure(calendar: Calendar, until: int) -> Cause:
+    """Why a machine does not work just before that moment."""
+    return "break" if calendar.on_shift.worked(until - 1, until) else "off shift"
 
 
 def _worked(hours: Hours, begin: int, end: int) -> int:
     return hours.worked(begin, end) if begin < end else 0
 
 
-def _outside_setup(hours: Hours, op: Operation, begin: int, end: int) -> int:
+def _spare(hours: Hours, op: Operation, begin: int, end: int) -> int:
+    """The working time in a span before the start, less that of the setup."""
+    end = min(end, op.start)
     in_setup = _worked(hours, max(begin, op.setup_start), min(end, op.setup_end))
     return _worked(hours, begin, end) - in_setup
-
-
-def bottleneck(schedule: Timetable, uses: tuple[MachineUse, ...]) -> int:
-    """The stage that is fullest with work and setups, within its machines' hours. A machine counts
-    by its work, so that a spare one does not hide a full stage."""
-    shop, fullness = schedule.instance, []
-    for stage, crews in enumerate(shop.crews):
-        own = [use for use in uses if use.stage == stage and use.utilisation]
-        busy = [millionths(use.processing + use.setup) for use in own]
-        hours = [millionths(use.processing) / use.utilisation for use in own]
-        machines = sum(time * time / all for time, all in zip(busy, hours)) / max(sum(busy), 1)
-        setups = sum(millionths(use.setup) for use in own)
-        fullness.append(max(machines, setups / (crews * max(hours)) if crews and own else 0))
-    return fullness.index(max(fullness))

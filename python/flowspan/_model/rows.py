@@ -24,7 +24,7 @@ def numbered_loads(line: list[Operation], is_oven: bool) -> Iterator[tuple[int |
 
 def order_columns(shop: Instance) -> dict[str, list[Any]]:
     """By job. Empty unless the shop has routings."""
-    if not shop.routings:
+    if not shop._routings:
         return {}
     counts = zip(shop.product, shop.quantity.tolist())
     return {"product": [*shop.product], "quantity": [name and plain(n) for name, n in counts]}

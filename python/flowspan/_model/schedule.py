@@ -22,13 +22,14 @@ from flowspan._model.arrays import (
     is_nested,
     require_all,
 )
+from flowspan._model.bottleneck import fullest_stage
 from flowspan._model.engine import core
 from flowspan._model.exact import MILLION, plain
 from flowspan._model.instance import Instance
 from flowspan._model.measures import MachineUse
 from flowspan._model.names import Directories
 from flowspan._model.objective import MEASURES, Objective, goal_of, weights_of
-from flowspan._model.reasons import Reason, Reasons, bottleneck
+from flowspan._model.reasons import Reason, Reasons
 from flowspan._model.rows import schedule_frame
 from flowspan._model.timetable import Operation, Timetable, loads_of
 
@@ -142,7 +143,7 @@ class Schedule(Timetable):
     @property
     def bottleneck(self) -> str:
         """The name of the stage that holds the schedule back."""
-        return self.instance.stage_names[bottleneck(self, self.machine_use)]
+        return self.instance.stage_names[fullest_stage(self.instance, self.machine_use)[0]]
 
     def explain(self, job: str | int) -> tuple[Reason, ...]:
         """A job's time from its release to its end, stage by stage, in parts that add up to it."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from flowspan._model.bottleneck import fullest_stage
 from flowspan._model.exact import as_text, from_millionths, millionths, plain
 from flowspan._model.measures import job_ends
 from flowspan._model.names import Directories
@@ -20,6 +21,7 @@ HEADINGS: dict[Cause, str] = {
     "setup": "setups",
     "transfer": "transfer",
     "off shift": "off shift",
+    "break": "breaks",
     "machine": "waiting for a machine",
     "crew": "waiting for a crew",
     "load": "waiting for its load",
@@ -29,7 +31,8 @@ _PHRASES: dict[Cause, str] = {
     "work": "work on {}",
     "setup": "setup of {}",
     "transfer": "transfer",
-    "off shift": "{} off shift or stopped",
+    "off shift": "{} off shift",
+    "break": "{} stopped",
     "machine": "waiting for {}",
     "crew": "waiting for a crew at {}",
     "load": "waiting for the rest of its load on {}",
@@ -39,6 +42,12 @@ _PHRASES: dict[Cause, str] = {
 
 def phrase(reason: Reason) -> str:
     return _PHRASES[reason.cause].format(reason.machine)
+
+
+def longest_waits(reasons: Sequence[Reason]) -> list[Reason]:
+    """Longest first, and without the job's own work, setups and transfers."""
+    waits = (reason for reason in reasons if reason.cause not in ("work", "setup", "transfer"))
+    return sorted(waits, key=lambda reason: -reason.time)
 
 
 def total(reasons: Sequence[Reason]) -> float:
@@ -63,7 +72,11 @@ def _chosen(schedule: Schedule, names: Sequence[str]) -> list[int]:
 def text(schedule: Schedule, names: Sequence[str]) -> str:
     shop = schedule.instance
     unit = f" {shop.time_unit}" * bool(shop.time_unit)
-    parts = [printable(f"Stage {schedule.bottleneck} holds the plan back.")]
+    share = fullest_stage(shop, schedule.machine_use)[1]
+    verdict = f"it is the fullest, at {share:.0%} of its hours"
+    parts = [printable(f"Stage {schedule.bottleneck} holds the plan back: {verdict}.")]
+    if not names and not (schedule.lateness > 0).any():
+        parts.append("No job is late, so here is the last to end.")
     for job in _chosen(schedule, names):
         reasons, late = schedule._reasons.of(job), schedule.lateness.item(job)
         title = f"Job {shop.job_names[job]} takes {as_text(total(reasons))}{unit} from its release"

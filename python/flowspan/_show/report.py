@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, cast
 
 from flowspan._model.clock import moment_text
@@ -17,7 +17,7 @@ from flowspan._model.timetable import Operation
 from flowspan._show.printable import printable, width
 
 if TYPE_CHECKING:
-    from flowspan._solve.replan.report import Replan
+    from flowspan._solve.replan.report import Move, Replan
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
@@ -95,12 +95,18 @@ def result_text(result: Result) -> str:
     changes = []
     if hasattr(result, "moved"):
         replan = cast("Replan", result)
-        unmoved = (
-            "no plan" if replan.unmoved_objective is None else as_text(replan.unmoved_objective)
-        )
-        summary[1:1] = [["with no move", unmoved], ["moves", str(replan.moves)]]
+        summary[1][1] += ", for any number of moves"
+        summary[1:1] = [["with no move", _unmoved(replan)], ["moves", str(replan.moves)]]
         changes = [_changes(replan)]
     return "\n\n".join([table(summary), _by_machine(result.schedule), *changes])
+
+
+def _unmoved(replan: Replan) -> str:
+    if replan.unmoved_objective is None:
+        return "no plan"
+    count = replan.unmoved_breaches
+    breach = f", but {count} job{'s' * (count > 1)} under way would wait too long"
+    return as_text(replan.unmoved_objective) + breach * bool(count)
 
 
 def result_json(result: Result) -> str:
@@ -112,9 +118,11 @@ def result_json(result: Result) -> str:
         "measures": schedule.measures,
         "operations": operation_records(schedule),
     }
-    for key in ("start_now", "moved", "affected") if hasattr(result, "moved") else ():
+    for key in ("start_now", "moved", "displaced", "affected") if hasattr(result, "moved") else ():
         document[key] = [row._asdict() for row in getattr(result, key)]
-    for key in ("moves", "unmoved_objective") if hasattr(result, "moved") else ():
+    for key in (
+        ("moves", "unmoved_objective", "unmoved_breaches") if hasattr(result, "moved") else ()
+    ):
         document[key] = getattr(result, key)
     return json.dumps(document)
 
@@ -132,20 +140,25 @@ def _changes(replan: Replan) -> str:
         [order.stage, order.machine, f"{actions[order.action]} {order.job}"]
         for order in replan.start_now
     ]
-    moves = [
-        [
-            move.job,
-            move.stage,
-            place(move.old_machine, move.old_start, "new"),
-            "->",
-            place(move.new_machine, move.new_start, "cancelled"),
+
+    def rows_of(moves: Iterable[Move]) -> list[list[str]]:
+        return [
+            [
+                move.job,
+                move.stage,
+                place(move.old_machine, move.old_start, "new"),
+                "->",
+                place(move.new_machine, move.new_start, "cancelled"),
+            ]
+            for move in moves
         ]
-        for move in replan.moved
-    ]
+
+    displaced = set(replan.displaced)
     affected = [[job, stage, rule] for job, stage, rule in replan.affected]
     lists = [
         ("start now", orders),
-        ("moved", moves),
+        ("moved to another machine or order", rows_of(replan.displaced)),
+        ("new, cancelled or only retimed", rows_of(m for m in replan.moved if m not in displaced)),
         *[("rules that cannot be kept", affected)] * bool(affected),
     ]
     return "\n\n".join(

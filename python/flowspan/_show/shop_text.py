@@ -23,7 +23,7 @@ def shop_rows(shop: Instance, in_full: bool) -> list[list[str]]:
     """Labels and values."""
     most = None if in_full else MOST_IN_BRIEF
     rows = [["jobs", f"{shop.jobs:,}: {listing(shop.job_names, most)}"]]
-    if products := list(dict.fromkeys(row.product for row in shop.routings)):
+    if products := list(dict.fromkeys(row.product for row in shop._routings)):
         rows.append(["products", f"{len(products):,}: {listing(products, most)}"])
     stages = list(zip(shop.stage_names, shop.machine_names))
     if in_full or len(stages) <= MOST_STAGES_IN_BRIEF:

@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 /// A job, a stage and a moment.
 type Event = (usize, usize, Time);
 /// The departures, the moves, the frozen operations among them, and the cost of not moving.
-type Changes = (Vec<Event>, (usize, usize), Option<Cost>);
+type Changes = (Vec<Event>, (Vec<(usize, usize)>, usize), Option<(usize, Cost)>);
 
 /// The times at which a plan for `known` ran and would run on in `shop`.
 #[pyfunction]
@@ -61,6 +61,7 @@ pub fn replan<'py>(
     host.timetable = |_, _| Ok(Timetable::default());
     let outcome =
         py.detach(|| solver::replan(situation, &objective, &settings, &limits, &mut host));
-    let Replanned { table, last, history, departures, moves, unmoved } = host.or_raise(outcome)?;
-    Ok((host.hand_over(py, table, last, history), (departures, moves, unmoved)))
+    let Replanned { table, last, history, departures, moves, thawed, unmoved } =
+        host.or_raise(outcome)?;
+    Ok((host.hand_over(py, table, last, history), (departures, (moves, thawed), unmoved)))
 }

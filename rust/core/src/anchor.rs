@@ -85,6 +85,10 @@ impl Anchor {
         self.homes().count()
     }
 
+    pub fn is_frozen(&self, job: usize, stage: usize) -> bool {
+        self.0[stage][job].is_frozen
+    }
+
     pub fn has_frozen(&self) -> bool {
         self.homes().any(|home| home.is_frozen)
     }

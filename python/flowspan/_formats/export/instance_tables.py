@@ -110,8 +110,8 @@ def _wide_rows(shop: Instance, jobs: Sequence[int], facts: dict[str, list[Any]])
 
 
 def _job_sheets(shop: Instance) -> dict[str, Rows]:
-    facts = _job_columns(shop, are_orders=bool(shop.routings))
-    if not shop.routings:
+    facts = _job_columns(shop, are_orders=bool(shop._routings))
+    if not shop._routings:
         return {"Jobs": _wide_rows(shop, range(shop.jobs), facts)}
     orders: Rows = [["job", *facts], *map(list, zip(shop.job_names, *facts.values()))]
     sheets = {"Orders": orders, "Routings": routing_rows(shop)}
@@ -136,7 +136,7 @@ def workbook_sheets(shop: Instance) -> dict[str, Rows]:
             [*where, *period_cells(shop, *span)] for span in shop.breaks[stage][machine].tolist()
         ]
     if shop._has_ovens:
-        is_plain = "size" in shop._fields and not shop.routings
+        is_plain = "size" in shop._fields and not shop._routings
         sheets["Machines"][0].append("capacity" if is_plain else "oven capacity")
         for row, (stage, machine, *_) in zip(sheets["Machines"][1:], machines):
             capacity = shop.capacity[stage]

@@ -17,7 +17,7 @@ from flowspan._model.sizes import UNIT_SECONDS
 def with_own_times(shop: Instance) -> list[int]:
     """The jobs with no product, and those whose times a replan has amended."""
     times, _ = order_times(
-        shop.routings, shop.product, shop.quantity, shop.machines, shop.time_unit
+        shop._routings, shop.product, shop.quantity, shop.machines, shop.time_unit
     )
     jobs: list[int] = np.flatnonzero(
         (np.hstack(times) != np.hstack(shop.times)).any(axis=1)
@@ -27,7 +27,7 @@ def with_own_times(shop: Instance) -> list[int]:
 
 def own_sizes(shop: Instance) -> list[float | None]:
     """Blank where the routing gives the same."""
-    usual = np.nan_to_num(order_sizes(shop.routings, shop.product, shop.quantity), posinf=1)
+    usual = np.nan_to_num(order_sizes(shop._routings, shop.product, shop.quantity), posinf=1)
     return list(map(number_cell, np.where(shop.size == usual, np.inf, shop.size).tolist()))
 
 
@@ -36,7 +36,7 @@ def own_families(shop: Instance) -> dict[str, list[Any]]:
     columns = family_columns(shop)
     if not shop._is_by_stage:
         return columns
-    stated = families_by_stage(shop.routings)
+    stated = families_by_stage(shop._routings)
     stages = [stage for stage, own in enumerate(shop._families) if own.is_given]
     for stage, column in zip(stages, columns.values()):
         if stage in stated or shop._has_tables(stage):
@@ -61,7 +61,7 @@ def _in_neat_unit(name: str, times: list[Any], unit: str | None) -> tuple[str, l
 
 
 def routing_rows(shop: Instance) -> Rows:
-    rows = shop.routings
+    rows = shop._routings
     product, stage, machine, each, rate, fixed, family, size = map(list, zip(*rows))
     numbers = [
         _in_neat_unit("time a piece", each, shop.time_unit),

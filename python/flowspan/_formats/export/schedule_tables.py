@@ -49,11 +49,13 @@ def job_rows(schedule: Schedule) -> Rows:
 
 def reason_rows(schedule: Schedule) -> Rows:
     shop, jobs = schedule.instance, reasons.latest_first(schedule)
-    rows: Rows = [["job", "late by", "release to end", *reasons.HEADINGS.values(), "longest wait"]]
+    times = ["late by", "release to end", *reasons.HEADINGS.values()]
+    unit = f" ({shop.time_unit})" * bool(shop.time_unit)
+    rows: Rows = [["job", *(name + unit * (name == "late by") for name in times), "longest wait"]]
     for job in jobs[:MOST_EXPLAINED]:
         own, late = schedule._reasons.of(job), schedule.lateness.item(job)
         parts = (reasons.total([r for r in own if r.cause == cause]) for cause in reasons.HEADINGS)
-        worst = max((r for r in own if r.cause != "work"), key=lambda r: r.time, default=None)
+        worst = next(iter(reasons.longest_waits(own)), None)
         words = worst and f"{worst.stage}: {reasons.phrase(worst)}"
         rows.append(
             [

@@ -18,10 +18,12 @@ from flowspan._formats.shop.job_tables import read_long, read_wide
 from flowspan._formats.shop.line import stage_order
 from flowspan._formats.shop.machine_table import read_machines
 from flowspan._formats.shop.operations import read_operations
-from flowspan._formats.shop.orders import claim_order_columns, read_orders, work_out_orders
+from flowspan._formats.shop.order_columns import claim_order_columns, claim_routing_columns
+from flowspan._formats.shop.order_work import work_out_orders
+from flowspan._formats.shop.orders import read_orders
 from flowspan._formats.shop.ovens import claim_capacity
 from flowspan._formats.shop.own_files import has_own_form, is_own_workbook
-from flowspan._formats.shop.routings import claim_routing_columns, read_routings
+from flowspan._formats.shop.routings import read_routings
 from flowspan._formats.shop.setups import read_setups
 from flowspan._formats.shop.shifts import read_shifts
 from flowspan._formats.shop.stage_rules import read_stage_rules
@@ -95,7 +97,7 @@ def _read_instance(tables: dict[str, Table], options: Options, is_as_written: bo
         if kind in tables:
             reader(draft, cells, tables[kind])
     if draft.due_at is not None and not draft.has_moved_dues:
-        draft.notes.append("no due date here lacks a time, so --due-at moves none")
+        draft.notes.append("in this file no due date lacks a time, so --due-at moves none of them")
     fields = draft.fields(stage_order(draft, options.stages))
     return Instance(**fields, time_unit=cells.final_unit(), plan_start=cells.start)
 

@@ -74,6 +74,8 @@ class Draft:
 
     def use_machine(self, place: str, stage: str, name: str) -> tuple[int, int]:
         """A machine that the table of machines lacks may be new, or may be a slip."""
+        if self.joins is not None:
+            return self.find_machines(place, stage, name)[0]
         known = self.stages.get(stage)
         if self.listed_stages and (known is None or self.machines[known].get(name) is None):
             warnings.warn(
@@ -191,7 +193,7 @@ class Draft:
         return np.array([self.capacity.value((stage, at), own) for at, own in enumerate(values)])
 
     def _family_fields(self, order: list[int]) -> Fields:
-        if self.stage_families:
+        if any(self.stage_families.values()):
             stages = [self.stage_families[stage] for stage in order]
             return {
                 "family": [own.numbers(self.jobs) if own else None for own in stages],

@@ -36,6 +36,7 @@ def _evident_order(draft: Draft) -> list[int]:
     routes = {tuple(route): job for job, route in draft.routes.items()}
     before = {pair: job for route, job in routes.items() for pair in itertools.pairwise(route)}
     remedy = "state the order (--stages 'FIRST,SECOND,...')"
+    who = "routings" if draft.orders.routings else "jobs"
     order: list[int] = []
     while len(order) < len(names):
         waiting = [stage for stage in range(len(names)) if stage not in order]
@@ -47,14 +48,14 @@ def _evident_order(draft: Draft) -> list[int]:
             return listed
         if not free:
             stuck = ", ".join(shown(names[stage]) for stage in waiting[:6])
-            raise InputError(f"the jobs list the stages {stuck} in different orders; {remedy}")
+            raise InputError(f"the {who} list the stages {stuck} in different orders; {remedy}")
         if len(free) > 1:
             one, other = (shown(names[stage]) for stage in free[:2])
             raise InputError(f"no job shows whether stage {one} comes before {other}; {remedy}")
         order += free
     if len(listed) == len(names) and listed != order:
         raise InputError(
-            f"the jobs and the table of machines order the stages differently; {remedy}"
+            f"the {who} and the table of machines order the stages differently; {remedy}"
         )
     return order
 

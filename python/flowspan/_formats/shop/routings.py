@@ -2,62 +2,30 @@
 
 from __future__ import annotations
 
-import re
 from datetime import time, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
-from flowspan._formats.options import unit_named
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.job_tables import require_stages, spots_of_pairs
+from flowspan._formats.shop.order_columns import bracketed
 from flowspan._formats.shop.registers import Facts
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import text_of
-from flowspan._formats.tables.order_sheets import TIMINGS, ratio_in, timing_in
+from flowspan._formats.tables.order_sheets import TIMINGS
 from flowspan._formats.tables.table import Row, Table, and_more, first_positions
 from flowspan._formats.words import means_any
 from flowspan._model.errors import InputError, shown
 from flowspan._model.rules.products import Routing
 from flowspan._model.sizes import UNIT_SECONDS
 
-_USED = ("product", "stage", "machine", *TIMINGS, "family", "size_a_piece")
+_USED = ("product", "stage", "machine", *TIMINGS, "family", "size_a_piece", "step_number")
 
 
-def claim_routing_columns(table: Table) -> None:
-    """Before any cell is read, since their headers may give the plan's unit."""
-    stated = set(table.roles)
-    for at in table.others:
-        if (role := timing_in(table.headers[at])) and role not in stated:
-            if role in table.roles:
-                raise table.clash(role, table.roles[role], at)
-            table.assign(role, at)
-    table.claim("product", "size_a_piece")
-    table.require("product")
-    if "time" in table.roles:
-        raise InputError(
-            f"{table.place(table.header_index, table.roles['time'])} could be for a piece or for "
-            "the whole order; head it 'time a piece' or 'fixed time', or say which "
-            "(--column 'HEADER=time a piece')"
-        )
-    table.also_called(setup="fixed_time")
-    table.require(*TIMINGS[: table.roles.keys().isdisjoint(TIMINGS)])
-    for role in filter(table.roles.__contains__, TIMINGS):
-        _note_unit(table, role, table.roles[role])
-
-
-def _note_unit(table: Table, role: str, column: int) -> None:
-    """Brackets that are not understood may hold a factor, as in "(min/100)" and "(ms)"."""
-    header, place = table.headers[column], table.place(table.header_index, column)
-    ratio, bracket = ratio_in(header), re.search(r"[(\[\uff08](.*?)\.?[)\]\uff09]", header)
-    unit = ratio.unit if ratio else bracket and unit_named(bracket[1])
-    if role == "pieces_an_hour" and unit == "days":
-        raise InputError(f"{place}: a working day may have any length; give pieces an hour")
-    if bracket and not unit and "mm:ss" not in header.lower():
-        raise InputError(
-            f"{place}: {shown(bracket[1])} is no unit that is read; convert the column, and head "
-            "it as in 'time a piece (s)', 'pieces an hour' or 'fixed time (min)'"
-        )
-    if unit and role != "pieces_an_hour":
-        table.units[column] = unit
+class _Step(NamedTuple):
+    place: str
+    row: list[Any]
+    number: float | None
+    routing: Routing
 
 
 def _numbers(cells: Cells, table: Table, role: str, kind: str) -> list[float | None]:
@@ -72,10 +40,8 @@ def _rates(cells: Cells, table: Table) -> list[float | None]:
         return rates
     column = table.roles["pieces_an_hour"]
     cells.note_timed(table.place(table.header_index, column))
-    ratio = ratio_in(table.headers[column])
-    return [
-        rate and rate * (3600 // UNIT_SECONDS[ratio.unit if ratio else "hours"]) for rate in rates
-    ]
+    per = UNIT_SECONDS[table.units.get(column, "hours")]
+    return [rate and rate * (3600 // per) for rate in rates]
 
 
 def _doubt_clock_times(draft: Draft, table: Table) -> None:
@@ -124,6 +90,56 @@ def _check_timing(place: str, each: float | None, rate: float | None, fixed: flo
         )
 
 
+def _products(draft: Draft, table: Table) -> list[str]:
+    """A product is often written only beside its first step."""
+    rows = table.rows()
+    table.name(*rows[0], "product")
+    names = table.names(rows, "product", is_needed=False)
+    filled = names[:1]
+    for name in names[1:]:
+        filled.append(name or filled[-1])
+    for at in (blanks := [at for at, name in enumerate(names) if not name])[:1]:
+        draft.doubt(
+            f"{table.place(rows[at][0], table.roles['product'])}{and_more(len(blanks))} is blank, "
+            f"and is taken for the product above, {shown(filled[at])}; fill it in to confirm that"
+        )
+    return filled
+
+
+def _note_route(draft: Draft, number: int, steps: list[_Step]) -> None:
+    """From a product's rows, which run by their numbers if all have one."""
+    if all(step.number is not None for step in steps):
+        steps = sorted(steps, key=lambda step: step.number or 0)
+    firsts: dict[int, _Step] = {}
+    for before, step in zip([steps[0], *steps], steps):
+        first = firsts.setdefault(step.routing.stage, step)
+        is_return = before.routing.stage != step.routing.stage or first.number != step.number
+        if first is not step and is_return:
+            draft.doubt(
+                f"{step.place}: {shown(step.routing.product)} is back in the stage of "
+                f"{first.place}; it visits each stage once, so this row counts as another choice "
+                "of machine; if it is a further step, give it a stage of its own"
+            )
+    draft.routes[-1 - number] = list(firsts)
+
+
+def _doubt_missing_rates(draft: Draft, table: Table, steps: list[_Step]) -> None:
+    """Beside machines that take time for each piece, one that takes none would get all the work."""
+    by_piece = {
+        s.routing.stage for s in steps if s.routing.time_a_piece or s.routing.pieces_an_hour
+    }
+    for place, row, _, routing in steps:
+        each, rate, fixed = routing[3:6]
+        if routing.stage in by_piece and not (each or rate or (each == 0 and fixed)):
+            remedy = "delete the row if it cannot make the product, or give 0 a piece to confirm"
+            for column in (table.roles[role] for role in TIMINGS[:2] if role in table.roles):
+                if each is None and (mark := text_of(row[column])):
+                    raise InputError(
+                        f"{place} has {shown(mark)} where other machines have a time; {remedy}"
+                    )
+            draft.doubt(f"{place}: the machine takes no time a piece, unlike others; {remedy}")
+
+
 def read_routings(draft: Draft, cells: Cells, table: Table) -> None:
     require_stages(draft, table)
     rows, book = table.rows(), draft.orders
@@ -131,38 +147,51 @@ def read_routings(draft: Draft, cells: Cells, table: Table) -> None:
         raise InputError(f"{table.sheet.place()} has a header and no routings; add their rows")
     if "time_a_piece" in table.roles:
         _doubt_clock_times(draft, table)
-    timings = zip(
+    column = table.roles.get("size_a_piece")
+    if draft.joins and column is not None and (unit := bracketed(table.headers[column])):
+        draft.doubt(
+            f"{table.place(table.header_index, column)}: not converted, since the plan's "
+            f"capacities have no unit; make sure that they are in {unit}"
+        )
+    columns = (
+        _products(draft, table),
+        _machines(draft, table, rows),
+        _numbers(cells, table, "step_number", "number"),
         _numbers(cells, table, "time_a_piece", "duration"),
         _rates(cells, table),
         _numbers(cells, table, "fixed_time", "duration"),
-    )
-    columns = (
-        table.names(rows, "product"),
-        _machines(draft, table, rows),
-        timings,
         table.names(rows, "family", is_needed=False),
         _numbers(cells, table, "size_a_piece", "number"),
     )
-    firsts: dict[object, str] = {}
-    families, sizes = Facts(), Facts()
-    for (index, _), name, spots, (each, rate, fixed), family, size in zip(rows, *columns):
+    steps: dict[int, list[_Step]] = {}
+    for (index, row), name, spots, step, each, rate, fixed, family, size in zip(rows, *columns):
         place = table.sheet.place(index)
         _check_timing(place, each, rate, fixed)
         number = book.products.add(place, name)
-        product, route = book.products.names[number], draft.routes.setdefault(-1 - number, [])
-        if size is not None:
-            sizes.note(number, size, place, f"the size a piece of {product!r}")
         for stage, machine in spots:
-            if (first := firsts.setdefault((number, stage, machine), place)) != place:
-                raise InputError(
-                    f"{place} has the product and machine of {first}; a product passes a stage "
-                    "once, so keep one row, or add a stage"
-                )
-            if stage not in route:
-                route.append(stage)
-            if family:
-                what = f"the family of {product!r} in stage {draft.stages.names[stage]!r}"
-                families.note((number, stage), family, place, what)
+            product = book.products.names[number]
             routing = Routing(product, stage, machine, each, rate, fixed, family or None, size)
+            steps.setdefault(number, []).append(_Step(place, row, step, routing))
             book.routings.append(routing)
+    for number, own in steps.items():
+        _require_agreement(draft, own)
+        _note_route(draft, number, own)
+        _doubt_missing_rates(draft, table, own)
     table.warn_of_unused(_USED)
+
+
+def _require_agreement(draft: Draft, steps: list[_Step]) -> None:
+    """Among one product's rows."""
+    firsts: dict[object, str] = {}
+    facts = Facts()
+    for place, _, _, (product, stage, machine, *_, family, size) in steps:
+        if (first := firsts.setdefault((stage, machine), place)) != place:
+            raise InputError(
+                f"{place} has the product and machine of {first}; a product passes a stage "
+                "once, so keep one row, or add a stage"
+            )
+        if size is not None:
+            facts.note("size", size, place, f"the size a piece of {product!r}")
+        if family:
+            what = f"the family of {product!r} in stage {draft.stages.names[stage]!r}"
+            facts.note(stage, family, place, what)

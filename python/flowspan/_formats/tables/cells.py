@@ -27,8 +27,10 @@ _CLOCK = re.compile(
 _SPREADSHEET_EPOCH = datetime(1899, 12, 31)
 
 
-def _is_by_piece(table: Table, column: int) -> bool:
-    return column in map(table.roles.get, ("time_a_piece", "pieces_an_hour"))
+def _may_set_unit(table: Table, column: int) -> bool:
+    """Pieces take seconds in shops whose other numbers are minutes."""
+    timed = map(table.roles.get, ("fixed_time", "release", "due"))
+    return "product" not in table.roles or column in timed
 
 
 class Cells:
@@ -40,14 +42,8 @@ class Cells:
         self._dates_checked: set[tuple[int, int]] = set()
         self._scales: dict[tuple[int, int, str], tuple[int, int]] = {}
         """By table, column and kind, once a plain number there has been checked."""
-        # Pieces take seconds in shops whose other numbers are minutes.
-        stated = (
-            table.unit_of(at)
-            for table in self._tables
-            for at in range(len(table.headers))
-            if "product" not in table.roles
-            or (at in table.roles.values() and not _is_by_piece(table, at))
-        )
+        columns = ((table, at) for table in self._tables for at in range(len(table.headers)))
+        stated = (table.unit_of(at) for table, at in columns if _may_set_unit(table, at))
         self.unit = options.time_unit or next(filter(None, stated), None)
         # With three decimals, the point may part thousands.
         decimals = r"(\.([0-9]{1,2}|[0-9]{4,15}))?" * (options.decimal != ",")

@@ -12,7 +12,7 @@ from flowspan._formats.sheets.sheet import Sheet
 from flowspan._formats.tables.finding import find_table
 from flowspan._formats.tables.headers import Vocabulary, key_of, split_unit, text_of
 from flowspan._formats.tables.layouts import arranged
-from flowspan._formats.tables.order_sheets import kinds_with_orders, lists_orders
+from flowspan._formats.tables.order_sheets import LEFT_OUT, kinds_with_orders, lists_orders
 from flowspan._formats.tables.rule_words import STAGE_RULES, stage_readings
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import first_meanings, is_word, meaning_of
@@ -125,6 +125,7 @@ def _by_kind(
     chosen = next((table for kind, table in tables if kind == "chosen"), None)
     with_orders = kinds_with_orders(free, chosen, options)
     tables = [(with_orders.get(table, kind), table) for kind, table in tables]
+    tables = [(kind, table) for kind, table in tables if kind != LEFT_OUT]
     # Beside times that the first words find, a sheet in another language needs a name to count.
     is_strict = any(
         not table.further_roles and kind in ("", "chosen") and _kind_by_columns(table) == "times"
@@ -174,11 +175,11 @@ def sorted_tables(
 ) -> dict[str, Table]:
     found = _by_kind(sheets, options, vocabulary)
     facts = [table for table in found.get("times", []) if _holds_only_facts(table)]
-    if facts and (found.keys() & {"chosen", "orders"} or len(facts) < len(found["times"])):
+    if facts and ("chosen" in found or len(facts) < len(found["times"])):
         found["times"] = [table for table in found["times"] if not _holds_only_facts(table)]
         found.setdefault("jobs", []).extend(facts)
     if "orders" in found:
-        found.setdefault("unknown", []).extend(found.pop("times", []))
+        found.setdefault("jobs", []).extend(found.pop("times", []))
         found["times"] = found.pop("own_times", [])
     elif options.sheet is not None:
         if "chosen" not in found:
@@ -195,7 +196,7 @@ def sorted_tables(
         need = {
             "shifts": "the columns from, to, and days or every, and no names of people",
             "stage_rules": "a column such as transfer, longest wait or blocking",
-            "routings": "a sheet of orders, and no other times than on a sheet Own times",
+            "routings": "the columns product, stage and time a piece, and a sheet of orders",
         }.get(meaning_of("sheet", table.sheet.name) or "", "a name such as Breaks")
         warnings.warn(f"{table.sheet.place()}: ignored; to be read, it needs {need}", stacklevel=2)
     for kind, tables in found.items():

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import re
+import warnings
 from typing import NamedTuple
 
 from flowspan._formats.options import Options, unit_named
-from flowspan._formats.tables.headers import split_unit
+from flowspan._formats.tables.headers import key_of, split_unit
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import is_word, meaning_of
 from flowspan._model.errors import InputError
 from flowspan._model.names import folded
 
+_ORDERED = ("product", "quantity")
 TIMINGS = ("time_a_piece", "pieces_an_hour", "fixed_time")
+LEFT_OUT = "left out"
 _RATIO = re.compile(
     r"(?:^|[(\[ _])([^\W\d_]+)\.?(?: ?/ ?|[ _](?:per|an?|je|pro|par|por)[ _])([^\W\d_]+)\.?[)\]]?$"
 )
@@ -35,13 +38,14 @@ def ratio_in(header: str) -> Ratio | None:
 def timing_in(header: str) -> str | None:
     """The role of a column of times or rates, whatever its brackets hold."""
     if ratio := ratio_in(header):
-        return ratio.role
+        words = re.findall(r"[^\W\d_]+", _RATIO.sub("", header))
+        return ratio.role if all(is_word("run", word) or word == "k" for word in words) else None
     role = meaning_of("rule", re.split(r"[(\[\uff08]", split_unit(header)[0])[0])
     return role if role in TIMINGS else None
 
 
 def lists_orders(table: Table) -> bool:
-    return bool(table.columns_for("product") and table.columns_for("quantity"))
+    return all(map(table.columns_for, _ORDERED))
 
 
 def _is_named(table: Table, kind: str) -> bool:
@@ -89,13 +93,20 @@ def kinds_with_orders(
     """The kinds of those that orders and routings account for. A table of times comes first."""
     routings = [table for table in tables if _is_routings(table) and table is not chosen]
     is_stated = options.routings is not None
-    if not (routings or is_stated or (options.joins and options.joins.routings)):
+    if not (routings or is_stated or (options.joins and options.joins._routings)):
         return {}
     own = [table for table in tables if _is_named(table, "own_times")]
     rest = [chosen] if chosen else [table for table in tables if table not in (*routings, *own)]
     places = _places(routings, options)
-    if not is_stated and any(_gives_times(table, places) for table in rest):
-        return dict.fromkeys(routings, "unknown")
+    rivals = (table for table in rest if not (_is_named(table, "orders") and lists_orders(table)))
+    for rival in (table for table in rivals if not is_stated and _gives_times(table, places)):
+        for table in routings:
+            warnings.warn(
+                f"{table.sheet.place()}: ignored, since {rival.sheet.place()} has times; if that "
+                "has orders, name it Orders, and otherwise delete one of the two",
+                stacklevel=2,
+            )
+        return dict.fromkeys(routings, LEFT_OUT)
     is_sure = is_stated or any(map(_has_timings, routings))
     of_jobs = [table for table in rest if "job" in table.roles]
     # The later choices are for an error that names the missing column.
@@ -103,7 +114,7 @@ def kinds_with_orders(
         [table for table in rest if _is_named(table, "orders")]
         or [table for table in of_jobs if lists_orders(table)]
         or [table for table in rest if lists_orders(table)]
-        or [table for table in of_jobs if is_sure or table.columns_for("product")][:1]
+        or [table for table in of_jobs if is_sure or any(map(table.columns_for, _ORDERED))][:1]
         or rest[: is_stated and len(rest) == 1]
     )
     if not orders and is_sure:
@@ -111,5 +122,16 @@ def kinds_with_orders(
             "there are routings, but no orders; add a sheet Orders with the columns job, product "
             "and quantity, or read the orders' file with --routings FILE"
         )
-    kinds = (("orders", orders), ("routings", routings), ("own_times", own))
+    others = [
+        table
+        for table in tables
+        if orders
+        and "job" in table.roles
+        and table not in (*orders, *own)
+        and key_of(table.sheet.name) != "jobs"
+    ]
+    for table in others:
+        message = f"ignored, since {orders[0].sheet.place()} has the orders; merge what counts"
+        warnings.warn(f"{table.sheet.place()}: {message}", stacklevel=2)
+    kinds = (("orders", orders), ("routings", routings), ("own_times", own), (LEFT_OUT, others))
     return {table: kind for kind, found in kinds for table in found if orders}

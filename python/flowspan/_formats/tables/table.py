@@ -209,6 +209,7 @@ class Table:
         self.others = [at for at in self.others if at != column]
 
     def clash(self, role: str, one: int, other: int) -> InputError:
+        role = role.replace("_", " ")
         return InputError(
             f"{self.sheet.place(self.header_index)}: both {shown(self.headers[one])} and "
             f"{shown(self.headers[other])} could be the {role}; "
@@ -218,6 +219,7 @@ class Table:
     def require(self, *roles: str) -> None:
         for role in roles:
             if role not in self.roles:
+                role = role.replace("_", " ")
                 found = ", ".join(map(shown, filter(None, self.headers[:12])))
                 raise InputError(
                     f"{self.sheet.place(self.header_index)} has no {role} column among {found}; "

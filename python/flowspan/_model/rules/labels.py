@@ -81,15 +81,16 @@ def _of_jobs(shop: HasLabels, jobs: Ints) -> Fields:
 
 
 def _with_jobs(shop: HasLabels, fields: Fields, arrival: Arrival) -> Fields:
-    return {"job_names": [*fields["job_names"], *new_names(shop, arrival.jobs)]}
+    return {"job_names": [*fields["job_names"], *new_names(shop, fields, arrival.jobs)]}
 
 
-def new_names(shop: HasLabels, new: HasLabels) -> list[str]:
-    taken = set(shop.job_names)
+def new_names(shop: HasLabels, fields: Fields, new: HasLabels) -> list[str]:
+    """`fields` has the jobs that are kept. One that is cancelled whole leaves its name free."""
     if "job_names" not in new._fields:
+        taken = set(shop.job_names)
         counted = (f"J{number}" for number in itertools.count(shop.jobs + 1))
         return list(itertools.islice((name for name in counted if name not in taken), new.jobs))
-    for name in taken.intersection(new.job_names):
+    for name in set(fields["job_names"]).intersection(new.job_names):
         raise InputError(f"new_jobs: the plan already has a job {shown(name)}; give another name")
     return list(new.job_names)
 

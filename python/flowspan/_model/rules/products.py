@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from flowspan._model.arguments import real_number
 from flowspan._model.arrays import Floats, Ints, entries, frozen
-from flowspan._model.errors import InputError, shown
+from flowspan._model.errors import InputError, shown, suggestion
 from flowspan._model.frames import is_null
 from flowspan._model.names import Directories, Directory, name_list
 from flowspan._model.rules.labels import HasLabels
@@ -44,7 +45,7 @@ class _Checked(tuple[Routing, ...]):
     fits: tuple[object, ...]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return tuple, (list(map(tuple, self)),)
+        return tuple, ([row._asdict() for row in self],)
 
 
 class HasProducts(HasLabels):
@@ -57,7 +58,21 @@ class HasProducts(HasLabels):
         return frozen(self._fields.get("quantity", np.full(self.jobs, np.inf)))
 
     @property
-    def routings(self) -> tuple[Routing, ...]:
+    def routings(self) -> tuple[dict[str, Any], ...]:
+        """Copies of the rows, with the names of their stages and machines."""
+        return tuple(
+            row._asdict()
+            | {
+                "stage": self.stage_names[row.stage],
+                "machine": None
+                if row.machine is None
+                else self.machine_names[row.stage][row.machine],
+            }
+            for row in self._routings
+        )
+
+    @property
+    def _routings(self) -> tuple[Routing, ...]:
         rows: tuple[Routing, ...] = self._fields.get("routings", ())
         return rows
 
@@ -68,7 +83,12 @@ def _name(place: str, value: Any) -> str | None:
 
 def _routing(shop: HasProducts, names: Directories, place: str, row: Any) -> Routing:
     fields = Routing._fields
-    given = dict(zip(fields, entries(place, row, len(fields), f"of {', '.join(fields)}")))
+    row = row._asdict() if isinstance(row, Routing) else row
+    if not isinstance(row, Mapping):
+        raise InputError(f"{place} is {shown(row)}; give a dict with the keys {', '.join(fields)}")
+    for key in row.keys() - fields:
+        raise InputError(f"{shown(key)} is not a key of {place}; {suggestion(key, fields)}")
+    given = {key: row.get(key) for key in fields}
     each, rate, fixed, size = (
         None if is_null(given[key]) else real_number(f"{place}: {key}", given[key], 0, 2**53)
         for key in ("time_a_piece", "pieces_an_hour", "fixed_time", "size_a_piece")
@@ -119,15 +139,12 @@ def _read(shop: HasProducts, given: Fields) -> Fields:
 
 
 def _for_json(shop: HasProducts) -> Fields:
-    def named(row: Routing) -> list[Any]:
-        machine = None if row.machine is None else shop.machine_names[row.stage][row.machine]
-        return [row.product, shop.stage_names[row.stage], machine, *row[3:]]
-
-    return {"routings": list(map(named, shop.routings))} if shop.routings else {}
+    rows = [{key: cell for key, cell in row.items() if cell is not None} for row in shop.routings]
+    return {"routings": rows} if rows else {}
 
 
 def _of_jobs(shop: HasProducts, jobs: Ints) -> Fields:
-    if not shop.routings:
+    if not shop._routings:
         return {}
     return {
         "product": [shop.product[job] for job in jobs.tolist()],
@@ -156,9 +173,9 @@ def _machines_in_plan(
 
 def _routings_after(shop: HasProducts, arrival: Arrival) -> tuple[Routing, ...]:
     """A product's routing among the new jobs replaces its old one."""
-    ours, theirs = _by_product(shop.routings), {}
+    ours, theirs = _by_product(shop._routings), {}
     known, places = Directory("product", list(ours)), places_in_plan(shop, arrival.jobs)
-    for name, rows in _by_product(arrival.jobs.routings).items():
+    for name, rows in _by_product(arrival.jobs._routings).items():
         name = name if (at := known.get(name)) is None else known.names[at]
         theirs[name] = [
             row._replace(product=name, stage=places[row.stage][0], machine=machine).scaled(
@@ -168,13 +185,13 @@ def _routings_after(shop: HasProducts, arrival: Arrival) -> tuple[Routing, ...]:
             for machine in _machines_in_plan(shop, row, rows, *places[row.stage])
         ]
     if ours | theirs == ours:
-        return shop.routings
+        return shop._routings
     return tuple(row for rows in (ours | theirs).values() for row in rows)
 
 
 def _with_jobs(shop: HasProducts, fields: Fields, arrival: Arrival) -> Fields:
     new, old_jobs = arrival.jobs, len(fields["release"])
-    if not shop.routings and not new.routings:
+    if not shop._routings and not new._routings:
         return {}
     return {
         "product": [*fields.get("product", [None] * old_jobs), *new.product],

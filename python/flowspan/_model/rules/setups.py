@@ -249,7 +249,7 @@ def _with_jobs(shop: Any, fields: Fields, arrival: Arrival) -> Fields:
     new, family, names = arrival.jobs, fields.get("family"), fields.get("family_names")
     if family is None:
         return {}
-    own_names = new_names(shop, new)
+    own_names = new_names(shop, fields, new)
     are_listed = [
         any(table is not None and table.any() for table in tables)
         for tables in zip(shop.setup, shop.initial_setup)

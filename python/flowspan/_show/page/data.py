@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from flowspan._model.exact import as_text, from_millionths, plain
+from flowspan._model.instance import Instance
 from flowspan._model.schedule import Schedule
 from flowspan._model.sizes import UNIT_SECONDS
 from flowspan._model.timetable import Operation, loads_of
@@ -25,8 +26,9 @@ def chart_data(schedule: Schedule) -> dict[str, Any]:
     if shop.plan_start is not None and shop.time_unit is not None:
         # The page shows dates in UTC, so that the reader's time zone cannot move them.
         clock = [shop.plan_start.replace(tzinfo=UTC).timestamp(), UNIT_SECONDS[shop.time_unit]]
+    legend, colours = _colours(shop)
     rows = [
-        _row(schedule, (stage, machine), line, until)
+        _row(schedule, (stage, machine), line, until, colours[stage])
         for stage, lines in enumerate(schedule._operations)
         for machine, line in enumerate(lines)
     ]
@@ -36,8 +38,27 @@ def chart_data(schedule: Schedule) -> dict[str, Any]:
         "clock": clock,
         "unit": shop.time_unit or "",
         "rows": rows,
+        "legend": list(map(printable, legend)),
         "jobs": jobs,
     }
+
+
+def _colours(shop: Instance) -> tuple[list[str], list[list[int]]]:
+    """The families' names, and by stage and job, a place among them. -1 is a stage with none.
+
+    A shop with no families has a colour for each job.
+    """
+    if not any(own.is_given for own in shop._families):
+        return [], [list(range(shop.jobs))] * shop.stages
+    numbers: dict[str, int] = {}
+    colours = [
+        [
+            numbers.setdefault(own.names[family], len(numbers)) if own.is_given else -1
+            for family in own.of_job.tolist()
+        ]
+        for own in shop._families
+    ]
+    return list(numbers), colours
 
 
 def _job(schedule: Schedule, job: int) -> dict[str, Any]:
@@ -53,14 +74,13 @@ def _job(schedule: Schedule, job: int) -> dict[str, Any]:
 
 
 def _row(
-    schedule: Schedule, at: tuple[int, int], line: list[Operation], until: float
+    schedule: Schedule, at: tuple[int, int], line: list[Operation], until: float, colours: list[int]
 ) -> dict[str, Any]:
     shop, (stage, machine) = schedule.instance, at
     off = off_shift(shop.shifts[stage][machine], until, MOST_SHIFTS // sum(shop.machines))
     stops = np.vstack([[0, shop.ready[stage][machine]], shop.breaks[stage][machine]]).clip(
         max=until
     )
-    families = shop._families[stage]
 
     def entry(load: list[Operation]) -> dict[str, Any]:
         first = load[0]
@@ -73,7 +93,7 @@ def _row(
         )
         return {
             "jobs": [op.job for op in load],
-            "colour": families.of_job.item(first.job) if families.is_given else first.job,
+            "colour": colours[first.job],
             "times": list(map(from_millionths, times)),
         }
 

@@ -34,4 +34,6 @@ def framed(schedule: Schedule) -> str:
     """In a frame, its styles and scripts cannot meet those of a notebook."""
     style = "width:100%;height:640px;border:0"
     source = html.escape(page(schedule))
-    return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{source}"></iframe>'
+    return (
+        f'<iframe sandbox="allow-scripts allow-modals" style="{style}" srcdoc="{source}"></iframe>'
+    )

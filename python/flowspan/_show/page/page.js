@@ -19,6 +19,7 @@ plan.rows.forEach((row, at) => {
 });
 let view = [0, plan.until];
 let route = [];
+const labels = rowLabels(plan.rows);
 
 function dateLabels(_, splits, __, ___, step) {
   const opensDay = (at) => at === 0 || dayOf(splits[at]) !== dayOf(splits[at - 1]);
@@ -28,20 +29,20 @@ function dateLabels(_, splits, __, ___, step) {
 function size() {
   const largestLoad = plan.rows.reduce((most, row) => row.loads.reduce((n, load) => Math.max(n, load.jobs.length), most), 1);
   const row = Math.max(10, Math.min(largestLoad > 1 ? 46 : 32, (0.7 * innerHeight) / plan.rows.length));
-  return { width: Math.max(byId("chart").clientWidth, 2 * LABEL_WIDTH), height: 46 + Math.min(row * plan.rows.length, 8000) };
+  return { width: Math.max(byId("chart").clientWidth, labels.width + 200), height: 48 + Math.min(row * plan.rows.length, 8000) };
 }
 
 const chart = new uPlot(
   {
     ...size(),
-    padding: [0, 40, 2, LABEL_WIDTH],
+    padding: [0, 40, 2, labels.width],
     legend: { show: false },
     cursor: { show: false },
     tzDate: (seconds) => uPlot.tzDate(dateOf(seconds), "Etc/UTC"),
     scales: { x: { time: Boolean(plan.clock), range: () => view.map(toAxis) }, y: { range: [0, 1] } },
-    axes: [{ side: 0, size: 44, space: 110, values: plan.clock ? dateLabels : (_, splits) => splits.map(number) }, { show: false }],
+    axes: [{ side: 0, size: 46, gap: plan.clock ? 12 : 4, space: 110, values: plan.clock ? dateLabels : (_, splits) => splits.map(number) }, { show: false }],
     series: [{}, { paths: () => null, points: { show: false } }],
-    hooks: { draw: [(own) => paint(own, plan, view, route)] },
+    hooks: { draw: [(own) => paint(own, plan, labels, view, route)] },
   },
   [view.map(toAxis), [0, 0]],
   byId("chart"),
@@ -109,6 +110,7 @@ function describe({ row, load, job }) {
   const lines = [
     titleOf(plan.jobs[job]) + lateness(plan.jobs[job]),
     `${row.stage}: ${row.machine}`,
+    load.colour in plan.legend && `family ${plan.legend[load.colour]}`,
     setupEnd > setupStart && `setup from ${moment(setupStart)}`,
     `start ${moment(start)}`,
     `end ${moment(end)}`,
@@ -137,7 +139,7 @@ chart.over.addEventListener("pointermove", (event) => {
 chart.over.addEventListener("pointerup", (event) => {
   if (drag && !drag.hasMoved) {
     const { job } = pointedAt(event);
-    byId("search").value = plan.jobs[job]?.name ?? "";
+    [byId("search").value, matches] = [plan.jobs[job]?.name ?? "", []];
     choose(job);
   }
   drag = null;
@@ -153,20 +155,38 @@ chart.over.addEventListener("wheel", (event) => {
 
 const folded = (text) => text.normalize("NFKC").toLowerCase();
 const names = plan.jobs.map((job) => folded(job.name));
+const titles = plan.jobs.map((job) => folded(titleOf(job)));
+let [matches, match] = [[], 0];
+function showMatch(typed) {
+  const count = matches.length > 1 ? `${match + 1} of ${matches.length} that match; Enter shows the next.` : "";
+  choose(matches[match] ?? -1, typed && !matches.length ? "No job has that name." : count);
+  reveal();
+}
 byId("search").addEventListener("input", ({ target }) => {
   const typed = folded(target.value.trim());
-  const exact = plan.jobs.findIndex((job) => job.name === target.value);
-  const found = [exact, names.indexOf(typed), names.findIndex((name) => name.includes(typed))].find((at) => at >= 0);
-  choose(typed ? (found ?? -1) : -1, typed && found === undefined ? "No job has that name." : "");
-  reveal();
+  const rank = (at) => (plan.jobs[at].name === target.value ? 0 : names[at] === typed ? 1 : 2);
+  matches = typed ? [...titles.keys()].filter((at) => titles[at].includes(typed)).sort((a, b) => rank(a) - rank(b)) : [];
+  match = 0;
+  showMatch(typed);
+});
+byId("search").addEventListener("keydown", ({ key, target }) => {
+  if (key !== "Enter" || matches.length < 2) return;
+  match = (match + 1) % matches.length;
+  showMatch(target.value);
 });
 byId("late").addEventListener("click", ({ target }) => {
   if (!target.dataset.job) return;
-  byId("search").value = plan.jobs[target.dataset.job].name;
+  [byId("search").value, matches] = [plan.jobs[target.dataset.job].name, []];
   choose(Number(target.dataset.job));
   reveal();
   byId("overview").scrollIntoView();
 });
+if (plan.legend.length <= FILLS.length) {
+  plan.legend.forEach((name, at) => {
+    const entry = add(byId("families"), "span", name);
+    entry.prepend(Object.assign(document.createElement("i"), { style: `background: ${FILLS[at]}` }));
+  });
+}
 byId("zoom-in").addEventListener("click", () => zoom(0.5));
 byId("zoom-out").addEventListener("click", () => zoom(2));
 byId("zoom-all").addEventListener("click", () => show(0, plan.until));

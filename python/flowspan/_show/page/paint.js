@@ -2,8 +2,27 @@
 "use strict";
 
 const FILLS = ["#8fbbe0", "#ffbe7d", "#96d296", "#c5b0dd", "#8ad8e0", "#f1b3de", "#dadb84", "#c9a9a1", "#b7e0cd"];
-const [INK, OUTLINE, THIN_AND_LATE] = ["#1c2430", "#7b8594", "#e8919a"];
-const LABEL_WIDTH = 170;
+const [INK, OUTLINE, THIN_AND_LATE, NO_FAMILY] = ["#1c2430", "#7b8594", "#e8919a", "#efecd9"];
+const WIDEST_NAME = 170;
+
+// The names at the left, cut short where they must be, and the width that they take.
+function rowLabels(rows) {
+  const ctx = document.createElement("canvas").getContext("2d");
+  ctx.font = "600 12px system-ui, sans-serif";
+  const width = (text) => ctx.measureText(text).width;
+  const cut = (name) => {
+    if (width(name) <= WIDEST_NAME) return name;
+    // Names often differ only at their end.
+    const letters = [...name];
+    const shortened = (kept) => `${letters.slice(0, kept).join("")}…${letters.slice(-kept).join("")}`;
+    let kept = Math.min(letters.length >> 1, 40);
+    while (kept > 1 && width(shortened(kept)) > WIDEST_NAME) kept--;
+    return shortened(kept);
+  };
+  const [stages, machines] = ["stage", "machine"].map((key) => rows.map((row) => cut(row[key])));
+  const widest = (names) => names.reduce((most, name) => Math.max(most, width(name)), 0);
+  return { stages, machines, width: Math.ceil(widest(stages) + widest(machines)) + 24 };
+}
 
 // The first load of a row that has not left its machine by `time`.
 function firstLoadFrom(row, time) {
@@ -17,7 +36,7 @@ function firstLoadFrom(row, time) {
 }
 
 // `route` lists the row, the load and the place in that load of each operation to light up.
-function paint(chart, plan, [from, to], route) {
+function paint(chart, plan, names, [from, to], route) {
   const { ctx, bbox } = chart;
   const style = getComputedStyle(document.documentElement);
   const [setup, blocked, off, stop, late] = ["setup", "blocked", "off", "stop", "late"].map(
@@ -53,7 +72,7 @@ function paint(chart, plan, [from, to], route) {
     const [, , start, end] = load.times;
     const [[y, tall], job] = [slice(row, load, place), plan.jobs[load.jobs[place]]];
     const [left, right] = [Math.max(x(start), bbox.left), Math.min(x(end), bbox.left + bbox.width)];
-    const fill = FILLS[load.colour % FILLS.length];
+    const fill = FILLS[load.colour % FILLS.length] ?? NO_FAMILY;
     if (right - left < 7 * dot) return span(start, end, y, tall, job.late ? THIN_AND_LATE : fill);
     const rim = Math.round(dot * (job.late ? 2 : 1));
     span(start, end, y, tall, job.late ? late : OUTLINE);
@@ -73,11 +92,11 @@ function paint(chart, plan, [from, to], route) {
     ctx.font = `${Math.min(12 * dot, height)}px system-ui, sans-serif`;
     ctx.fillStyle = INK;
     ctx.textAlign = "right";
-    ctx.fillText(row.machine, bbox.left - 6 * dot, top(at) + height / 2, 0.52 * LABEL_WIDTH * dot);
+    ctx.fillText(names.machines[at], bbox.left - 6 * dot, top(at) + height / 2);
     if (!opensStage) return;
     ctx.font = `600 ${ctx.font}`;
     ctx.textAlign = "left";
-    ctx.fillText(row.stage, 0, top(at) + height / 2, 0.42 * LABEL_WIDTH * dot);
+    ctx.fillText(names.stages[at], 0, top(at) + height / 2);
     ctx.fillStyle = stop;
     ctx.fillRect(0, top(at) - dot, bbox.left + bbox.width, dot);
   });

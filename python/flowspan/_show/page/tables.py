@@ -6,9 +6,11 @@ import html
 import itertools
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from typing import Any
 
 from flowspan._model.clock import date_text
 from flowspan._model.exact import as_text
+from flowspan._model.objective import has_due_dates
 from flowspan._model.rows import operation_rows
 from flowspan._model.schedule import Schedule
 from flowspan._show import reasons
@@ -36,7 +38,8 @@ def _table(header: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
 def summary(schedule: Schedule) -> str:
     rows = [
         ["jobs", str(schedule.instance.jobs)],
-        *measure_rows(schedule),
+        *[["late jobs", str((schedule.lateness > 0).sum())]] * has_due_dates(schedule.instance),
+        *measure_rows(schedule, apart_from="tardy_jobs"),
         ["held back by", schedule.bottleneck],
     ]
     return "".join(
@@ -46,8 +49,7 @@ def summary(schedule: Schedule) -> str:
 
 def late_jobs(schedule: Schedule) -> str:
     def row(job: int) -> list[str]:
-        waits = (reason for reason in schedule._reasons.of(job) if reason.cause != "work")
-        longest = sorted(waits, key=lambda reason: -reason.time)[:REASONS_LISTED]
+        longest = reasons.longest_waits(schedule._reasons.of(job))[:REASONS_LISTED]
         return [
             f'<button data-job="{job}">{_text(schedule.instance.job_names[job])}</button>',
             _text(schedule.lateness.item(job)),
@@ -82,9 +84,18 @@ def machine_use(schedule: Schedule) -> str:
 
 def work_lists(schedule: Schedule) -> str:
     header, *rows = operation_rows(schedule)
-    shown = slice(2, -1 if header[-1] == "exact" else None)
+
+    def one(own: list[list[Any]]) -> str:
+        shown = [
+            at
+            for at, name in enumerate(header[2:], 2)
+            if name != "exact" and any(row[at] is not None for row in own)
+        ]
+        return _table(
+            [header[at] for at in shown], ([_text(row[at]) for at in shown] for row in own)
+        )
+
     return "".join(
-        f"<details><summary>{_text(stage)}: {_text(machine)}</summary>"
-        f"{_table(header[shown], (map(_text, row[shown]) for row in own))}</details>"
+        f"<details><summary>{_text(stage)}: {_text(machine)}</summary>{one(list(own))}</details>"
         for (stage, machine), own in itertools.groupby(rows, lambda row: row[:2])
     )

@@ -24,7 +24,7 @@ from flowspan._solve.replan.amend import real_work, with_real_steps
 from flowspan._solve.replan.lost import stranded_with
 from flowspan._solve.replan.news import read_news
 from flowspan._solve.replan.past import as_it_went
-from flowspan._solve.replan.report import Affected, Replan, moved, start_now, summary
+from flowspan._solve.replan.report import Affected, Replan, displaced, moved, start_now, summary
 from flowspan._solve.replan.situation import Situation, remaining_jobs, situation_of
 from flowspan._solve.replan.steadiness import Steadiness, read_steadiness
 from flowspan._solve.request import Request, Standing, raise_with
@@ -150,7 +150,7 @@ class _Solver(NamedTuple):
             return request.announce(self.old, standing)
 
         frozen = self.steadiness.frozen(self.old, self.situation)
-        (columns, last, history, error), (departures, moves, unmoved) = core.replan(
+        (columns, last, history, error), (departures, (moves, thawed), unmoved) = core.replan(
             shop._engine,
             request.goal.engine,
             past,
@@ -163,7 +163,7 @@ class _Solver(NamedTuple):
         affected = self.affected + affected
         if affected:
             warnings.warn(summary(affected), stacklevel=5)
-        if forced := self.steadiness.breach(*moves):
+        if forced := self.steadiness.breach(len(moves), thawed):
             warnings.warn(forced, stacklevel=5)
         news = (
             start_now(plan, from_millionths(self.now)),
@@ -174,8 +174,10 @@ class _Solver(NamedTuple):
             start_now=news[0],
             moved=news[1],
             affected=tuple(affected),
-            moves=moves[0],
-            unmoved_objective=None if unmoved is None else request.goal.value(unmoved),
+            moves=len(moves),
+            displaced=displaced(self.old, plan, self.situation.old_jobs, moves),
+            unmoved_objective=None if unmoved is None else request.goal.value(unmoved[1]),
+            unmoved_breaches=0 if unmoved is None else unmoved[0],
         )
         if error is not None:
             raise_with(error, result)

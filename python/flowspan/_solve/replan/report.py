@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import repeat
 from typing import Any, Literal, NamedTuple
@@ -67,6 +68,10 @@ class Replan(Result):
     """How many waiting operations changed their machine, or their order on it."""
     unmoved_objective: float | None = field(default=None, repr=False)
     """With no move, and new jobs last. `None` if that plan has no valid times."""
+    unmoved_breaches: int = field(default=0, repr=False)
+    """How many jobs under way would wait too long in that plan."""
+    displaced: tuple[Move, ...] = field(default=(), repr=False)
+    """The operations that `moves` counts."""
 
 
 def summary(affected: list[Affected]) -> str:
@@ -111,23 +116,36 @@ def _places(schedule: Schedule, stage: int, jobs: Ints) -> tuple[list[Any], list
     return names[np.where(jobs < 0, -1, schedule.machine[jobs, stage])].tolist(), starts
 
 
+def _changes(old: Schedule, new: Schedule, was: Ints, is_wanted: Any) -> Iterator[Move]:
+    """`was` has each job's old number, or -1."""
+    for stage, name in enumerate(new.instance.stage_names):
+        jobs = _by_machine(new, stage, is_wanted[:, stage])
+        names = map(new.instance.job_names.__getitem__, jobs.tolist())
+        yield from map(
+            Move, names, repeat(name), *_places(old, stage, was[jobs]), *_places(new, stage, jobs)
+        )
+
+
 def moved(old: Schedule, new: Schedule, old_jobs: Ints) -> tuple[Move, ...]:
     """`old_jobs` has the old number of each job in `new` that is not new."""
     was = np.append(old_jobs, np.full(new.instance.jobs - len(old_jobs), -1))
     differs = (was < 0)[:, None] | (old.machine[was] != new.machine) | (old.start[was] != new.start)
     is_gone = old.machine >= 0
     is_gone[old_jobs] &= new.machine[: len(old_jobs)] < 0
-    changed: list[Move] = []
     gone: list[Move] = []
     for stage, name in enumerate(new.instance.stage_names):
-        jobs = _by_machine(new, stage, differs[:, stage])
-        names = map(new.instance.job_names.__getitem__, jobs.tolist())
-        changed += map(
-            Move, names, repeat(name), *_places(old, stage, was[jobs]), *_places(new, stage, jobs)
-        )
         jobs = _by_machine(old, stage, is_gone[:, stage])
         names = map(old.instance.job_names.__getitem__, jobs.tolist())
         gone += map(
             Move, names, repeat(name), *_places(old, stage, jobs), repeat(None), repeat(None)
         )
-    return (*changed, *gone)
+    return (*_changes(old, new, was, differs), *gone)
+
+
+def displaced(
+    old: Schedule, new: Schedule, old_jobs: Ints, operations: list[tuple[int, int]]
+) -> tuple[Move, ...]:
+    """`operations` are the jobs and stages of `new` that the engine counts as moves."""
+    is_move = np.zeros(new.machine.shape, bool)
+    is_move[tuple(np.array(operations, int).reshape(-1, 2).T)] = True
+    return tuple(_changes(old, new, old_jobs, is_move))

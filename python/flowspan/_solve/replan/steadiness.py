@@ -37,6 +37,8 @@ class Steadiness(NamedTuple):
 
 def read_steadiness(shop: Instance, now: int, max_moves: Any, freeze: Any) -> Steadiness:
     """`now` is in millionths."""
+    if isinstance(freeze, np.timedelta64) and not np.isnat(freeze):
+        freeze = freeze.astype("timedelta64[us]").item()
     if isinstance(freeze, timedelta):
         if shop.time_unit is None:
             raise InputError("freeze is a timedelta, but the plan has no time unit; give a number")

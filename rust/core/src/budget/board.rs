@@ -57,9 +57,13 @@ impl<'a> Board<'a> {
         }
     }
 
-    /// Goes on from the bound and the work of an earlier run.
-    pub fn resume(&mut self, last: Progress) {
-        (self.bound, self.work) = (last.bound, last.iterations * ITERATION);
+    /// Counts the work of another run.
+    pub fn charge(&mut self, iterations: u64) {
+        self.work += iterations * ITERATION;
+    }
+
+    pub fn iterations(&self) -> u64 {
+        self.work / ITERATION
     }
 
     pub fn clock(&self, work: u64) -> u64 {

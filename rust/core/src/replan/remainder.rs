@@ -10,6 +10,8 @@ pub(crate) struct Remainder<'a> {
     whole: &'a Shop,
     went: &'a Timetable,
     now: Time,
+    /// What `went` starts before this is settled.
+    settled_until: Time,
     /// Each machine opens in its current family. One whose setup has begun waits for that load.
     pub shop: Shop,
     /// The whole shop's number for each job here, and the other way round.
@@ -30,8 +32,19 @@ impl<'a> Remainder<'a> {
         now: Time,
         keeps_setups: bool,
     ) -> Self {
+        Self::after(whole, plan, went, (now, now), keeps_setups)
+    }
+
+    fn after(
+        whole: &'a Shop,
+        plan: &Plan,
+        went: &'a Timetable,
+        (now, settled_until): (Time, Time),
+        keeps_setups: bool,
+    ) -> Self {
         let stages = whole.stages.len();
-        let has_started = |job: usize, stage: usize| went.has_started(job * stages + stage, now);
+        let has_started =
+            |job: usize, stage: usize| went.has_started(job * stages + stage, settled_until);
         let is_waiting =
             |job: usize, stage: usize| whole.stages[stage].visits(job) && !has_started(job, stage);
         let jobs: Vec<usize> =
@@ -44,8 +57,17 @@ impl<'a> Remainder<'a> {
             stage.ready.iter_mut().for_each(|ready| *ready = now.max(*ready));
             stage.bar(|number, _, _| has_started(jobs[number], index));
         }
-        let mut rest =
-            Self { whole, went, now, shop, jobs, numbers, past_setup: 0, departures: Vec::new() };
+        let mut rest = Self {
+            whole,
+            went,
+            now,
+            settled_until,
+            shop,
+            jobs,
+            numbers,
+            past_setup: 0,
+            departures: Vec::new(),
+        };
         (0..stages).for_each(|index| rest.open_stage(index, plan, keeps_setups));
         rest.shop.survey();
         rest
@@ -58,7 +80,7 @@ impl<'a> Remainder<'a> {
         let mut confined = vec![NONE; self.shop.jobs];
         for &job in &planned.order {
             let (at, machine) = (job * self.whole.stages.len() + index, planned.machine[job]);
-            let has_started = went.has_started(at, self.now);
+            let has_started = went.has_started(at, self.settled_until);
             if !(has_started || (keeps_setups && went.setup_start[at] < self.now)) {
                 continue;
             }
@@ -117,7 +139,7 @@ impl<'a> Remainder<'a> {
     fn next_stop(&self, job: usize, stage: usize) -> Option<usize> {
         let stages = &self.whole.stages;
         let next = (stage + 1..stages.len()).find(|&at| stages[at].visits(job))?;
-        (!self.went.has_started(job * stages.len() + next, self.now)).then_some(next)
+        (!self.went.has_started(job * stages.len() + next, self.settled_until)).then_some(next)
     }
 
     fn set_deadline(&mut self, job: usize, after_stage: usize, moment: Time) {
@@ -142,6 +164,56 @@ impl<'a> Remainder<'a> {
             }
         }
         plan
+    }
+
+    /// Settles the frozen operations of `plan` at their times, and has `search` plan all else, from
+    /// the plan that it is handed if that is valid.
+    pub fn around_frozen(
+        &self,
+        (old, anchor): (&Plan, &Anchor),
+        plan: &Plan,
+        search: impl FnOnce(&Shop, Option<Plan>) -> Option<Plan>,
+    ) -> Option<Plan> {
+        if !anchor.has_frozen() {
+            return search(&self.shop, Some(plan.clone()));
+        }
+        let (mut went, mut whole) = (self.joined(&plan.timetable(&self.shop).ok()?), old.clone());
+        for (index, planned) in whole.stages.iter_mut().enumerate() {
+            let stages = self.shop.stages.len();
+            planned.order.retain(|job| self.went.has_started(job * stages + index, self.now));
+        }
+        let mut settled = whole.clone();
+        self.add_to(&mut whole, plan, |_, _| true);
+        self.add_to(&mut settled, plan, |number, stage| anchor.is_frozen(number, stage));
+        for (at, _, stage, number) in self.cells() {
+            if !anchor.is_frozen(number, stage) {
+                went.machine[at] = -1;
+            }
+        }
+        let keeps_setups = self.shop.stages.iter().any(|stage| !stage.underway.reserved.is_empty());
+        let rest = Remainder::after(self.whole, &whole, &went, (self.now, NEVER), keeps_setups);
+        let first =
+            Some(rest.part_of(&whole)).filter(|plan| plan.walk_briefly(&rest.shop).stuck.is_none());
+        let found = (rest.shop.jobs > 0).then(|| search(&rest.shop, first))??;
+        rest.add_to(&mut settled, &found, |_, _| true);
+        Some(self.part_of(&settled))
+    }
+
+    /// Lists the operations of `plan` that are `wanted(number, stage)` in a plan of the whole.
+    fn add_to(&self, whole: &mut Plan, plan: &Plan, wanted: impl Fn(usize, usize) -> bool) {
+        for (index, planned) in plan.stages.iter().enumerate() {
+            for &number in planned.order.iter().filter(|&&number| wanted(number, index)) {
+                whole.record(index, self.jobs[number], planned.machine[number]);
+                if let Some(joins) = whole.stages[index].joins.get_mut(self.jobs[number]) {
+                    *joins = planned.joins(number);
+                }
+            }
+        }
+    }
+
+    /// The whole shop's number for a job here.
+    pub fn job(&self, number: usize) -> usize {
+        self.jobs[number]
     }
 
     /// Where the waiting operations were. `frozen` is a `[job][stage]` table of the whole, or empty.

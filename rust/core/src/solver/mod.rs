@@ -111,7 +111,7 @@ fn analyse_and_solve<'a>(
             observer,
         );
     }
-    let (plan, last, history) = team.board.finish(observer);
+    let (plan, last, history) = team.finish((shop, objective), observer);
     let stuck = (last.cost == INFEASIBLE).then(|| stuck.or(plan.walk(shop, |_, _, _, _| {}).stuck));
     stuck.flatten().map_or(Ok((analysis, Outcome { plan, last, history })), Err)
 }

@@ -41,10 +41,12 @@ pub struct Replanned {
     pub history: Vec<Progress>,
     /// The `(job, stage, moment)` at which a machine went on without a job that blocked it.
     pub departures: Vec<(usize, usize, Time)>,
-    /// The waiting operations that have moved, and the frozen ones that have moved or been passed.
-    pub moves: (usize, usize),
-    /// The cost with no move, and the new jobs last, if that plan has valid times.
-    pub unmoved: Option<Cost>,
+    /// The `(job, stage)` of each waiting operation that has moved.
+    pub moves: Vec<(usize, usize)>,
+    /// How many frozen ones have moved, or been passed.
+    pub thawed: usize,
+    /// With no move, and the new jobs last: the deadlines missed and the cost, if there are valid times.
+    pub unmoved: Option<(usize, Cost)>,
 }
 
 /// The old plan stands unless a better one is found, or with new jobs, one as good.
@@ -70,8 +72,8 @@ pub fn replan(
         let outcome = match rest.shop.jobs {
             0 => Outcome { plan: carried, last: limits.progress(0, 0, 0), history: Vec::new() },
             _ if steadiness.most_moves.is_some() || anchor.has_frozen() => solve_steadily(
-                (&rest.shop, objective),
-                (&anchor, most_moves),
+                (&rest, objective),
+                (&old, &anchor, most_moves),
                 carried,
                 settings,
                 &limits,
@@ -104,18 +106,24 @@ pub fn replan(
         0 => outcome.last.bound + constant,
         _ => lower_bound(&rest.shop, objective, &mut || !limits.is_late()) + constant,
     };
-    let mut moves = anchor
-        .moves(&rest.shop, &outcome.plan)
-        .iter()
-        .fold((0, 0), |all, own| (all.0 + own.jobs.len(), all.1 + own.thawed));
-    let mut unmoved = cost_in_whole(shop, objective, &rest, &rest.part_of(&plan));
+    let (mut moves, mut thawed) = (Vec::new(), 0);
+    for (stage, own) in anchor.moves(&rest.shop, &outcome.plan).iter().enumerate() {
+        moves.extend(own.jobs.iter().map(|&number| (rest.job(number), stage)));
+        thawed += own.thawed;
+    }
+    let mut unmoved = rank_in_whole(shop, objective, &rest, &rest.part_of(&plan));
+    let mut rank = (timed.missed, cost);
     if let Some((kept, setup)) = kept {
         let its_cost = objective.cost_of_any(shop, &kept.job_ends(shop), rest.past_setup + setup);
-        let (its_rank, rank) = ((rest.misses_of(kept), its_cost), (timed.missed, cost));
+        let its_rank = (rest.misses_of(kept), its_cost);
         if its_rank < rank || (its_rank == rank && plan == old) {
-            (table, cost, moves) = (kept.clone(), its_cost, (0, 0));
+            (table, cost, rank, moves, thawed) = (kept.clone(), its_cost, its_rank, Vec::new(), 0);
         }
-        unmoved = unmoved.map(|retimed| retimed.min(its_cost));
+        unmoved = unmoved.map(|retimed| retimed.min(its_rank));
+    }
+    if moves.is_empty() && plan == old {
+        // Crews may serve in another order, which is no move.
+        unmoved = Some(rank);
     }
     let bound = bound.max(floor);
     let penalty = objective.penalty(&rest.shop, timed.missed);
@@ -133,20 +141,21 @@ pub fn replan(
         history: history.collect(),
         departures: rest.departures,
         moves,
+        thawed,
         unmoved,
     })
 }
 
-/// The cost of what has started, and then a plan for the rest.
-fn cost_in_whole(
+/// The deadlines missed by a plan for the rest, and its cost with what has started.
+fn rank_in_whole(
     shop: &Shop,
     objective: &Objective,
     rest: &Remainder,
     plan: &Plan,
-) -> Option<Cost> {
+) -> Option<(usize, Cost)> {
     let ends = rest.joined(&plan.timetable(&rest.shop).ok()?).job_ends(shop);
-    let setup = rest.past_setup + plan.walk(&rest.shop, |_, _, _, _| {}).setup;
-    Some(objective.cost_of_any(shop, &ends, setup))
+    let timed = plan.walk(&rest.shop, |_, _, _, _| {});
+    Some((timed.missed, objective.cost_of_any(shop, &ends, rest.past_setup + timed.setup)))
 }
 
 /// Under makespan or greatest tardiness alone, the cost that started work has fixed.

@@ -1,17 +1,22 @@
 //! Solves within a number of moves from an old plan.
 
 use super::team::Team;
-use super::{GROWTH, Settings, analyse_and_solve, first_round_nanos, handover_time, time_of};
+use super::{
+    GROWTH, Settings, analyse_and_solve, first_round_nanos, handover_time, solve, time_of,
+};
 use crate::anchor::Anchor;
 use crate::budget::Board;
 use crate::control::{Limits, Observer, Outcome};
 use crate::model::NONE;
+use crate::replan::Remainder;
 use crate::search::{Held, Problem, Steady};
 use crate::timing::Stuck;
 use crate::{Objective, Plan, Shop, threads};
 
-/// The first part in so many goes to a free search, for its bound and in case it moves little.
-const PARTS: u32 = 4;
+/// The share of a free search at the start, for its bound and in case it moves little.
+const FOR_BOUND: f64 = 0.25;
+/// Of what is then left.
+const FOR_PORTFOLIO: f64 = 0.75;
 
 /// Lets a run be stopped, but keeps its plans to itself.
 struct Unheard<'a>(&'a mut dyn Observer);
@@ -34,75 +39,138 @@ fn without_lost_machines(shop: &Shop, mut plan: Plan) -> Plan {
     plan
 }
 
-/// `carried` is the old plan with the new jobs behind. The bound holds for any number of moves.
+/// The best plans that have come of the old plan, and of one that was made without regard to it.
+struct Lineages {
+    near: Option<Held>,
+    loose: Option<Held>,
+}
+
+impl Lineages {
+    fn best(&self) -> Option<&Held> {
+        self.near.iter().chain(&self.loose).min_by_key(|held| held.rank())
+    }
+
+    /// The loose one is worth a turn if it leads, or has not too many moves to take back.
+    fn is_loose_turn(&self, turn: usize, most_moves: usize) -> bool {
+        let (Some(near), Some(loose)) = (&self.near, &self.loose) else {
+            return self.near.is_none();
+        };
+        match loose.rank() < near.rank() {
+            true => turn % 2 == 1 || (loose.excess == 0 && near.missed == loose.missed),
+            false => turn % 2 == 1 && loose.moves / 3 <= most_moves.max(near.moves),
+        }
+    }
+
+    fn offer(&mut self, is_loose: bool, new: Option<Held>) {
+        let own = if is_loose { &mut self.loose } else { &mut self.near };
+        *own = own.take().into_iter().chain(new).min_by_key(Held::rank);
+    }
+
+    /// Runs rounds until the team's clock reads `until`, or the best plan `is_enough`.
+    fn anneal(
+        &mut self,
+        steady: &Steady,
+        (team, observer): (&mut Team, &mut dyn Observer),
+        until: u64,
+        is_enough: impl Fn(&Held) -> bool,
+    ) {
+        let mut length = first_round_nanos(steady.problem.shop);
+        for round in 0.. {
+            let (board, Some(best)) = (&mut team.board, self.best()) else { return };
+            if best.excess == 0 {
+                board.adopt(best.cost, best.plan.clone());
+            }
+            let left = board.remaining().min(until.saturating_sub(board.clock(board.work)));
+            // At least one round runs, to take back needless moves.
+            let is_done = is_enough(best) || (board.is_over() && (round > 0 || best.moves == 0));
+            if is_done || left == 0 || !board.report(observer) {
+                return;
+            }
+            if left < length.saturating_mul(1 + GROWTH) {
+                length = left;
+            }
+            let found = team.round((team.threads, length), observer, |worker, span| {
+                let is_loose = self.is_loose_turn(round + worker.index, steady.most_moves);
+                let from = if is_loose { &self.loose } else { &self.near };
+                (is_loose, from.as_ref().and_then(|from| steady.improve(worker, span, from)))
+            });
+            found.into_iter().for_each(|(is_loose, new)| self.offer(is_loose, new));
+            length = length.saturating_mul(GROWTH);
+        }
+    }
+}
+
+/// The limits for a search that may use `share` of what is left on the board.
+fn part_of(board: &Board, share: f64) -> Limits {
+    let (limits, begun) = (board.limits, board.limits.started.elapsed());
+    let left = |all: u64| all.saturating_sub(board.iterations());
+    Limits {
+        time: limits.time.map(|time| begun + time.saturating_sub(begun).mul_f64(share)),
+        iterations: limits.iterations.map(|all| (left(all) as f64 * share) as u64),
+        ..*limits
+    }
+}
+
+/// `carried` is the `old` plan with the new jobs behind. The bound holds for any number of moves.
 pub(super) fn solve_steadily(
-    (shop, objective): (&Shop, &Objective),
-    (anchor, most_moves): (&Anchor, usize),
+    (rest, objective): (&Remainder, &Objective),
+    (old, anchor, most_moves): (&Plan, &Anchor, usize),
     carried: Plan,
     settings: &Settings,
     limits: &Limits,
     observer: &mut dyn Observer,
 ) -> Result<Outcome, Stuck> {
+    let shop = &rest.shop;
     let timed = carried.walk(shop, |_, _, _, _| {});
     let operations: usize = shop.stages.iter().map(|stage| stage.visitors().count()).sum();
     let has_choices = most_moves > 0
         || anchor.size() < operations
         || shop.stages.iter().any(|stage| !stage.crews.is_empty());
     let is_settled = !has_choices && timed.stuck.is_none() && timed.missed == 0;
-    let (time, begun) = (time_of(shop, limits), limits.started.elapsed());
-    let early = Limits {
-        time: time.map(|time| begun + time.saturating_sub(begun) / PARTS),
-        iterations: if is_settled {
-            Some(0)
-        } else {
-            limits.iterations.map(|all| all / u64::from(PARTS))
-        },
-        ..*limits
-    };
+    let time = time_of(shop, limits).map(|time| time.saturating_sub(handover_time(shop)));
+    let limits = Limits { time, ..*limits };
+    let threads = settings.threads.unwrap_or_else(threads::available).max(1);
+    let mut team =
+        Team { board: Board::new(&limits, observer, settings.seed, carried.clone()), threads };
+
+    let mut early = part_of(&team.board, FOR_BOUND);
+    early.iterations = if is_settled { Some(0) } else { early.iterations };
     let initial = timed.stuck.is_none().then(|| carried.clone());
     let (analysis, free) =
         analyse_and_solve(shop, objective, initial, settings, &early, &mut Unheard(observer))?;
-
-    let limits =
-        Limits { time: time.map(|time| time.saturating_sub(handover_time(shop))), ..*limits };
-    let threads = settings.threads.unwrap_or_else(threads::available).max(1);
-    let mut team =
-        Team { board: Board::new(&limits, observer, settings.seed, free.plan.clone()), threads };
-    team.board.resume(free.last);
+    team.board.bound = free.last.bound;
+    team.board.charge(free.last.iterations);
     let problem = Problem::new(shop, objective, &analysis, &settings.without, settings.level);
     let steady = Steady { problem: &problem, anchor, most_moves };
-    let loose = steady.hold(free.plan.clone());
     let near =
         steady.hold(carried.clone()).or_else(|| steady.hold(without_lost_machines(shop, carried)));
-    let Some(mut best) = near.into_iter().chain(loose.clone()).min_by_key(Held::rank) else {
-        return Ok(free);
-    };
-    let loose = loose.filter(|loose| loose.moves / 3 <= most_moves.max(best.moves));
-    let mut length = first_round_nanos(shop);
-    for round in 0.. {
-        let board = &mut team.board;
-        if best.excess == 0 {
-            board.adopt(best.cost, best.plan.clone());
+    let mut plans = Lineages { near, loose: steady.hold(free.plan.clone()) };
+
+    // Where the number of moves does not bind, the whole portfolio does better than the lists alone.
+    if !is_settled && plans.loose.as_ref().is_some_and(|loose| loose.moves <= most_moves) {
+        let until = team.board.clock(team.board.work) + team.board.remaining() / 4;
+        let is_sound = |held: &Held| held.excess == 0;
+        plans.anneal(&steady, (&mut team, observer), until, is_sound);
+        if let Some(best) =
+            plans.best().filter(|_| !team.board.is_over() && team.board.report(observer))
+        {
+            let limits = Limits { target: None, ..part_of(&team.board, FOR_PORTFOLIO) };
+            let found = rest.around_frozen((old, anchor), &best.plan, |shop, first| {
+                let found =
+                    solve(shop, objective, first, settings, &limits, &mut Unheard(observer))
+                        .ok()?;
+                team.board.charge(found.last.iterations);
+                if !anchor.has_frozen() {
+                    team.board.bound = team.board.bound.max(found.last.bound);
+                }
+                Some(found.plan)
+            });
+            plans.offer(true, found.and_then(|plan| steady.hold(plan)));
         }
-        // At least one round runs, to take back needless moves.
-        let is_done = is_settled || (board.is_over() && (round > 0 || best.moves == 0));
-        if is_done || board.remaining() == 0 || !board.report(observer) {
-            break;
-        }
-        if board.remaining() < length.saturating_mul(1 + GROWTH) {
-            length = board.remaining();
-        }
-        let found = team.round((threads, length), observer, |worker, span| {
-            let from = loose.as_ref().filter(|_| (round + worker.index) % 2 == 1);
-            steady.improve(worker, span, from.unwrap_or(&best))
-        });
-        best = found
-            .into_iter()
-            .flatten()
-            .fold(best, |best, new| std::cmp::min_by_key(best, new, Held::rank));
-        length = length.saturating_mul(GROWTH);
     }
-    (team.board.cost, team.board.plan) = (best.cost, best.plan);
-    let (plan, last, history) = team.board.finish(observer);
+    plans.anneal(&steady, (&mut team, observer), u64::MAX, |_| is_settled);
+    let Some(best) = plans.best() else { return Ok(free) };
+    (team.board.cost, team.board.plan) = (best.cost, best.plan.clone());
+    let (plan, last, history) = team.finish((shop, objective), observer);
     Ok(Outcome { plan, last, history })
 }

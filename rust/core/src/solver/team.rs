@@ -1,12 +1,15 @@
 //! Runs workers side by side, and pools what they find.
 
-use crate::Cost;
 use crate::budget::{Board, Finding, Span, Worker, locked};
-use crate::control::Observer;
+use crate::control::{Observer, Progress};
 use crate::threads;
+use crate::{Cost, INFEASIBLE, Objective, Plan, Shop};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
+
+/// In larger shops, the time that it takes would show in a short limit.
+const MOST_OPERATIONS_TO_TIDY: usize = 2_000;
 
 pub(super) struct Team<'a> {
     pub board: Board<'a>,
@@ -62,5 +65,28 @@ impl Team<'_> {
             (board.cost, board.plan) = (cost, plan);
         }
         results
+    }
+
+    /// The best plan, the last standing and the history. A search has no reason to serve crews in
+    /// turn where that gains nothing, but a planner would wonder why a machine waits.
+    pub fn finish(
+        mut self,
+        (shop, objective): (&Shop, &Objective),
+        observer: &mut dyn Observer,
+    ) -> (Plan, Progress, Vec<Progress>) {
+        let (board, has_crews) = (&mut self.board, shop.stages.iter().any(|s| !s.crews.is_empty()));
+        if has_crews && shop.operations() <= MOST_OPERATIONS_TO_TIDY && board.cost < INFEASIBLE {
+            let rank = |plan: &Plan| {
+                let mut starts = 0;
+                let timed = plan.walk(shop, |_, _, _, slot| starts += Cost::from(slot.start));
+                (timed.cost(shop, objective), starts)
+            };
+            let mut in_turn = board.plan.clone();
+            in_turn.fit_to(shop);
+            if in_turn.walk_briefly(shop).stuck.is_none() && rank(&in_turn) < rank(&board.plan) {
+                (board.cost, board.plan) = (rank(&in_turn).0, in_turn);
+            }
+        }
+        self.board.finish(observer)
     }
 }

@@ -254,6 +254,6 @@ fn anneal(problem: &Problem, worker: &mut Worker, span: Span, plan: Plan, heat: 
         if !worker.spend(timer.take_work(change), span) {
             return;
         }
-        change = moves::propose(shop, &current.plan, &mut trial.plan, &mut worker.random);
+        change = moves::propose(shop, (&current.plan, &mut trial.plan), None, &mut worker.random);
     }
 }

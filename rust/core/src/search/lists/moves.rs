@@ -17,11 +17,21 @@ pub(super) struct Change {
     pub thrift: f64,
 }
 
-/// Sets `trial` to a neighbour of `plan`, from the returned stage on.
-pub(super) fn propose(shop: &Shop, plan: &Plan, trial: &mut Plan, random: &mut Random) -> Change {
+/// Sets `trial` to a neighbour of `plan`, from the returned stage on. A `focus` is the stage, and the
+/// place in its list, of the operation to move or to move another to.
+pub(super) fn propose(
+    shop: &Shop,
+    (plan, trial): (&Plan, &mut Plan),
+    focus: Option<(usize, usize)>,
+    random: &mut Random,
+) -> Change {
     let kind = random.below(100);
     let moves_jobs = kind >= 60;
-    let index = if moves_jobs && random.below(4) > 0 { 0 } else { random.below(shop.stages.len()) };
+    let index = match focus {
+        Some((index, _)) => index,
+        None if moves_jobs && random.below(4) > 0 => 0,
+        None => random.below(shop.stages.len()),
+    };
     let sections = shop.sections.iter().map(|section| section.stages.start);
     let first = sections.take_while(|&start| start <= index).last().unwrap_or(0);
     let change =
@@ -31,7 +41,11 @@ pub(super) fn propose(shop: &Shop, plan: &Plan, trial: &mut Plan, random: &mut R
     if planned.order.is_empty() {
         return change;
     }
-    let (from, to) = random.pair(planned.order.len());
+    let (mut from, mut to) = random.pair(planned.order.len());
+    if let Some((_, place)) = focus {
+        let other = (place + to).abs_diff(from).min(planned.order.len() - 1);
+        (from, to) = if random.below(4) > 0 { (place, other) } else { (other, place) };
+    }
     let (job, other) = (planned.order[from], planned.order[to]);
     let changes_place = random.below(5) < 2;
     if stage.ovens.is_some() && random.below(3) == 0 {

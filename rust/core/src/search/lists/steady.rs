@@ -11,13 +11,22 @@ use crate::search::Problem;
 use crate::search::cooling::Cooling;
 use crate::{Cost, Plan};
 
-const HEAT: Cooling = Cooling::new(0.15, 0.01);
+const HEAT: Cooling = Cooling::new(0.3, 0.02);
 /// In temperatures. At a lower price, the limit is used up on moves that chance alone has made.
 const PRICE_OF_ANY: f64 = 2.0;
 /// In typical operations, the range of the price past the limit.
 const PRICES_OF_EXCESS: (f64, f64) = (0.05, 1e6);
+/// High, so that the first moves go to the largest gains.
+const FIRST_PRICE: f64 = 300.0;
+/// Even in a run of few trials, the price can fall by this power of e.
+const PACE: f64 = 30.0;
 /// The rest of a run takes back the moves that gain nothing.
 const ANNEALING_SHARE: f64 = 0.9;
+const MENDING_TRIALS: usize = 300;
+
+/// Whether to go on to a trial, given its guide, its `(missed, cost)` and its `(excess, moves)`.
+/// It must not favour more moves.
+type Accepts<'a> = &'a dyn Fn(f64, (usize, Cost), (usize, usize)) -> bool;
 
 /// A plan, and what it is judged by. The lower rank is the better.
 #[derive(Clone)]
@@ -79,14 +88,55 @@ impl Steady<'_> {
         Some(Walk { steady: self, timer, trial: current.clone(), current, moves, guide, best })
     }
 
+    /// Takes the best of many changes around the operations that miss a deadline, and so on. The first
+    /// change that mends one would seldom be the smallest.
+    fn mend(&self, worker: &mut Worker, span: Span, mut from: Held) -> Option<Held> {
+        let shop = self.problem.shop;
+        while from.missed > 0 && worker.spend(0, span) {
+            let (mut walk, mut late) = (self.walk_from(from.plan.clone())?, Vec::new());
+            for (index, (stage, planned)) in shop.stages.iter().zip(&from.plan.stages).enumerate() {
+                let starts = &walk.current.stages[index].starts;
+                let misses =
+                    |&(_, &job): &(usize, &usize)| starts[job] > stage.underway.deadline(job);
+                late.extend(
+                    planned.order.iter().enumerate().filter(misses).map(|(at, _)| (index, at)),
+                );
+            }
+            for _ in 0..MENDING_TRIALS {
+                let (mut index, mut place) = *late.get(worker.random.below(late.len().max(1)))?;
+                if worker.random.below(2) == 0 {
+                    // What holds it up is just before it, or feeds what is.
+                    index -= worker.random.below(2).min(index);
+                    place = worker.random.below(place + 3);
+                }
+                let change = walk.propose(Some((index, place)), worker);
+                walk.attempt(worker, change, None);
+                if !worker.spend(0, span) {
+                    break;
+                }
+            }
+            from = walk.best;
+        }
+        Some(from)
+    }
+
     pub fn improve(&self, worker: &mut Worker, span: Span, from: &Held) -> Option<Held> {
-        let (mut walk, unit) = (self.walk_from(from.plan.clone())?, self.problem.pricing.unit);
-        let (annealing, mut price) = (worker.part(span, ANNEALING_SHARE), 1.0);
+        let mended = self.mend(worker, worker.part(span, 0.5), from.clone())?;
+        let (mut walk, unit) = (self.walk_from(mended.plan)?, self.problem.pricing.unit);
+        let annealing = worker.part(span, ANNEALING_SHARE);
+        let (shop, mut price, mut reached) = (self.problem.shop, FIRST_PRICE, 0.0);
         while worker.spend(0, annealing) {
-            let temperature = unit * HEAT.at(worker.progress(annealing));
+            let progress = worker.progress(annealing);
+            let temperature = unit * HEAT.at(progress);
             let (excess, moves) = self.count(walk.moves.iter());
+            let step = progress - std::mem::replace(&mut reached, progress);
             price = f64::clamp(
-                price * if excess > 0 { 1.002 } else { 0.999 },
+                price
+                    * if excess > 0 {
+                        1.002 + 2.0 * PACE * step
+                    } else {
+                        1.0 / (1.001 + PACE * step)
+                    },
                 PRICES_OF_EXCESS.0,
                 PRICES_OF_EXCESS.1,
             );
@@ -97,22 +147,25 @@ impl Steady<'_> {
                 walk.guide + fine((excess, moves)) + temperature * worker.random.exponential();
             let change = match worker.random.below(if excess > 0 { 2 } else { 12 }) {
                 0 if moves > 0 => walk.restore(worker.random.below(moves)),
-                _ => moves::propose(
-                    self.problem.shop,
-                    &walk.current.plan,
-                    &mut walk.trial.plan,
-                    &mut worker.random,
-                ),
+                _ => {
+                    // The news strikes at the front of the lists.
+                    let focus = (worker.random.below(2) == 0).then(|| {
+                        (worker.random.below(shop.stages.len()), worker.random.reach(shop.jobs) - 1)
+                    });
+                    walk.propose(focus, worker)
+                }
             };
-            walk.attempt(worker, change, |guide, _, count| guide + fine(count) <= limit);
+            walk.attempt(worker, change, Some(&|guide, _, count| guide + fine(count) <= limit));
         }
         let mut walk = self.walk_from(walk.best.plan)?;
         let mut failures = 0;
         while failures < walk.best.moves && worker.spend(0, span) {
             let (change, before) = (walk.restore(failures), walk.best.rank());
-            walk.attempt(worker, change, |_, (missed, cost), (excess, moves)| {
-                (missed, excess, cost, moves) < before
-            });
+            walk.attempt(
+                worker,
+                change,
+                Some(&|_, (missed, cost), (excess, moves)| (missed, excess, cost, moves) < before),
+            );
             failures += usize::from(walk.best.rank() == before);
         }
         Some(walk.best)
@@ -120,6 +173,14 @@ impl Steady<'_> {
 }
 
 impl Walk<'_> {
+    fn propose(&mut self, focus: Option<(usize, usize)>, worker: &mut Worker) -> Change {
+        let within = |(index, place): (usize, usize)| {
+            (index, place.min(self.current.plan.stages[index].order.len().saturating_sub(1)))
+        };
+        let (focus, plans) = (focus.map(within), (&self.current.plan, &mut self.trial.plan));
+        moves::propose(self.steady.problem.shop, plans, focus, &mut worker.random)
+    }
+
     /// Sets the trial to the current plan with one of its moves taken back.
     fn restore(&mut self, number: usize) -> Change {
         let all = self.moves.iter().enumerate();
@@ -137,38 +198,38 @@ impl Walk<'_> {
         Change::default()
     }
 
-    /// Goes on to the trial if `accepts(guide, (missed, cost), (excess, moves))`, which must not
-    /// favour more moves.
-    fn attempt(
-        &mut self,
-        worker: &mut Worker,
-        change: Change,
-        accepts: impl Fn(f64, (usize, Cost), (usize, usize)) -> bool,
-    ) {
+    /// Keeps the trial if it is the best so far. Without `accepts`, the walk stays where it is.
+    fn attempt(&mut self, worker: &mut Worker, change: Change, accepts: Option<Accepts>) {
         let (steady, shop) = (self.steady, self.steady.problem.shop);
         let timed = self.timer.time(&mut self.trial, &self.current, change);
         worker.charge(self.timer.take_work(change));
         let times =
             self.current.stages[..change.stage].iter().chain(&self.trial.stages[change.stage..]);
         let missed = times.map(|times| times.missed).sum();
-        let Some((guide, cost)) =
-            timed.filter(|&(guide, cost)| accepts(guide, (missed, cost), (0, 0)))
-        else {
-            return;
+        let may_count = |&(guide, cost): &(f64, Cost)| match accepts {
+            Some(accepts) => accepts(guide, (missed, cost), (0, 0)),
+            None => missed <= self.best.missed,
         };
+        let Some((guide, cost)) = timed.filter(may_count) else { return };
         let recount =
             |index: usize| steady.anchor.moves_in(shop, index, &self.trial.plan.stages[index]);
         let changed: Vec<Moves> = (change.stage..shop.stages.len()).map(recount).collect();
         worker.charge(30 * (changed.len() * shop.jobs) as u64);
         let (excess, moves) = steady.count(self.moves[..change.stage].iter().chain(&changed));
         let is_best = (missed, excess, cost, moves) < self.best.rank();
-        if is_best || accepts(guide, (missed, cost), (excess, moves)) {
+        if is_best {
+            let (kept, new) = (
+                &self.current.plan.stages[..change.stage],
+                &self.trial.plan.stages[change.stage..],
+            );
+            self.best =
+                Held { plan: Plan { stages: [kept, new].concat() }, missed, excess, cost, moves };
+        }
+        if accepts.is_some_and(|accepts| is_best || accepts(guide, (missed, cost), (excess, moves)))
+        {
             self.current.take(&mut self.trial, change, shop);
             self.moves.splice(change.stage.., changed);
             self.guide = guide;
-        }
-        if is_best {
-            self.best = Held { plan: self.current.plan.clone(), missed, excess, cost, moves };
         }
     }
 }

@@ -1,0 +1,104 @@
+"""Gives the orders the times, sizes and families that follow from their routings."""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+
+from flowspan._formats.order_times import PLACES, families_by_stage, order_sizes, order_times
+from flowspan._formats.shop.draft import Draft
+from flowspan._formats.shop.families import Families
+from flowspan._formats.tables.table import Table, and_more
+from flowspan._model.arrays import Floats
+from flowspan._model.errors import InputError, shown
+from flowspan._model.exact import as_text
+from flowspan._model.names import Directory
+
+
+def work_out_orders(draft: Draft, unit: str | None, own_times: Table | None) -> None:
+    """Once all machines are known. What a table says of a job wins over its routing."""
+    book, jobs = draft.orders, range(len(draft.jobs.names))
+    for name in draft.jobs.names[len(book.places) :]:
+        assert own_times is not None
+        raise InputError(
+            f"{own_times.sheet.place()} has {shown(name)}, which is no order; delete its row or "
+            "the sheet, or add it to the orders with a blank product"
+        )
+    products = list(map(book.product.get, jobs))
+    quantity = np.array([book.quantity.get(job, np.inf) for job in jobs])
+    counts = [len(stage.names) for stage in draft.machines]
+    times, is_rounded = order_times(book.routings, products, quantity, counts, unit)
+    if is_rounded:
+        step = f"{as_text(10.0 ** -PLACES[unit])} {unit or ''}".strip()
+        draft.notes.append(f"times that do not come out even are rounded up to {step}")
+    if own_times is not None:
+        has_own = np.hstack(draft.times).min(axis=1) < np.inf
+        times = [np.where(has_own[:, None], *pair) for pair in zip(draft.times, times)]
+        for job in (ordered := [job for job in book.product if has_own[job]])[:1]:
+            draft.doubt(
+                f"{book.places[job]}{and_more(len(ordered))}: {shown(draft.jobs.names[job])} has "
+                f"its times from {own_times.sheet.place()}, whatever its quantity and routing"
+            )
+    draft.times = times
+    for job in np.flatnonzero(np.isinf(np.hstack(times)).all(axis=1)).tolist():
+        raise InputError(f"{book.places[job]} has no product; give one, or delete the row")
+    _note_sizes(draft, order_sizes(book.routings, products, quantity))
+    _note_families(draft)
+
+
+def _note_sizes(draft: Draft, worked_out: Floats) -> None:
+    book, sizes = draft.orders, draft.of_job["size"]
+    for job in (own := [job for job in sizes if worked_out[job] not in (np.inf, sizes.value(job))])[
+        :1
+    ]:
+        draft.doubt(
+            f"{sizes[job][1]}{and_more(len(own))}: the size is {as_text(sizes.value(job))} as "
+            f"stated, though its quantity and routing give {as_text(worked_out[job])}"
+        )
+    for job in np.flatnonzero(worked_out < np.inf).tolist():
+        sizes.setdefault(job, (worked_out.item(job), book.places[job]))
+    of_job = np.array([sizes.value(job, 1) for job in range(len(worked_out))])
+    for stage, times in enumerate(draft.times):
+        capacity, is_open = draft.capacities(stage), np.isfinite(times)
+        most, name = np.where(is_open, capacity, 0).max(axis=1), shown(draft.stages.names[stage])
+        visitors = np.flatnonzero(is_open[:, capacity < np.inf].any(axis=1)).tolist()
+        ordered = [job for job in visitors if job in book.product]
+        for job in (job for job in ordered if of_job[job] > most[job]):
+            raise InputError(
+                f"{book.places[job]}: order {shown(draft.jobs.names[job])} has the size "
+                f"{as_text(of_job[job])}, and its largest oven in stage {name} holds "
+                f"{as_text(most[job])}; split it into smaller orders"
+            )
+        for job in (unsized := [job for job in ordered if job not in sizes])[:1]:
+            draft.doubt(
+                f"{book.places[job]}{and_more(len(unsized))}: {shown(book.product[job])} has no "
+                f"size a piece, so the whole order takes 1 of an oven's capacity in stage {name}; "
+                "give one in the routings, such as 1 if the capacity is in pieces"
+            )
+
+
+def _note_families(draft: Draft) -> None:
+    for stage, of_product in families_by_stage(draft.orders.routings).items():
+        name = draft.stages.names[stage]
+        passed_over = (
+            j for j in draft.families.of_job if draft.orders.product.get(j) in of_product
+        )
+        for job in itertools.islice(passed_over, 1):
+            draft.doubt(
+                f"{draft.orders.places[job]}: in stage {shown(name)} the routing's family holds, "
+                f"and not the order's; to override it, head a column {shown(name + ' family')}"
+            )
+        families = draft.stage_families.setdefault(stage, Families())
+        families.expected = list(dict.fromkeys(of_product.values()))
+        for job, product in draft.orders.product.items():
+            if product in of_product and job not in families.of_job:
+                families.note(job, of_product[product], draft.orders.places[job], "the family")
+        if draft.joins and (table := draft.joins.setup[stage]) is not None and table.any():
+            listed = Directory("family", draft.joins._families[stage].names)
+            for family, place in families.of_job.values():
+                if listed.get(family) is None:
+                    raise InputError(
+                        f"{place}: the plan has no setups for the family {shown(family)} in stage "
+                        f"{shown(name)}; add them to its sheet Setups"
+                    )
