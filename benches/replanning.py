@@ -37,22 +37,7 @@ def seconds_for_a_large_plan(rules: dict[str, Any], limit: float) -> float:
     return time.perf_counter() - started
 
 
-def steadiness() -> None:
-    """One machine of 120 jobs on 5 + 5 stops for 20 units, early in the plan."""
-    plans = [
-        fs.solve(fs.generate(120, (5, 5), kind="correlated", seed=seed), time_limit=1).schedule
-        for seed in range(3)
-    ]
-    print("| max_moves | moves | makespan against no move |\n|" + " --- |" * 3)
-    for limit in (2, 5, 20, None):
-        news: dict[str, Any] = {"down": [((1, 0), 50, 70)], "max_moves": limit, "time_limit": 1}
-        found = [fs.replan(plan, 50, threads=2, **news) for plan in plans]
-        change = statistics.mean(new.objective / new.unmoved_objective - 1 for new in found)
-        print(f"| {limit} | {statistics.mean(new.moves for new in found):.0f} | {change:+.2%} |")
-
-
 def main() -> None:
-    steadiness()
     for name, rules in KINDS.items():
         seconds = max(seconds_for_a_large_plan(rules, 0.2) for _ in range(3))
         print(f"{name}: 10,000 jobs with a limit of 0.2 s take at most {seconds:.3f} s")

@@ -124,6 +124,16 @@ def test_a_named_header_keeps_its_unit(read, header, minutes):
     assert times(shop) == [[[minutes]]]
 
 
+def test_the_decimal_mark_settles_a_quantity(read):
+    shops = (
+        read(
+            "job,product,qty\nA,Pin,1.200", routings="product,stage,fixed\nPin,Cut,1", decimal=mark
+        )
+        for mark in ".,"
+    )
+    assert [shop.quantity[0] for shop in shops] == [1.2, 1200]
+
+
 def test_steps_run_by_their_numbers(read):
     routings = "product,seq,stage,time a piece\nPin,20,Pack,1\nPin,10,Cut,2\nClip,10,Cut,3"
     assert read(ORDERS, routings=routings).stage_names == ("Cut", "Pack")
@@ -183,6 +193,7 @@ def routing(header, *cells):
         (routing("cycle time (min) per 100", 3), "is no unit"),
         (routing("Queue time (min/pc)", 3), "no time a piece column"),
         (routing("machine,sec/pc,setup time", "C1,6,10", "C2,n/a,10"), "row 3 has 'n/a' where"),
+        ({"Orders": ORDERS.replace("90", "1.200")}, "row 3.*'1.200' could be 1 thousand"),
         ({"Orders": ""}, "routings, but no orders"),
         ({"Routings": ""}, "orders, but there are no routings"),
         ({"Week": ORDERS, "Month": ORDERS, "Orders": ""}, "both hold orders; .*--sheet"),
@@ -220,7 +231,6 @@ def test_the_unit_of_pieces_is_not_that_of_plain_numbers(read, header):
     [
         ({"Routings": ROUTINGS.replace("high,2", "high,")}, "row 3: 'Clip' has no size a piece"),
         ({"Routings": ROUTINGS.replace("C2,10", "C2,0:10")}, "row 5.* hours and minutes"),
-        ({"Orders": ORDERS.replace("90", "1.200")}, "row 3.*'1.200' is read as 1.2"),
         ({"Orders": "job,product,quantity,size\nA,Pin,6,9"}, "the size is 9 as stated"),
         ({"Own times": "job,Coil/C1\nB,4"}, "row 3: 'B' has its times from sheet 'Own times'"),
         ({"Stock": "job,pallets\nA,4"}, "'Stock': ignored"),

@@ -11,6 +11,7 @@ import zipfile
 import numpy as np
 
 import flowspan as fs
+from flowspan._formats.export.template import template_bytes
 from flowspan._formats.options import Options
 from flowspan._formats.reading import from_bytes
 from flowspan._formats.writing import _to_bytes
@@ -153,7 +154,14 @@ def good_files():
         (plan, ".xlsx"),
         (plan, ".csv"),
     ]
-    items += [(small, ".csv"), (small, ".tsv"), (identical, ".txt")]
+    works = from_bytes(template_bytes(), ".xlsx", Options())
+    items += [
+        (works, ".json"),
+        (works, ".xlsx"),
+        (small, ".csv"),
+        (small, ".tsv"),
+        (identical, ".txt"),
+    ]
     return [
         (_to_bytes(item, suffix), suffix, factory if (item, suffix) == (plan, ".csv") else None)
         for item, suffix in items

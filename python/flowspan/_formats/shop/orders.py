@@ -24,7 +24,8 @@ def read_orders(draft: Draft, cells: Cells, table: Table) -> None:
     if draft.joins is not None:
         _borrow_routings(draft, draft.joins, products, cells.unit)
     quantities = cells.column(table, rows, column, "number")
-    _doubt_thousands(draft, table, rows, quantities)
+    if not cells.has_stated_decimal:
+        _refuse_thousands(table, rows, quantities)
     for job, ((index, _), name) in enumerate(zip(rows, table.names(rows, "job"))):
         place, product, quantity = table.sheet.place(index), products[job], quantities[job]
         if (first := draft.jobs.add(place, name)) != job:
@@ -64,18 +65,16 @@ def _borrow_routings(draft: Draft, shop: Instance, ordered: list[str], unit: str
     book.routings += [row.scaled(scale) for row, at in zip(shop._routings, numbers) if at in wanted]
 
 
-def _doubt_thousands(
-    draft: Draft, table: Table, rows: list[Row], quantities: list[float | None]
-) -> None:
+def _refuse_thousands(table: Table, rows: list[Row], quantities: list[float | None]) -> None:
+    """As a quantity, 1.200 is at least as often a thousand as a little over one."""
     column = table.roles["quantity"]
     for (index, row), quantity in zip(rows, quantities):
-        is_text = isinstance(row[column], str) and quantity is not None and quantity < 1000
-        if is_text and re.fullmatch("[1-9][0-9]{0,2}[.,][0-9]{3}", text_of(row[column])):
-            draft.doubt(
-                f"{table.place(index, column)}: {shown(row[column])} is read as {quantity:g}; "
-                "if it is thousands, drop the mark, or state the decimal one (--decimal)"
+        text = text_of(row[column]) if isinstance(row[column], str) else ""
+        if (quantity or 0) < 1000 and re.fullmatch("[1-9][0-9]{0,2}[.,][0-9]{3}", text):
+            raise InputError(
+                f"{table.place(index, column)}: {shown(text)} could be {text[:-4]} thousand or "
+                f"about {text[:-4]}; state the decimal mark (--decimal . or --decimal ,)"
             )
-            return
 
 
 def _doubt_misspelt_products(draft: Draft) -> None:

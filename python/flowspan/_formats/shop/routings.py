@@ -15,6 +15,7 @@ from flowspan._formats.tables.order_sheets import TIMINGS
 from flowspan._formats.tables.table import Row, Table, and_more, first_positions
 from flowspan._formats.words import means_any
 from flowspan._model.errors import InputError, shown
+from flowspan._model.names import folded
 from flowspan._model.rules.products import Routing
 from flowspan._model.sizes import UNIT_SECONDS
 
@@ -194,4 +195,4 @@ def _require_agreement(draft: Draft, steps: list[_Step]) -> None:
             facts.note("size", size, place, f"the size a piece of {product!r}")
         if family:
             what = f"the family of {product!r} in stage {draft.stages.names[stage]!r}"
-            facts.note(stage, family, place, what)
+            facts.note(stage, folded(family), place, what)

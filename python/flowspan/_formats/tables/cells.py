@@ -49,7 +49,7 @@ class Cells:
         decimals = r"(\.([0-9]{1,2}|[0-9]{4,15}))?" * (options.decimal != ",")
         self._plain = re.compile("[0-9]{1,15}" + decimals)
         self._notation = Notation(self._tables, options)
-        self.start = self._notation.start
+        self.start, self.has_stated_decimal = self._notation.start, options.decimal is not None
 
     def final_unit(self) -> str | None:
         """Minutes, if every time carried its own unit and none was stated."""

@@ -7,7 +7,8 @@ use super::{
 use crate::anchor::Anchor;
 use crate::budget::Board;
 use crate::control::{Limits, Observer, Outcome};
-use crate::model::NONE;
+use crate::model::{NEVER, NONE};
+use crate::plan::Recorder;
 use crate::replan::Remainder;
 use crate::search::{Held, Problem, Steady};
 use crate::timing::Stuck;
@@ -35,6 +36,29 @@ fn without_lost_machines(shop: &Shop, mut plan: Plan) -> Plan {
             .iter_mut()
             .filter(|machine| stage.loses(**machine))
             .for_each(|machine| *machine = NONE);
+    }
+    plan
+}
+
+/// `old`, but with the operations that are under way in front, and placed as in `other`.
+fn with_front_of(shop: &Shop, old: &Plan, other: &Plan) -> Plan {
+    let mut plan = Plan::empty(shop);
+    for (index, stage) in shop.stages.iter().enumerate() {
+        let is_urgent = |job| stage.underway.deadline(job) < NEVER || stage.underway.awaits(job);
+        for (planned, in_front) in [(&other.stages[index], true), (&old.stages[index], false)] {
+            // By machine: whether a job of the load in hand has been listed.
+            let mut is_open = vec![false; stage.machines];
+            for &job in &planned.order {
+                let is_open = &mut is_open[planned.machine[job]];
+                *is_open &= planned.joins(job);
+                if is_urgent(job) == in_front {
+                    plan.record(index, job, planned.machine[job]);
+                    if std::mem::replace(is_open, true) {
+                        plan.join(index, job);
+                    }
+                }
+            }
+        }
     }
     plan
 }
@@ -146,8 +170,13 @@ pub(super) fn solve_steadily(
         steady.hold(carried.clone()).or_else(|| steady.hold(without_lost_machines(shop, carried)));
     let mut plans = Lineages { near, loose: steady.hold(free.plan.clone()) };
 
+    let moves_are_free = plans.loose.as_ref().is_some_and(|loose| loose.moves <= most_moves);
+    if let Some(near) = plans.near.as_ref().filter(|near| near.missed > 0) {
+        plans.offer(true, steady.hold(with_front_of(shop, &near.plan, &free.plan)));
+    }
+
     // Where the number of moves does not bind, the whole portfolio does better than the lists alone.
-    if !is_settled && plans.loose.as_ref().is_some_and(|loose| loose.moves <= most_moves) {
+    if !is_settled && moves_are_free {
         let until = team.board.clock(team.board.work) + team.board.remaining() / 4;
         let is_sound = |held: &Held| held.excess == 0;
         plans.anneal(&steady, (&mut team, observer), until, is_sound);
