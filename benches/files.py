@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import itertools
+import random
 import tempfile
 import time
 from collections.abc import Callable
@@ -48,6 +50,19 @@ def measure(shop: fs.Instance, folder: Path, repeats: int) -> list[float]:
     ]
 
 
+def measure_orders(folder: Path) -> list[float]:
+    """10,000 orders for 1,000 products, on 4 + 4 machines."""
+    draw, orders, routings = random.Random(0), folder / "orders.csv", folder / "routings.csv"
+    rows = (f"J{job},P{draw.randrange(1000)},{draw.randint(100, 900)}" for job in range(10_000))
+    orders.write_text("\n".join(["job,product,quantity", *rows]))
+    places = itertools.product(range(1000), "AB", range(4))
+    rows = (f"P{at},{stage},{stage}{k},{draw.randint(200, 900)}" for at, stage, k in places)
+    routings.write_text("\n".join(["product,stage,machine,pieces an hour", *rows]))
+    read, book = partial(fs.read, orders, routings=routings), folder / "plan.xlsx"
+    plan = fs.decode_order(read(), range(10_000))
+    return [seconds(read), seconds(partial(fs.write, plan, book)), read_back(book, plan)]
+
+
 def largest() -> None:
     plan = fs.decode_order(shops(100_000).popitem()[1], range(100_000))
     with tempfile.TemporaryDirectory() as folder:
@@ -67,9 +82,13 @@ def main() -> None:
         return largest()
     print(f"Targets: {READ_TARGET:g} s to read, and {WRITE_TARGET:g} s to write.")
     print("| shop | read a long CSV | write the plan as xlsx | read that back |\n|" + " --- |" * 4)
-    for name, shop in shops(10_000).items():
+    ways: dict[str, Callable[[Path], list[float]]] = {
+        name: partial(measure, shop, repeats=arguments.repeats)
+        for name, shop in shops(10_000).items()
+    }
+    for name, way in (ways | {"orders for 1,000 products": measure_orders}).items():
         with tempfile.TemporaryDirectory() as folder:
-            found = measure(shop, Path(folder), arguments.repeats)
+            found = way(Path(folder))
         print(f"| {name} | " + " | ".join(f"{value:.2f} s" for value in found) + " |", flush=True)
 
 

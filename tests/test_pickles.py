@@ -1,4 +1,4 @@
-"""The pickles in `saved/` were made by release 8f6a613, and are never written again."""
+"""The pickles in `saved/` were made by releases, and are never written again."""
 
 import pickle
 import pickletools
@@ -6,6 +6,7 @@ import pickletools
 import pytest
 
 import flowspan as fs
+from flowspan._formats.export.meaning import differences
 from support import DATA, python
 
 FILES = sorted((DATA / "pickles-8f6a613").glob("*.pickle"))
@@ -49,3 +50,14 @@ def test_new_pickles_name_only_public_paths(path):
     steps = pickletools.genops(pickle.dumps(saved(path.stem), 2))
     named = {name for step, name, _ in steps if step.name == "GLOBAL" and "flowspan" in name}
     assert named and named <= {f"flowspan {name}" for name in fs.__all__}
+
+
+@pytest.mark.parametrize("suffix", [".json", ".xlsx"])
+def test_a_saved_plan_of_orders_opens_whole(suffix):
+    update = pickle.loads((DATA / "v1-orders.pickle").read_bytes())
+    plan = fs.read_schedule(DATA / f"v1-orders{suffix}")
+    shop = plan.instance
+    assert (differences(shop, update.schedule.instance), fs.check(plan)) == ([], [])
+    assert (plan.value(plan.made_for), len(update.displaced)) == (2124, 2)
+    assert (shop.product[-1], shop.quantity[-1], len(shop.routings)) == ("Clutch spring", 1200, 21)
+    assert shop.times[0][3, 0] == 160  # It ended late, and so has its own times.

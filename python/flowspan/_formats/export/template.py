@@ -35,7 +35,7 @@ def _at(day: int, hour: int) -> datetime:
 _ORDERS: Rows = [
     ["job", "product", "quantity", "release", "due", "weight"],
     ["SO-101", "Valve spring", 4800, None, _at(0, 16), 3],
-    ["SO-102", "Clutch spring", 1800, None, _at(0, 16), 2],
+    ["SO-102", "Clutch spring", 1800, None, _at(0, 15), 2],
     ["SO-103", "Strut spring", 180, None, _at(0, 20), 2],
     ["SO-104", "Return spring", 9000, None, _at(0, 16), 1],
     ["SO-105", "Valve spring", 3600, None, _at(1, 12), 1],
