@@ -24,7 +24,7 @@ from flowspan._solve.replan.amend import real_work, with_real_steps
 from flowspan._solve.replan.lost import stranded_with
 from flowspan._solve.replan.news import read_news
 from flowspan._solve.replan.past import as_it_went
-from flowspan._solve.replan.report import Affected, Replan, displaced, moved, start_now, summary
+from flowspan._solve.replan.report import Affected, Replan, differences, start_now, summary
 from flowspan._solve.replan.situation import Situation, remaining_jobs, situation_of
 from flowspan._solve.replan.steadiness import Steadiness, read_steadiness
 from flowspan._solve.request import Request, Standing, raise_with
@@ -165,17 +165,15 @@ class _Solver(NamedTuple):
             warnings.warn(summary(affected), stacklevel=5)
         if forced := self.steadiness.breach(len(moves), thawed):
             warnings.warn(forced, stacklevel=5)
-        news = (
-            start_now(plan, from_millionths(self.now)),
-            moved(self.old, plan, self.situation.old_jobs),
-        )
+        orders = start_now(plan, from_millionths(self.now))
+        moved, displaced = differences(self.old, plan, self.situation.old_jobs, moves)
         result = Replan(
             **vars(request.finish(plan, last, history, None)),
-            start_now=news[0],
-            moved=news[1],
+            start_now=orders,
+            moved=moved,
             affected=tuple(affected),
             moves=len(moves),
-            displaced=displaced(self.old, plan, self.situation.old_jobs, moves),
+            displaced=displaced,
             unmoved_objective=None if unmoved is None else request.goal.value(unmoved[1]),
             unmoved_breaches=0 if unmoved is None else unmoved[0],
         )

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import repeat
+from itertools import chain, compress, repeat
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -116,36 +115,32 @@ def _places(schedule: Schedule, stage: int, jobs: Ints) -> tuple[list[Any], list
     return names[np.where(jobs < 0, -1, schedule.machine[jobs, stage])].tolist(), starts
 
 
-def _changes(old: Schedule, new: Schedule, was: Ints, is_wanted: Any) -> Iterator[Move]:
-    """`was` has each job's old number, or -1."""
-    for stage, name in enumerate(new.instance.stage_names):
-        jobs = _by_machine(new, stage, is_wanted[:, stage])
-        names = map(new.instance.job_names.__getitem__, jobs.tolist())
-        yield from map(
-            Move, names, repeat(name), *_places(old, stage, was[jobs]), *_places(new, stage, jobs)
-        )
+def differences(
+    old: Schedule, new: Schedule, old_jobs: Ints, moves: list[tuple[int, int]]
+) -> tuple[tuple[Move, ...], tuple[Move, ...]]:
+    """The operations that differ, and those that are `moves`, by job of `new` and stage.
 
-
-def moved(old: Schedule, new: Schedule, old_jobs: Ints) -> tuple[Move, ...]:
-    """`old_jobs` has the old number of each job in `new` that is not new."""
+    `old_jobs` has the old number of each job in `new` that is not new.
+    """
     was = np.append(old_jobs, np.full(new.instance.jobs - len(old_jobs), -1))
     differs = (was < 0)[:, None] | (old.machine[was] != new.machine) | (old.start[was] != new.start)
-    is_gone = old.machine >= 0
+    is_gone, is_move = old.machine >= 0, np.zeros(differs.shape, bool)
     is_gone[old_jobs] &= new.machine[: len(old_jobs)] < 0
+    cells = np.fromiter(chain.from_iterable(moves), int)
+    is_move[cells[::2], cells[1::2]] = True
+    changed: list[Move] = []
+    displaced: list[Move] = []
     gone: list[Move] = []
     for stage, name in enumerate(new.instance.stage_names):
+        jobs = _by_machine(new, stage, differs[:, stage] | is_move[:, stage])
+        names = map(new.instance.job_names.__getitem__, jobs.tolist())
+        places = (*_places(old, stage, was[jobs]), *_places(new, stage, jobs))
+        rows = list(map(Move, names, repeat(name), *places))
+        changed += compress(rows, differs[jobs, stage].tolist())
+        displaced += compress(rows, is_move[jobs, stage].tolist())
         jobs = _by_machine(old, stage, is_gone[:, stage])
         names = map(old.instance.job_names.__getitem__, jobs.tolist())
         gone += map(
             Move, names, repeat(name), *_places(old, stage, jobs), repeat(None), repeat(None)
         )
-    return (*_changes(old, new, was, differs), *gone)
-
-
-def displaced(
-    old: Schedule, new: Schedule, old_jobs: Ints, operations: list[tuple[int, int]]
-) -> tuple[Move, ...]:
-    """`operations` are the jobs and stages of `new` that the engine counts as moves."""
-    is_move = np.zeros(new.machine.shape, bool)
-    is_move[tuple(np.array(operations, int).reshape(-1, 2).T)] = True
-    return tuple(_changes(old, new, old_jobs, is_move))
+    return (*changed, *gone), tuple(displaced)
