@@ -183,14 +183,10 @@ class Draft:
 
     def capacities(self, stage: int) -> Floats:
         """Infinite for a machine that is no oven."""
-        values = np.full(len(self.machines[stage].names), np.inf)
-        if (
-            self.joins
-            and stage < self.joins.stages
-            and (own := self.joins.capacity[stage]) is not None
-        ):
-            values[: len(own)] = own
-        return np.array([self.capacity.value((stage, at), own) for at, own in enumerate(values)])
+        if self.joins and (own := self.joins.capacity[stage]) is not None:
+            return own
+        machines = range(len(self.machines[stage].names))
+        return np.array([self.capacity.value((stage, at), np.inf) for at in machines])
 
     def _family_fields(self, order: list[int]) -> Fields:
         if any(self.stage_families.values()):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-
 import numpy as np
 
 from flowspan._formats.order_times import PLACES, families_by_stage, order_sizes, order_times
@@ -19,8 +17,8 @@ from flowspan._model.names import Directory
 def work_out_orders(draft: Draft, unit: str | None, own_times: Table | None) -> None:
     """Once all machines are known. What a table says of a job wins over its routing."""
     book, jobs = draft.orders, range(len(draft.jobs.names))
-    for name in draft.jobs.names[len(book.places) :]:
-        assert own_times is not None
+    if own_times and len(jobs) > len(book.places):
+        name = draft.jobs.names[len(book.places)]
         raise InputError(
             f"{own_times.sheet.place()} has {shown(name)}, which is no order; delete its row or "
             "the sheet, or add it to the orders with a blank product"
@@ -35,7 +33,8 @@ def work_out_orders(draft: Draft, unit: str | None, own_times: Table | None) -> 
     if own_times is not None:
         has_own = np.hstack(draft.times).min(axis=1) < np.inf
         times = [np.where(has_own[:, None], *pair) for pair in zip(draft.times, times)]
-        for job in (ordered := [job for job in book.product if has_own[job]])[:1]:
+        if ordered := [job for job in book.product if has_own[job]]:
+            job = ordered[0]
             draft.doubt(
                 f"{book.places[job]}{and_more(len(ordered))}: {shown(draft.jobs.names[job])} has "
                 f"its times from {own_times.sheet.place()}, whatever its quantity and routing"
@@ -49,16 +48,20 @@ def work_out_orders(draft: Draft, unit: str | None, own_times: Table | None) -> 
 
 def _note_sizes(draft: Draft, worked_out: Floats) -> None:
     book, sizes = draft.orders, draft.of_job["size"]
-    for job in (own := [job for job in sizes if worked_out[job] not in (np.inf, sizes.value(job))])[
-        :1
-    ]:
+    if own := [job for job in sizes if worked_out[job] not in (np.inf, sizes.value(job))]:
+        job = own[0]
         draft.doubt(
             f"{sizes[job][1]}{and_more(len(own))}: the size is {as_text(sizes.value(job))} as "
             f"stated, though its quantity and routing give {as_text(worked_out[job])}"
         )
     for job in np.flatnonzero(worked_out < np.inf).tolist():
         sizes.setdefault(job, (worked_out.item(job), book.places[job]))
-    of_job = np.array([sizes.value(job, 1) for job in range(len(worked_out))])
+    _check_ovens(draft)
+
+
+def _check_ovens(draft: Draft) -> None:
+    book, sizes = draft.orders, draft.of_job["size"]
+    of_job = np.array([sizes.value(job, 1) for job in range(len(book.places))])
     for stage, times in enumerate(draft.times):
         capacity, is_open = draft.capacities(stage), np.isfinite(times)
         most, name = np.where(is_open, capacity, 0).max(axis=1), shown(draft.stages.names[stage])
@@ -70,7 +73,8 @@ def _note_sizes(draft: Draft, worked_out: Floats) -> None:
                 f"{as_text(of_job[job])}, and its largest oven in stage {name} holds "
                 f"{as_text(most[job])}; split it into smaller orders"
             )
-        for job in (unsized := [job for job in ordered if job not in sizes])[:1]:
+        if unsized := [job for job in ordered if job not in sizes]:
+            job = unsized[0]
             draft.doubt(
                 f"{book.places[job]}{and_more(len(unsized))}: {shown(book.product[job])} has no "
                 f"size a piece, so the whole order takes 1 of an oven's capacity in stage {name}; "
@@ -79,21 +83,19 @@ def _note_sizes(draft: Draft, worked_out: Floats) -> None:
 
 
 def _note_families(draft: Draft) -> None:
-    for stage, of_product in families_by_stage(draft.orders.routings).items():
+    book = draft.orders
+    for stage, of_product in families_by_stage(book.routings).items():
         name = draft.stages.names[stage]
-        passed_over = (
-            j for j in draft.families.of_job if draft.orders.product.get(j) in of_product
-        )
-        for job in itertools.islice(passed_over, 1):
+        if own := [job for job in draft.families.of_job if book.product.get(job) in of_product]:
             draft.doubt(
-                f"{draft.orders.places[job]}: in stage {shown(name)} the routing's family holds, "
+                f"{book.places[own[0]]}: in stage {shown(name)} the routing's family holds, "
                 f"and not the order's; to override it, head a column {shown(name + ' family')}"
             )
         families = draft.stage_families.setdefault(stage, Families())
         families.expected = list(dict.fromkeys(of_product.values()))
-        for job, product in draft.orders.product.items():
+        for job, product in book.product.items():
             if product in of_product and job not in families.of_job:
-                families.note(job, of_product[product], draft.orders.places[job], "the family")
+                families.note(job, of_product[product], book.places[job], "the family")
         if draft.joins and (table := draft.joins.setup[stage]) is not None and table.any():
             listed = Directory("family", draft.joins._families[stage].names)
             for family, place in families.of_job.values():

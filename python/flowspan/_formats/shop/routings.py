@@ -99,7 +99,8 @@ def _products(draft: Draft, table: Table) -> list[str]:
     filled = names[:1]
     for name in names[1:]:
         filled.append(name or filled[-1])
-    for at in (blanks := [at for at, name in enumerate(names) if not name])[:1]:
+    if blanks := [at for at, name in enumerate(names) if not name]:
+        at = blanks[0]
         draft.doubt(
             f"{table.place(rows[at][0], table.roles['product'])}{and_more(len(blanks))} is blank, "
             f"and is taken for the product above, {shown(filled[at])}; fill it in to confirm that"

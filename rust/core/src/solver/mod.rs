@@ -4,6 +4,7 @@
 //! anneals from the best plan so far; between rounds exact search tries for a proof.
 
 mod bounding;
+mod lineages;
 mod portfolio;
 mod replan;
 mod steady;
