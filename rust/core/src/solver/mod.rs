@@ -17,7 +17,7 @@ use crate::exact::Packing;
 use crate::search::{Problem, construct};
 use crate::timing::Stuck;
 use crate::vector::Level;
-use crate::{INFEASIBLE, Objective, Part, Plan, Shop, as_float, exact, threads};
+use crate::{INFEASIBLE, Objective, Part, Plan, Shop, as_float, exact};
 use bounding::Bounding;
 use portfolio::{Earnings, Portfolio};
 pub use replan::{Replanned, Situation, Steadiness, replan};
@@ -87,9 +87,8 @@ fn analyse_and_solve<'a>(
 ) -> Result<(Analysis<'a>, Outcome), Stuck> {
     let time = time_of(shop, limits);
     let limits = Limits { time: time.map(|t| t.saturating_sub(handover_time(shop))), ..*limits };
-    let threads = settings.threads.unwrap_or_else(threads::available).max(1);
     let board = Board::new(&limits, observer, settings.seed, Plan::empty(shop));
-    let (mut team, mut stuck) = (Team { board, threads }, None);
+    let (mut team, mut stuck) = (Team::new(board, settings), None);
     match initial.map_or_else(|| construct::first_plan(shop, &limits), Ok) {
         Ok(first) => team.board.adopt(first.cost(shop, objective), first),
         Err(first) if !exact::is_tiny(shop) && construct::is_hopeless(shop, first.job) => {

@@ -1,6 +1,6 @@
 //! Solves what remains of a plan, and states the result for the whole.
 
-use super::steady::solve_steadily;
+use super::steady::{repaired, solve_steadily};
 use super::{Settings, solve};
 use crate::bounds::lower_bound;
 use crate::control::{Limits, Observer, Outcome, Progress};
@@ -81,9 +81,16 @@ pub fn replan(
             )
             .map_err(|stuck| rest.in_whole(stuck))?,
             _ => {
-                let initial = carried_times.stuck.is_none().then_some(carried);
-                solve(&rest.shop, objective, initial, settings, &limits, observer)
-                    .map_err(|stuck| rest.in_whole(stuck))?
+                let (problem, limit) = ((&rest.shop, objective), (&anchor, most_moves));
+                let (first, spent) = repaired(problem, limit, carried, settings, &limits, observer);
+                let iterations = limits.iterations.map(|all| all.saturating_sub(spent));
+                let initial = carried_times.stuck.is_none().then_some(first);
+                let left = Limits { iterations, ..limits };
+                let mut found = solve(&rest.shop, objective, initial, settings, &left, observer)
+                    .map_err(|stuck| rest.in_whole(stuck))?;
+                let steps = found.history.iter_mut().chain([&mut found.last]);
+                steps.for_each(|step| step.iterations += spent);
+                found
             }
         };
         let kept = kept.as_ref().filter(|_| keeps_setups && carried_times.stuck.is_none());

@@ -2,17 +2,24 @@
 
 use super::lineages::Lineages;
 use super::team::Team;
-use super::{Settings, analyse_and_solve, handover_time, solve, time_of};
+use super::{
+    LONGEST_ROUND, Settings, analyse_and_solve, first_round_nanos, handover_time, solve, time_of,
+};
 use crate::anchor::Anchor;
+use crate::bounds::Analysis;
 use crate::budget::Board;
 use crate::control::{Limits, Observer, Outcome};
+use crate::exact::is_tiny;
 use crate::model::{NEVER, NONE};
 use crate::plan::Recorder;
 use crate::replan::Remainder;
 use crate::search::{Held, Problem, Steady};
 use crate::timing::Stuck;
-use crate::{Objective, Plan, Shop, threads};
+use crate::{Objective, Plan, Shop};
 
+/// The most that [`repaired`] may take.
+const FOR_REPAIR: f64 = 0.2;
+const MOVES_TO_REPAIR: usize = 10;
 /// The share of a free search at the start, for its bound and in case it moves little.
 const FOR_BOUND: f64 = 0.25;
 /// Of what is then left.
@@ -73,6 +80,38 @@ fn part_of(board: &Board, share: f64) -> Limits {
     }
 }
 
+/// The old plan after a few moves, and the iterations that they took. Where stages are tied, one late
+/// job can drag all others past a night. A free search would give such a plan up for a far worse one
+/// than these moves make of it.
+pub(super) fn repaired(
+    (shop, objective): (&Shop, &Objective),
+    (anchor, most_moves): (&Anchor, usize),
+    carried: Plan,
+    settings: &Settings,
+    limits: &Limits,
+    observer: &mut dyn Observer,
+) -> (Plan, u64) {
+    if !shop.is_tied() || is_tiny(shop) {
+        return (carried, 0);
+    }
+    let whole = Limits { time: time_of(shop, limits), ..*limits };
+    let observer = &mut Unheard(observer);
+    let limits = part_of(&Board::new(&whole, observer, 0, Plan::default()), FOR_REPAIR);
+    let board = Board::new(&limits, observer, settings.seed, carried.clone());
+    let mut team = Team::new(board, settings);
+    let analysis = Analysis::new(shop, objective, &mut || false);
+    let problem = Problem::new(shop, objective, &analysis, &settings.without, settings.level);
+    let steady = Steady { problem: &problem, anchor, most_moves: most_moves.min(MOVES_TO_REPAIR) };
+    let mut plans = Lineages { near: steady.hold(carried.clone()), loose: None };
+    let longest = first_round_nanos(shop).saturating_mul(LONGEST_ROUND);
+    let until = team.board.clock(0).saturating_add(longest);
+    plans.anneal(&steady, (&mut team, observer), until, |_| false);
+    (
+        plans.near.map_or(carried, |held| held.plan),
+        team.board.iterations().min(limits.iterations.unwrap_or(u64::MAX)),
+    )
+}
+
 /// `carried` is the `old` plan with the new jobs behind. The bound holds for any number of moves.
 pub(super) fn solve_steadily(
     (rest, objective): (&Remainder, &Objective),
@@ -91,9 +130,15 @@ pub(super) fn solve_steadily(
     let is_settled = !has_choices && timed.stuck.is_none() && timed.missed == 0;
     let time = time_of(shop, limits).map(|time| time.saturating_sub(handover_time(shop)));
     let limits = Limits { time, ..*limits };
-    let threads = settings.threads.unwrap_or_else(threads::available).max(1);
-    let mut team =
-        Team { board: Board::new(&limits, observer, settings.seed, carried.clone()), threads };
+    let board = Board::new(&limits, observer, settings.seed, carried.clone());
+    let mut team = Team::new(board, settings);
+    let (carried, spent) = match is_settled {
+        true => (carried, 0),
+        false => {
+            repaired((shop, objective), (anchor, most_moves), carried, settings, &limits, observer)
+        }
+    };
+    team.board.charge(spent);
 
     let mut early = part_of(&team.board, FOR_BOUND);
     early.iterations = if is_settled { Some(0) } else { early.iterations };
@@ -132,7 +177,12 @@ pub(super) fn solve_steadily(
                 }
                 Some(found.plan)
             });
-            plans.offer(true, found.and_then(|plan| steady.hold(plan)));
+            if let Some(mut plan) = found {
+                plans.offer(true, steady.hold(plan.clone()));
+                // As listed, the frozen operations have first claim on the crews, however late they come.
+                plan.fit_to(shop);
+                plans.offer(true, steady.hold(plan));
+            }
         }
     }
     plans.anneal(&steady, (&mut team, observer), u64::MAX, |_| is_settled);

@@ -1,5 +1,6 @@
 //! Runs workers side by side, and pools what they find.
 
+use super::Settings;
 use crate::budget::{Board, Finding, Span, Worker, locked};
 use crate::control::{Observer, Progress};
 use crate::threads;
@@ -16,7 +17,11 @@ pub(super) struct Team<'a> {
     pub threads: usize,
 }
 
-impl Team<'_> {
+impl<'a> Team<'a> {
+    pub fn new(board: Board<'a>, settings: &Settings) -> Self {
+        Self { board, threads: settings.threads.unwrap_or_else(threads::available).max(1) }
+    }
+
     /// Gives each of `threads` workers a span of `length`, then pools what they found.
     /// Returns what each task gave, in the workers' order.
     pub fn round<T: Send>(
