@@ -11,8 +11,9 @@ from flowspan._formats.export.meaning import differences
 from flowspan._formats.options import Options
 from flowspan._formats.reading import from_bytes
 from flowspan._formats.sheets.delimited import render_delimited
-from flowspan._formats.sheets.sheet import MAX_CELLS, Rows, without_collecting
+from flowspan._formats.sheets.sheet import MAX_CELLS, Rows
 from flowspan._model.clock import starts_between_seconds
+from flowspan._model.collector import without_collecting
 from flowspan._model.errors import InputError
 from flowspan._model.instance import Instance
 from flowspan._model.rows import operation_rows

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
-import gc
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -66,18 +63,6 @@ class Sheet:
     def _whereabouts(self) -> str:
         parts = [self.file, self.name and f"sheet {self.name!r}"]
         return "".join(f"{part}, " for part in parts if part)
-
-
-@contextlib.contextmanager
-def without_collecting() -> Iterator[None]:
-    """Rows hold no cycles, and the collector's search for some takes a third of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def too_many_cells() -> InputError:

@@ -10,7 +10,6 @@ from typing import Any
 from flowspan._formats import json_format
 from flowspan._formats.account import Account
 from flowspan._formats.options import SIDE_TABLES, Options
-from flowspan._formats.sheets.sheet import without_collecting
 from flowspan._formats.shop import side_tables
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.further_words import leave_out_unreadable
@@ -40,6 +39,7 @@ from flowspan._formats.tables.kinds import (
 from flowspan._formats.tables.layouts import arranged, with_job_column
 from flowspan._formats.tables.sources import sheets_of, side_sheet
 from flowspan._formats.tables.table import Table
+from flowspan._model.collector import without_collecting
 from flowspan._model.errors import InputError
 from flowspan._model.instance import Instance
 from flowspan._model.names import folded

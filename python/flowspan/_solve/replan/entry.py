@@ -31,8 +31,6 @@ from flowspan._solve.request import Request, Standing, raise_with
 
 PROBE_ITERATIONS = 300
 """For finding out whether what is left after a job has been dropped can be planned."""
-REPORT_SECONDS = 4e-6
-"""For each operation, where all of them change."""
 
 
 def replan(
@@ -146,8 +144,7 @@ class _Solver(NamedTuple):
         if request.time_limit is not None:
             # Reporting takes about as long as preparing did. The search keeps a share.
             spent = request.elapsed()
-            reserve = max(spent, REPORT_SECONDS * went.machine.size)
-            request.time_limit = max(request.time_limit - reserve, spent + request.time_limit / 4)
+            request.time_limit = max(request.time_limit - spent, spent + request.time_limit / 4)
 
         def hear(_: object, standing: Standing) -> bool:
             return request.announce(self.old, standing)

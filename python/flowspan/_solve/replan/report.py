@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from flowspan._model.arrays import Ints
+from flowspan._model.collector import without_collecting
 from flowspan._model.exact import plain
 from flowspan._model.result import Result
 from flowspan._model.schedule import Schedule
@@ -115,6 +116,7 @@ def _places(schedule: Schedule, stage: int, jobs: Ints) -> tuple[list[Any], list
     return names[np.where(jobs < 0, -1, schedule.machine[jobs, stage])].tolist(), starts
 
 
+@without_collecting()
 def differences(
     old: Schedule, new: Schedule, old_jobs: Ints, moves: list[tuple[int, int]]
 ) -> tuple[tuple[Move, ...], tuple[Move, ...]]:
