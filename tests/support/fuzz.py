@@ -94,7 +94,7 @@ def _use(shop, objective="makespan"):
 
 @contextlib.contextmanager
 def _refusals_allowed():
-    with contextlib.suppress(fs.InputError), warnings.catch_warnings():
+    with contextlib.suppress(fs.InputError, fs.NoScheduleError), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         yield
 
