@@ -72,9 +72,9 @@ def _chosen(schedule: Schedule, names: Sequence[str]) -> list[int]:
 def text(schedule: Schedule, names: Sequence[str]) -> str:
     shop = schedule.instance
     unit = f" {shop.time_unit}" * bool(shop.time_unit)
-    share = fullest_stage(shop, schedule.machine_use)[1]
+    stage, share = fullest_stage(shop, schedule.machine_use)
     verdict = f"it is the fullest, at {share:.0%} of its hours"
-    parts = [printable(f"Stage {schedule.bottleneck} holds the plan back: {verdict}.")]
+    parts = [printable(f"Stage {shop.stage_names[stage]} holds the plan back: {verdict}.")]
     if not names and not (schedule.lateness > 0).any():
         parts.append("No job is late, so here is the last to end.")
     for job in _chosen(schedule, names):

@@ -10,7 +10,8 @@ use pyo3::prelude::*;
 
 /// A job, a stage and a moment.
 type Event = (usize, usize, Time);
-/// The departures, the moves, the frozen operations among them, and the cost of not moving.
+/// The departures, the moves, how many frozen operations gave way, and the breaches and cost of
+/// not moving.
 type Changes = (Vec<Event>, (Vec<(usize, usize)>, usize), Option<(usize, Cost)>);
 
 /// The times at which a plan for `known` ran and would run on in `shop`.

@@ -45,7 +45,7 @@ impl Plan {
         for (stage, planned) in shop.stages.iter().zip(&mut self.stages) {
             planned.joins.resize(shop.jobs * usize::from(stage.ovens.is_some()), false);
         }
-        match shop.stages.iter().any(|stage| !stage.crews.is_empty()) {
+        match shop.has_crews() {
             true if shop.is_tied() => self.serve_crews_as_if_unlimited(shop, Patience::short(shop)),
             true => self.serve_crews_in_turn(shop),
             false => {}

@@ -30,20 +30,15 @@ from flowspan._formats.export.rule_tables import (
 from flowspan._formats.export.shift_rows import shift_rows
 from flowspan._formats.sheets.sheet import Rows
 from flowspan._model.instance import Instance
+from flowspan._model.rows import order_columns
 
 
 def _job_columns(shop: Instance, are_orders: bool = False) -> dict[str, list[Any]]:
     """Of orders, the families and sizes are those that the routings do not give."""
-    columns: dict[str, list[Any]] = {}
-    if are_orders:
-        columns = {
-            "product": [*shop.product],
-            "quantity": [*map(number_cell, shop.quantity.tolist())],
-        }
-    own: dict[str, list[Any]] = {}
+    columns = order_columns(shop) if are_orders else {}
     if "family" in shop._fields or shop.family_names != shop.job_names:
         own = own_families(shop) if are_orders else family_columns(shop)
-    columns |= {header: cells for header, cells in own.items() if any(cells)}
+        columns |= {header: cells for header, cells in own.items() if any(cells)}
     for key, cell in (("release", moment_cell), ("due", due_cell)):
         if key in shop._fields:
             columns[key] = [cell(shop, time) for time in shop._fields[key].tolist()]

@@ -150,7 +150,7 @@ class Draft:
             fields["shifts"] = [
                 [sorted(set(self.shifts.get(at, []))) for at in stage] for stage in machines
             ]
-        fields |= self.orders.fields(len(self.jobs.names), order)
+        fields |= self.orders.fields(order)
         return fields | self._family_fields(order) | self._stage_fields(order)
 
     def settle_families(self, with_setups: set[int]) -> None:

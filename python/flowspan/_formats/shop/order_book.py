@@ -18,7 +18,7 @@ class OrderBook:
     product: dict[int, str] = field(default_factory=dict)
     quantity: dict[int, float] = field(default_factory=dict)
     places: list[str] = field(default_factory=list)
-    """Of the orders, which are the first jobs."""
+    """Of the orders, which are the jobs."""
 
     def without_family(self, stage: int) -> list[str]:
         """The products that visit a stage, and have no family there."""
@@ -26,11 +26,12 @@ class OrderBook:
         others = {row.product for row in rows if row.family is not None}
         return list(dict.fromkeys(row.product for row in rows if row.product not in others))
 
-    def fields(self, jobs: int, order: list[int]) -> Fields:
+    def fields(self, order: list[int]) -> Fields:
         if not self.routings:
             return {}
+        jobs = range(len(self.places))
         return {
-            "product": list(map(self.product.get, range(jobs))),
-            "quantity": list(map(self.quantity.get, range(jobs))),
+            "product": list(map(self.product.get, jobs)),
+            "quantity": list(map(self.quantity.get, jobs)),
             "routings": [row._replace(stage=order.index(row.stage)) for row in self.routings],
         }

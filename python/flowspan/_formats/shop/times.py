@@ -76,7 +76,7 @@ def fill_times(
         )
     whole = np.full((jobs, len(spots)), np.inf)
     whole[job, spot] = time
-    for idle in np.intersect1d(np.flatnonzero(np.isinf(whole).all(axis=1)), job_of_row)[:1]:
+    for idle in np.unique(job[np.isinf(whole).all(axis=1)[job]])[:1]:
         raise InputError(
             f"{table.sheet.place(rows[job_of_row.index(idle)][0])}: job "
             f"{shown(draft.jobs.names[idle])} has no time on any machine; give one, or remove it"

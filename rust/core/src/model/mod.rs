@@ -68,6 +68,11 @@ impl Shop {
         self.sections.iter().any(|section| section.is_tied)
     }
 
+    /// Whether any stage has a limit on its crews.
+    pub(crate) fn has_crews(&self) -> bool {
+        self.stages.iter().any(|stage| !stage.crews.is_empty())
+    }
+
     /// The same shop, for some of the jobs. Call [`Self::survey`] after any further changes.
     pub(crate) fn of_jobs(&self, jobs: &[usize]) -> Self {
         Self {

@@ -69,10 +69,9 @@ fn with_front_of(shop: &Shop, old: &Plan, other: &Plan) -> Plan {
     plan
 }
 
-/// The limits for a search that may use `share` of what is left on the board.
-fn part_of(board: &Board, share: f64) -> Limits {
-    let (limits, begun) = (board.limits, board.limits.started.elapsed());
-    let left = |all: u64| all.saturating_sub(board.iterations());
+/// The limits for a search that may use `share` of what is left after `spent` iterations.
+fn part_of(limits: &Limits, spent: u64, share: f64) -> Limits {
+    let (begun, left) = (limits.started.elapsed(), |all: u64| all.saturating_sub(spent));
     Limits {
         time: limits.time.map(|time| begun + time.saturating_sub(begun).mul_f64(share)),
         iterations: limits.iterations.map(|all| (left(all) as f64 * share) as u64),
@@ -96,7 +95,7 @@ pub(super) fn repaired(
     }
     let whole = Limits { time: time_of(shop, limits), ..*limits };
     let observer = &mut Unheard(observer);
-    let limits = part_of(&Board::new(&whole, observer, 0, Plan::default()), FOR_REPAIR);
+    let limits = part_of(&whole, 0, FOR_REPAIR);
     let board = Board::new(&limits, observer, settings.seed, carried.clone());
     let mut team = Team::new(board, settings);
     let analysis = Analysis::new(shop, objective, &mut || false);
@@ -124,9 +123,7 @@ pub(super) fn solve_steadily(
     let shop = &rest.shop;
     let timed = carried.walk(shop, |_, _, _, _| {});
     let operations: usize = shop.stages.iter().map(|stage| stage.visitors().count()).sum();
-    let has_choices = most_moves > 0
-        || anchor.size() < operations
-        || shop.stages.iter().any(|stage| !stage.crews.is_empty());
+    let has_choices = most_moves > 0 || anchor.size() < operations || shop.has_crews();
     let is_settled = !has_choices && timed.stuck.is_none() && timed.missed == 0;
     let time = time_of(shop, limits).map(|time| time.saturating_sub(handover_time(shop)));
     let limits = Limits { time, ..*limits };
@@ -140,7 +137,7 @@ pub(super) fn solve_steadily(
     };
     team.board.charge(spent);
 
-    let mut early = part_of(&team.board, FOR_BOUND);
+    let mut early = part_of(&limits, spent, FOR_BOUND);
     early.iterations = if is_settled { Some(0) } else { early.iterations };
     let initial = timed.stuck.is_none().then(|| carried.clone());
     let (analysis, free) =
@@ -166,7 +163,8 @@ pub(super) fn solve_steadily(
         if let Some(best) =
             plans.best().filter(|_| !team.board.is_over() && team.board.report(observer))
         {
-            let limits = Limits { target: None, ..part_of(&team.board, FOR_PORTFOLIO) };
+            let part = part_of(&limits, team.board.iterations(), FOR_PORTFOLIO);
+            let limits = Limits { target: None, ..part };
             let found = rest.around_frozen((old, anchor), &best.plan, |shop, first| {
                 let found =
                     solve(shop, objective, first, settings, &limits, &mut Unheard(observer))

@@ -79,8 +79,11 @@ impl<'a> Team<'a> {
         (shop, objective): (&Shop, &Objective),
         observer: &mut dyn Observer,
     ) -> (Plan, Progress, Vec<Progress>) {
-        let (board, has_crews) = (&mut self.board, shop.stages.iter().any(|s| !s.crews.is_empty()));
-        if has_crews && shop.operations() <= MOST_OPERATIONS_TO_TIDY && board.cost < INFEASIBLE {
+        let board = &mut self.board;
+        if shop.has_crews()
+            && shop.operations() <= MOST_OPERATIONS_TO_TIDY
+            && board.cost < INFEASIBLE
+        {
             let rank = |plan: &Plan| {
                 let mut starts = 0;
                 let timed = plan.walk(shop, |_, _, _, slot| starts += Cost::from(slot.start));
@@ -88,8 +91,11 @@ impl<'a> Team<'a> {
             };
             let mut in_turn = board.plan.clone();
             in_turn.fit_to(shop);
-            if in_turn.walk_briefly(shop).stuck.is_none() && rank(&in_turn) < rank(&board.plan) {
-                (board.cost, board.plan) = (rank(&in_turn).0, in_turn);
+            if in_turn.walk_briefly(shop).stuck.is_none()
+                && let tidied = rank(&in_turn)
+                && tidied < rank(&board.plan)
+            {
+                (board.cost, board.plan) = (tidied.0, in_turn);
             }
         }
         self.board.finish(observer)
