@@ -1,5 +1,6 @@
 import os
 import signal
+from unittest import mock
 
 import pytest
 
@@ -10,6 +11,17 @@ from support.springs import spring_factory
 os.environ["MPLBACKEND"] = "Agg"
 # A background job starts with Ctrl-C ignored, and would pass that on to its children.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True)
+def no_false_bound(request):
+    """A release only warns of one, and many tests ignore warnings."""
+    if request.node.get_closest_marker("expects_false_bound"):
+        yield
+        return
+    with mock.patch("flowspan._solve.request.warn_of_false_bound") as warning:
+        yield
+    warning.assert_not_called()
 
 
 @pytest.fixture

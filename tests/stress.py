@@ -5,15 +5,18 @@ The test suite runs the first few seeds of each.
 
 import sys
 import traceback
+import warnings
 
-from support import differential, fuzz
+from support import FALSE_BOUND, differential, fuzz, stalls
 
 
 def main(kind, first, count):
+    warnings.filterwarnings("error", FALSE_BOUND)
     files = fuzz.good_files()
     checks = {
         "differential": differential.compare,
         "real": differential.compare_real,
+        "clock": stalls.compare,
         "boundary": fuzz.boundary,
         "readers": lambda seed: fuzz.readers(seed, files),
     }

@@ -1,5 +1,6 @@
 """The examples and the manual's code all run."""
 
+import itertools
 import re
 import shlex
 import shutil
@@ -8,9 +9,18 @@ import sys
 
 import pytest
 
+import flowspan as fs
 from support import EXAMPLES, ROOT, flowspan
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SAVED = (".xlsx", ".json")
+
+
+def assert_bound_is_true(text):
+    figures = dict(re.findall(r"^(objective|lower bound) +([\d.]+)", text, re.MULTILINE))
+    assert ("lower bound" in figures) == bool(re.search("^gap ", text, re.MULTILINE))
+    if "lower bound" in figures:
+        assert float(figures["lower bound"]) <= float(figures["objective"])
 
 
 def blocks(page, language):
@@ -37,5 +47,9 @@ def test_page(page, tmp_path, monkeypatch):
         if words[:1] == ["flowspan"] and "experiment" not in words:
             done = flowspan(*words[1:])
             assert done.returncode == 0, done.stderr
+            assert_bound_is_true(done.stdout)
+            for flag, name in itertools.pairwise(words):
+                if flag == "-o" and words[1] in ("solve", "replan") and name.endswith(SAVED):
+                    assert fs.check(fs.read_schedule(name)) == []
     for link in re.findall(r"\]\(([^):#]+)[)#]", page.read_text("utf-8")):
         assert (page.parent / link).exists()

@@ -9,7 +9,9 @@ __all__ = [
     "InputError",
     "Objective",
     "OperationError",
+    "Report",
     "Shop",
+    "Stopwatch",
     "__version__",
     "as_it_went",
     "available_threads",
@@ -28,8 +30,7 @@ __all__ = [
 _Floats: TypeAlias = NDArray[np.float64]
 _Ints: TypeAlias = NDArray[np.int64]
 _Standing: TypeAlias = tuple[float, int, int, int]
-_Report: TypeAlias = tuple[list[_Ints], _Standing, list[_Standing], BaseException | None]
-_Allowance: TypeAlias = tuple[float, float | None, int | None, int | None]
+_Allowance: TypeAlias = tuple[Stopwatch, float | None, int | None, int | None]
 _Listeners: TypeAlias = tuple[
     Callable[[list[_Ints], _Standing], object] | None, Callable[[], object] | None
 ]
@@ -66,6 +67,27 @@ class Objective:
     ) -> Self: ...
 
 @final
+class Stopwatch:
+    def __new__(cls, spent: float = 0.0) -> Self: ...
+    @staticmethod
+    def stalling(step: float, stall_at: int, stall: float) -> Stopwatch: ...
+    def seconds(self) -> float: ...
+    def readings(self) -> int: ...
+
+@final
+class Report:
+    @property
+    def columns(self) -> list[_Ints]: ...
+    @property
+    def last(self) -> _Standing: ...
+    @property
+    def history(self) -> list[_Standing]: ...
+    @property
+    def error(self) -> BaseException | None: ...
+    @property
+    def refutation(self) -> tuple[int, int] | None: ...
+
+@final
 class Evolution:
     def __new__(
         cls,
@@ -77,7 +99,7 @@ class Evolution:
     ) -> Self: ...
     def run(
         self, allowance: _Allowance, listeners: _Listeners, bound: int, to_beat: int | None
-    ) -> _Report: ...
+    ) -> Report: ...
     def inject(self, index: int, keys: _Floats, generation: int | None) -> None: ...
     def snapshots(self) -> list[tuple[int, _Floats, _Floats]]: ...
 
@@ -86,7 +108,7 @@ def vector_level() -> str: ...
 def timetable(
     shop: Shop, objective: Objective, lists: Sequence[_Ints], crews_in_turn: bool
 ) -> tuple[list[_Ints], int]: ...
-def lower_bound(shop: Shop, objective: Objective, seconds: float | None) -> int: ...
+def lower_bound(shop: Shop, objective: Objective, allowance: _Allowance) -> int: ...
 def evaluate(
     shop: Shop, objective: Objective, keys: object, decoder: object, threads: int | None
 ) -> _Floats | None: ...
@@ -102,7 +124,7 @@ def search(
     settings: tuple[int, int | None, Sequence[str]],
     allowance: _Allowance,
     listeners: _Listeners,
-) -> _Report: ...
+) -> Report: ...
 def timetable_from(
     shop: Shop, lists: Sequence[_Ints], setup_start: _Ints, start: _Ints
 ) -> list[_Ints]: ...
@@ -121,6 +143,6 @@ def replan(
     allowance: _Allowance,
     listeners: _Listeners,
 ) -> tuple[
-    _Report,
+    Report,
     tuple[list[tuple[int, int, int]], tuple[list[tuple[int, int]], int], tuple[int, int] | None],
 ]: ...

@@ -1,4 +1,6 @@
 import os
+import shutil
+import subprocess
 
 import openpyxl
 import pytest
@@ -6,6 +8,7 @@ import pytest
 import flowspan as fs
 from support import DATA, python
 from support.shops import random_fields
+from support.springs import spring_factory
 
 NAMES = [
     "=1+1",
@@ -158,3 +161,36 @@ def test_a_link_and_its_targets_mode_are_kept(tmp_path, example):
     fs.write(example, tmp_path / "link.json")
     assert fs.read(tmp_path / "real.json") == example
     assert (tmp_path / "real.json").stat().st_mode & 0o777 == 0o640
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"family": [2, 0, 1]},
+        {"family": [[3, 0, 3], [1, 1, 0]]},
+        {"family": [1, 1, 0], "family_names": [" red", "blue ", "unused"]},
+        {"family": [1, 1, 0], "family_names": [" a", "b "], "setup": [[[0, 1], [2, 0]], None]},
+        {"job_names": [" A", "B ", "C"], "stage_names": [" cut", "dry"]},
+        {"machine_names": [[" saw "], ["kiln\t"]]},
+    ],
+    ids=str,
+)
+def test_a_workbook_keeps_exact_names_and_family_numbers(tmp_path, fields):
+    shop = fs.Instance([[[5], [5], [5]]] * 2, capacity=[None, [4]], **fields)
+    plan = fs.solve(shop, max_iterations=10, threads=1).schedule
+    fs.write(plan, tmp_path / "plan.xlsx")
+    assert fs.read_schedule(tmp_path / "plan.xlsx") == plan
+
+
+@pytest.mark.skipif(not (shutil.which("soffice") and shutil.which("pdftotext")), reason="no tools")
+def test_printed_rows_stay_on_one_page(tmp_path):
+    fs.write(fs.solve(spring_factory(), max_iterations=10).schedule, tmp_path / "plan.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    for command in (
+        ["soffice", profile, "--headless", "--convert-to", "pdf", "plan.xlsx"],
+        ["pdftotext", "-layout", "plan.pdf"],
+    ):
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    lines = (tmp_path / "plan.txt").read_text("utf-8").splitlines()
+    headers = [line.split() for line in lines if line.split()[:3] == ["stage", "machine", "job"]]
+    assert len(headers) > 1 and all({"start", "end"} <= set(words) for words in headers)

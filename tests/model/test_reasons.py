@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+import numpy as np
 import pytest
 
 import flowspan as fs
@@ -136,3 +137,15 @@ def test_a_solved_plan_has_hardly_any_planned_idle():
     reasons = [reason for job in range(shop.jobs) for reason in plan.explain(job)]
     idle = sum(reason.time for reason in reasons if reason.cause == "idle")
     assert idle < 0.02 * sum(reason.time for reason in reasons)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_schedule_that_breaks_the_rules_has_no_negative_or_absent_causes(seed):
+    draw = np.random.default_rng(seed)
+    shop = fs.Instance(draw.integers(1, 9, (3, 4, 2)), transfer=[2, 0, 0], release=[0, 1, 5, 9])
+    machine, start = draw.integers(0, 2, (4, 3)), draw.integers(0, 20, (4, 3))
+    plan = fs.Schedule(shop, machine, start, start + draw.integers(0, 9, (4, 3)))
+    for job in range(4):
+        reasons = plan.explain(job)
+        assert all(part.time > 0 and part.cause not in ("off shift", "break") for part in reasons)
+        assert sum(part.time for part in reasons) == max(plan.end[job, 2] - shop.release[job], 0)

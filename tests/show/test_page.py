@@ -127,3 +127,13 @@ def test_a_notebook_gets_the_same_page_in_a_frame(tmp_path):
     text, frame = (tmp_path / "plan.html").read_text("utf-8"), schedule()._repr_html_()
     assert frame.startswith("<iframe sandbox") and html.escape(text) in frame
     assert text.count("</script>") == 2 and NAMES[0] not in text
+
+
+@pytest.mark.parametrize("language", ["en-US@posix", "C", ""])
+def test_the_chart_shows_whatever_the_browser_calls_its_language(browser, tmp_path, language):
+    fs.write(schedule(), tmp_path / "plan.html")
+    page, faults = browser.new_page(), []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.add_init_script(f"Object.defineProperty(navigator, 'language', {{value: '{language}'}})")
+    page.goto((tmp_path / "plan.html").as_uri())
+    assert faults == [] and page.locator("canvas").count() > 0

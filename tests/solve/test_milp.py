@@ -193,3 +193,19 @@ def test_a_solver_that_crashes_does_not_cost_the_schedule(example):
         assert fs.solve(example, fs.MILP(solver=Crashing())).status == "feasible"
     with pytest.raises(pulp.PulpSolverError):
         fs.solve(example, fs.MILP(solver=Crashing(), warm_start=False))
+
+
+def test_a_variable_with_the_name_of_a_built_one_is_refused(example):
+    model = fs.MILP().build(example)
+    with pytest.raises(fs.InputError, match="two variables named 'start_0_0'"):
+        model.problem += model.start[0, 0] >= 30 + model.problem.add_variable("start_0_0", 0, 5)
+        model.solve()
+
+
+def test_a_changed_sense_is_another_objective(example):
+    import pulp
+
+    model = fs.MILP().build(example, horizon=40)
+    model.problem.sense = pulp.LpMaximize
+    result = model.solve()
+    assert result.lower_bound <= 24 and (result.status != "optimal" or result.objective == 24)

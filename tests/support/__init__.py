@@ -13,6 +13,8 @@ from flowspan._cli.main import main
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 DATA = ROOT / "tests" / "saved"
+FALSE_BOUND = "a lower bound of"
+"""How the warning of a false bound begins."""
 DECODERS = ("assign_first", "sequence_first")
 
 
@@ -20,7 +22,7 @@ def flowspan(*arguments, **options):
     """Runs the command line in a process of its own."""
     command = [sys.executable, "-m", "flowspan", *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, **options)
-    assert "Traceback" not in done.stderr, done.stderr
+    assert "Traceback" not in done.stderr and FALSE_BOUND not in done.stderr, done.stderr
     return done
 
 

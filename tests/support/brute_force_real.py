@@ -86,7 +86,7 @@ def _stage_plans(fields, stage):
     return list(plans([job for job, row in enumerate(times) if set(row) != {None}], 0))
 
 
-def _timed(fields, machines, plan):
+def _timed(fields, machines, plan, now, past):
     """The jobs' ends and the total setup under the least valid times, or `None`."""
     jobs, next_starts = len(fields["times"][0]), {}
     while True:
@@ -97,10 +97,16 @@ def _timed(fields, machines, plan):
             crews = [0] * _entry(fields, "crews", stage, default=count + jobs)
             for machine, load in loads:
                 own, moment, end_from, leave = machines[stage][machine], free[machine], 0, 0
+                facts = {past.get((job, stage), (machine, None, None)) for job in load}
+                kept, begun, started = facts.pop()
+                if facts or kept != machine:
+                    return None
                 if setup := setup_time(
                     fields, stage, machine, last[machine], load[0], _family(fields, stage)
                 ):
-                    if not (span := own.run(max(moment, min(crews)), setup, 0, True)):
+                    earliest = max(moment, min(crews), now if begun is None else begun)
+                    span = own.run(earliest, setup, 0, True)
+                    if not span or begun not in (None, span[0]):
                         return None
                     moment = crews[crews.index(min(crews))] = span[1]
                 for job in load:
@@ -114,7 +120,9 @@ def _timed(fields, machines, plan):
                     if _entry(fields, "blocking", stage):
                         leave = max(leave, follows - _entry(fields, "transfer", stage, job, 0))
                 work = max(fields["times"][stage][job][machine] for job in load)
-                if not (span := own.run(max(moment, opened[machine]), work, end_from, False)):
+                moment = max(moment, opened[machine], now if started is None else started)
+                span = own.run(moment, work, end_from, False)
+                if not span or started not in (None, span[0]):
                     return None
                 if _entry(fields, "capacity", stage, machine) is not None:
                     opened[machine] = span[0] + 1
@@ -126,15 +134,19 @@ def _timed(fields, machines, plan):
         next_starts = starts
 
 
-def optimum(fields, objective, known=None):
-    """The least value below `known`, or else `known`. `None` stands for no schedule."""
+def optimum(fields, objective, known=None, past=(0, ())):
+    """The least value below `known`, or else `known`. `None` stands for no schedule.
+
+    In a replan, `past` is the present, and pairs of `(job, stage)` and `(machine, setup start,
+    start)` for what has begun. The start is `None` if only the setup has.
+    """
     stages = range(len(fields["times"]))
     machines = [[_Machine(fields, s, k) for k in range(len(fields["times"][s][0]))] for s in stages]
     choices, best = [_stage_plans(fields, stage) for stage in stages], known
 
     def extend(plan):
         nonlocal best
-        timed = _timed(fields, machines, plan)
+        timed = _timed(fields, machines, plan, past[0], dict(past[1]))
         if timed:
             for table in fields["times"][len(plan) :]:
                 for job, row in enumerate(table):

@@ -63,7 +63,11 @@ class Reasons:
 
     def _explain(self, job: int) -> tuple[Reason, ...]:
         totals: dict[tuple[int, Cause, str | None], int] = {}
+        left = self._turns[job][-1].operation.end - self._rules.release[job]
         for stage, cause, machine, time in self._parts(job):
+            # In a schedule that breaks the rules, time that two parts share counts for the first.
+            time = max(min(time, left), 0)
+            left -= time
             key = (
                 stage,
                 cause,
@@ -93,6 +97,9 @@ class Reasons:
         for turn in self._turns[job]:
             op, load, free = turn
             calendar, arrival = self._calendar(op), self._arrival(job, op.stage)
+            if op.start < arrival:
+                op = op._replace(start=arrival, end=max(op.end, arrival))
+                turn = turn._replace(operation=op)
             hours, begin = calendar.staffed, max(arrival, free)
             filled = max(self._arrival(mate.job, op.stage) for mate in load)
             running = calendar.running.worked(op.start, op.end)

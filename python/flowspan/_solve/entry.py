@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -20,6 +19,9 @@ from flowspan._solve.method import Method
 from flowspan._solve.progress import ProgressLine
 from flowspan._solve.request import Request
 from flowspan._solve.search import Search
+
+new_stopwatch = core.Stopwatch
+"""Tests put a stalling one here."""
 
 
 def solve(
@@ -67,9 +69,9 @@ def new_request(
     threads: int | None = None,
     initial: Schedule | None = None,
 ) -> Request:
-    started = time.perf_counter()
+    stopwatch = new_stopwatch()
     request = Request(
-        instance, goal_of(instance, objective), started, threads=thread_count(threads)
+        instance, goal_of(instance, objective), stopwatch, threads=thread_count(threads)
     )
     if time_limit is not None:
         request.time_limit = min(real_number("time_limit", time_limit), 1e9)
@@ -107,7 +109,7 @@ def run(
     request.on_improvement = callback
     if not progress:
         return _named(method, request)
-    line, result = ProgressLine(request.started), None
+    line, result = ProgressLine(request.stopwatch), None
 
     def hear(improved: Result) -> Any:
         line.hear(improved)

@@ -78,4 +78,5 @@ def decode_order(instance: Instance, order: Any) -> Schedule:
 def lower_bound(instance: Instance, objective: Objective = "makespan") -> float:
     """A value that no schedule beats, found without search. `solve` may prove a higher one."""
     goal = goal_of(instance, objective)
-    return goal.value(core.lower_bound(instance._engine, goal.engine, None))
+    unlimited = (core.Stopwatch(), None, None, None)
+    return goal.value(core.lower_bound(instance._engine, goal.engine, unlimited))

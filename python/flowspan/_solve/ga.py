@@ -83,9 +83,7 @@ class GA(Method):
         if not caps and request.time_limit is None:
             caps = [USUAL_GENERATIONS]
         evolution, request.max_iterations = self._evolution(request), min(caps, default=None)
-        left = request.time_left()
-        seconds = None if left is None else left / 4
-        bound = core.lower_bound(request.instance._engine, request.goal.engine, seconds)
+        bound = request.lower_bound(1 / 4)
         given, to_beat, opening = None, None, []
         if request.initial is not None:
             given, to_beat = request.retimed(request.initial)
@@ -98,11 +96,12 @@ class GA(Method):
             if given is None:
                 raise
             return request.finish(given, opening[0], opening, None)
-        columns, (seconds, cost, _, generations), history, error = report
-        best = request.schedule(columns)
+        seconds, cost, bound, generations = request.heed(report).last
+        best, opening = request.schedule(report.columns), [(*s[:2], bound, 0) for s in opening]
         if given is not None and to_beat is not None and to_beat <= cost:
             best, cost = given, to_beat
-        return request.finish(best, (seconds, cost, bound, generations), opening + history, error)
+        last = (seconds, cost, bound, generations)
+        return request.finish(best, last, [*opening, *report.history], report.error)
 
 
 class GARun:
@@ -126,7 +125,7 @@ class GARun:
         self._ga = of_type("ga", ga, GA)
         self._request = new_request(instance, objective, seed=seed, threads=threads)
         self._evolution = ga._evolution(self._request)
-        self._bound = core.lower_bound(instance._engine, self._request.goal.engine, None)
+        self._bound = self._request.lower_bound(1)
         self._history: list[Standing] = []
         self._seconds, self._generation = 0.0, 0
         self.step(0)
@@ -152,17 +151,17 @@ class GARun:
         """Breeds that many more generations, and returns the best so far."""
         request = self._request
         until = self._generation + whole_number("generations", generations, 0)
-        request.started += request.elapsed() - self._seconds
+        request.stopwatch = core.Stopwatch(self._seconds)
         to_beat = self._history[-1][1] if self._history else None
-        allowance = (self._seconds, None, until, None)
+        allowance = (request.stopwatch, None, until, None)
         try:
             report = self._evolution.run(allowance, (None, None), self._bound, to_beat)
         except core.OperationError as stuck:
             raise request.instance._no_schedule(stuck) from None
-        columns, last, history, error = report
-        self._history += history
-        self._seconds, self._generation = request.elapsed(), last[3]
-        return request.finish(request.schedule(columns), last, self._history, error)
+        self._history += request.heed(report).history
+        self._seconds, (_, _, self._bound, self._generation) = request.elapsed(), report.last
+        best = request.schedule(report.columns)
+        return request.finish(best, report.last, self._history, report.error)
 
     def inject(self, keys: Any) -> None:
         """Puts chromosomes in place of the worst ones. The best always stays."""

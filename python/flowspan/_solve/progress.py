@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import sys
-import time
 
+from flowspan._model.engine import core
 from flowspan._model.result import Result
 
 
 class ProgressLine:
     """One line on stderr, redrawn on a terminal and repeated at a slower pace elsewhere."""
 
-    def __init__(self, started: float) -> None:
-        self._started, self._drawn = started, -float("inf")
+    def __init__(self, stopwatch: core.Stopwatch) -> None:
+        self._seconds, self._drawn = stopwatch.seconds, -float("inf")
         self._is_terminal = sys.stderr.isatty()
         self._standing = "no schedule yet"
 
@@ -23,7 +23,7 @@ class ProgressLine:
         self.refresh()
 
     def refresh(self) -> None:
-        if time.perf_counter() - self._drawn >= (0.1 if self._is_terminal else 2.0):
+        if self._seconds() - self._drawn >= (0.1 if self._is_terminal else 2.0):
             self._draw(is_last=False)
 
     def close(self, result: Result | None) -> None:
@@ -33,8 +33,8 @@ class ProgressLine:
         self._draw(is_last=True)
 
     def _draw(self, is_last: bool) -> None:
-        self._drawn = time.perf_counter()
-        text = f"{self._standing}  time {self._drawn - self._started:.1f} s"
+        self._drawn = self._seconds()
+        text = f"{self._standing}  time {self._drawn:.1f} s"
         if self._is_terminal:
             sys.stderr.write(f"\r{text:<70}" + "\n" * is_last)
         else:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import time
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
@@ -16,7 +16,7 @@ from flowspan._model.schedule import Schedule, from_engine
 
 Standing = tuple[float, int, int, int]
 """Seconds, cost, bound and iterations."""
-Report = tuple[Sequence[Ints], Standing, list[Standing], BaseException | None]
+Allowance = tuple[core.Stopwatch, float | None, int | None, int | None]
 
 
 @dataclass
@@ -25,7 +25,7 @@ class Request:
 
     instance: Instance
     goal: Goal
-    started: float = field(default_factory=time.perf_counter)
+    stopwatch: core.Stopwatch
     time_limit: float | None = None
     max_iterations: int | None = None
     target: int | None = None
@@ -37,13 +37,34 @@ class Request:
     _heard: list[Improvement] = field(default_factory=list, init=False)
 
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return self.stopwatch.seconds()
 
     def time_left(self) -> float | None:
         return None if self.time_limit is None else max(0.0, self.time_limit - self.elapsed())
 
-    def allowance(self) -> tuple[float, float | None, int | None, int | None]:
-        return self.elapsed(), self.time_limit, self.max_iterations, self.target
+    def allowance(self) -> Allowance:
+        return self.stopwatch, self.time_limit, self.max_iterations, self.target
+
+    def deadline(self, share: float) -> float | None:
+        """The stopwatch's reading when that share of the time left has passed."""
+        if self.time_limit is None:
+            return None
+        spent = self.elapsed()
+        return spent + share * max(0.0, self.time_limit - spent)
+
+    def lower_bound(self, share: float) -> int:
+        """As strong as that share of the time left allows."""
+        allowance = (self.stopwatch, self.deadline(share), None, None)
+        return core.lower_bound(self.instance._engine, self.goal.engine, allowance)
+
+    def heed(self, report: core.Report) -> core.Report:
+        """Passes on the engine's word of a false bound."""
+        if report.refutation is not None:
+            self.refute(*report.refutation)
+        return report
+
+    def refute(self, bound: int, cost: int) -> None:
+        warn_of_false_bound(self.goal.value(bound), self.goal.value(cost))
 
     def listeners(self) -> tuple[Any, Any]:
         """The engine's two callbacks."""
@@ -74,6 +95,9 @@ class Request:
 
     def _result(self, schedule: Schedule, last: Standing, history: list[Improvement]) -> Result:
         _, cost, bound, iterations = last
+        if bound > cost:
+            self.refute(bound, cost)
+            bound, history = 0, [step._replace(lower_bound=0) for step in history]
         return Result(
             schedule,
             self.goal.value(cost),
@@ -96,6 +120,16 @@ class Request:
         if error is not None:
             raise_with(error, result)
         return result
+
+
+def warn_of_false_bound(bound: float, value: float) -> None:
+    warnings.warn(
+        f"a lower bound of {bound:.15g} proved false, since a schedule reaches {value:.15g}; the "
+        "schedule is sound, and a weaker bound is given. This is a fault in flowspan: please report "
+        "it, with the instance",
+        RuntimeWarning,
+        stacklevel=2,
+    )
 
 
 def raise_with(error: BaseException, result: Any) -> NoReturn:

@@ -27,7 +27,7 @@ class Search(Method):
 
 def search(request: Request, without: tuple[str, ...] = ()) -> Result:
     """`without` names parts to switch off, for the ablation benchmark."""
-    columns, last, history, error = core.search(
+    report = core.search(
         request.instance._engine,
         request.goal.engine,
         request.initial,
@@ -35,4 +35,7 @@ def search(request: Request, without: tuple[str, ...] = ()) -> Result:
         request.allowance(),
         request.listeners(),
     )
-    return request.finish(request.schedule(columns), last, history, error)
+    request.heed(report)
+    return request.finish(
+        request.schedule(report.columns), report.last, report.history, report.error
+    )

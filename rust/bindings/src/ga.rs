@@ -54,14 +54,14 @@ impl Evolution {
     }
 
     /// Breeds until a limit is met. Only costs below `to_beat` count as improvements.
-    fn run<'py>(
+    fn run(
         &mut self,
-        py: Python<'py>,
+        py: Python,
         allowance: Allowance,
         listeners: Listeners,
         bound: Cost,
         to_beat: Option<Cost>,
-    ) -> PyResult<Report<'py>> {
+    ) -> PyResult<Report> {
         let (shop, habitat, populations) = self.parts(py)?;
         let (limits, mut host) = (allowance.limits(), Host::new(shop, listeners));
         let known = (bound, to_beat.unwrap_or(Cost::MAX));

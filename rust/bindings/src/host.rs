@@ -1,10 +1,12 @@
 //! Lets Python watch a run: signals, callbacks, limits and outcomes.
 
 use crate::refused;
-use crate::shop::{Columns, Objective, Shop, columns};
+use crate::shop::{Objective, Shop, columns};
+use crate::stopwatch::{Stopwatch, duration};
 use flowspan_core::control::{Limits, Observer, Outcome, Progress};
 use flowspan_core::timing::Stuck;
 use flowspan_core::{self as engine, Cost, Plan, Timetable, bounds};
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use std::time::{Duration, Instant};
 
@@ -13,23 +15,32 @@ const SIGNAL_INTERVAL: Duration = Duration::from_millis(40);
 
 /// Seconds, cost, bound and iterations.
 pub type Standing = (f64, Cost, Cost, u64);
-/// The best schedule, the last standing, the history, and any exception that ended the run.
-pub type Report<'py> = (Columns<'py>, Standing, Vec<Standing>, Option<Py<PyAny>>);
+
+/// What a run hands back.
+#[pyclass(frozen, get_all, module = "flowspan._core")]
+pub struct Report {
+    /// The best schedule.
+    columns: Py<PyAny>,
+    last: Standing,
+    history: Vec<Standing>,
+    /// The exception that ended the run.
+    error: Option<Py<PyAny>>,
+    /// A bound that proved false, and the cost that showed it.
+    refutation: Option<(Cost, Cost)>,
+}
 
 pub fn standing(progress: Progress) -> Standing {
     (progress.seconds, progress.cost, progress.bound, progress.iterations)
 }
 
-/// Seconds spent already, seconds allowed in all, iterations allowed, and the target cost.
+/// The call's stopwatch, the seconds and iterations allowed, and the target cost.
 #[derive(FromPyObject)]
-pub struct Allowance(f64, Option<f64>, Option<u64>, Option<Cost>);
+pub struct Allowance(Py<Stopwatch>, Option<f64>, Option<u64>, Option<Cost>);
 
 impl Allowance {
-    pub fn limits(&self) -> Limits {
-        let duration = |seconds: f64| Duration::try_from_secs_f64(seconds).ok();
-        let now = Instant::now();
-        let started = duration(self.0).and_then(|spent| now.checked_sub(spent)).unwrap_or(now);
-        Limits { started, time: self.1.and_then(duration), iterations: self.2, target: self.3 }
+    pub fn limits(&self) -> Limits<'_> {
+        let time = self.1.and_then(duration);
+        Limits { stopwatch: self.0.get(), time, iterations: self.2, target: self.3 }
     }
 }
 
@@ -44,6 +55,7 @@ pub struct Host<'a> {
     on_pulse: Option<Py<PyAny>>,
     last_pulse: Option<Instant>,
     error: Option<PyErr>,
+    refutation: Option<(Cost, Cost)>,
 }
 
 pub type Listeners = (Option<Py<PyAny>>, Option<Py<PyAny>>);
@@ -57,6 +69,7 @@ impl<'a> Host<'a> {
             on_pulse,
             last_pulse: None,
             error: None,
+            refutation: None,
         }
     }
 
@@ -68,10 +81,10 @@ impl<'a> Host<'a> {
         mut self,
         py: Python<'_>,
         outcome: Result<Outcome, impl Into<engine::InputError>>,
-    ) -> PyResult<Report<'_>> {
+    ) -> PyResult<Report> {
         let Outcome { plan, last, history } = self.or_raise(outcome)?;
         let table = py.detach(|| (self.timetable)(&plan, self.shop)).map_err(refused)?;
-        Ok(self.hand_over(py, table, last, history))
+        self.hand_over(py, table, last, history)
     }
 
     /// If the run has no result, an exception that ended it is the reason.
@@ -88,11 +101,17 @@ impl<'a> Host<'a> {
         table: Timetable,
         last: Progress,
         history: Vec<Progress>,
-    ) -> Report<'_> {
+    ) -> PyResult<Report> {
         // A signal that came too late for the last pulse must not cost the caller the result.
         let error = self.error.or_else(|| py.check_signals().err());
         let error = error.map(|error| error.into_value(py).into_any());
-        (columns(py, table), standing(last), history.into_iter().map(standing).collect(), error)
+        Ok(Report {
+            columns: columns(py, table).into_py_any(py)?,
+            last: standing(last),
+            history: history.into_iter().map(standing).collect(),
+            error,
+            refutation: self.refutation,
+        })
     }
 
     /// Whether the run goes on after `call`, which says whether to stop.
@@ -124,6 +143,10 @@ impl Observer for Host<'_> {
         })
     }
 
+    fn refuted(&mut self, bound: Cost, cost: Cost) {
+        self.refutation.get_or_insert((bound, cost));
+    }
+
     fn wants_plans(&self) -> bool {
         self.on_improvement.is_some()
     }
@@ -139,15 +162,15 @@ impl Observer for Host<'_> {
     }
 }
 
-/// A lower bound, as strong as `seconds` allow.
+/// A lower bound, as strong as the time allows.
 #[pyfunction]
 pub fn lower_bound(
     py: Python,
     shop: &Shop,
     objective: &Objective,
-    seconds: Option<f64>,
+    allowance: Allowance,
 ) -> PyResult<Cost> {
-    let (objective, limits) = (objective.on(shop)?, Allowance(0.0, seconds, None, None).limits());
+    let (objective, limits) = (objective.on(shop)?, allowance.limits());
     let mut host = Host::new(shop, (None, None));
     let mut go_on = || !limits.is_late() && host.go_on();
     let bound = py.detach(|| bounds::lower_bound(&shop.inner, &objective, &mut go_on));

@@ -9,6 +9,7 @@ mod host;
 mod replan;
 mod search;
 mod shop;
+mod stopwatch;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -48,6 +49,8 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("OperationError", module.py().get_type::<OperationError>())?;
     module.add_class::<shop::Shop>()?;
     module.add_class::<shop::Objective>()?;
+    module.add_class::<stopwatch::Stopwatch>()?;
+    module.add_class::<host::Report>()?;
     module.add_class::<ga::Evolution>()?;
     module.add_function(wrap_pyfunction!(available_threads, module)?)?;
     module.add_function(wrap_pyfunction!(shop::timetable, module)?)?;

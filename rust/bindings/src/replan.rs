@@ -42,7 +42,7 @@ pub fn replan<'py>(
     settings: (u64, Option<usize>, Option<usize>, Vec<bool>),
     allowance: Allowance,
     listeners: Listeners,
-) -> PyResult<(Report<'py>, Changes)> {
+) -> PyResult<(Report, Changes)> {
     let (limits, objective, (lists, went, now)) = (allowance.limits(), objective.on(shop)?, past);
     let plan = Plan::from_lists(&shop.inner, &rows_of(&lists)?).map_err(refused)?;
     let column = |at: usize| cells(shop, &went[at]).map(<[i64]>::to_vec);
@@ -64,5 +64,5 @@ pub fn replan<'py>(
         py.detach(|| solver::replan(situation, &objective, &settings, &limits, &mut host));
     let Replanned { table, last, history, departures, moves, thawed, unmoved } =
         host.or_raise(outcome)?;
-    Ok((host.hand_over(py, table, last, history), (departures, (moves, thawed), unmoved)))
+    Ok((host.hand_over(py, table, last, history)?, (departures, (moves, thawed), unmoved)))
 }

@@ -18,7 +18,7 @@ pub fn search<'py>(
     settings: (u64, Option<usize>, Vec<String>),
     allowance: Allowance,
     listeners: Listeners,
-) -> PyResult<Report<'py>> {
+) -> PyResult<Report> {
     let (limits, objective) = (allowance.limits(), objective.on(shop)?);
     let initial = initial.map(|lists| plan_of(shop, &lists)).transpose()?;
     if let Some(stuck) =

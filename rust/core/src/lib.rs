@@ -26,6 +26,7 @@ pub mod replan;
 mod search;
 pub mod solver;
 mod sort;
+pub mod stopwatch;
 #[cfg(test)]
 mod testing;
 pub mod threads;

@@ -88,7 +88,7 @@ proptest! {
     ) {
         let weights = Weights { total_tardiness: 1, total_setup: 3, ..Weights::default() };
         let objective = if sums { Objective::new(&shop, weights)? } else { Objective::MAKESPAN };
-        let limits = Limits { iterations: Some(60), ..Limits::none() };
+        let limits = Limits::of_iterations(60);
         let outcome = solve(&shop, &objective, None, &Settings::default(), &limits, &mut ()).expect("it has no rule that can fail");
         prop_assert_eq!(outcome.plan.cost(&shop, &objective), outcome.last.cost);
         prop_assert!(outcome.last.bound <= outcome.last.cost);

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from flowspan._formats import name_sheet
 from flowspan._formats.export.cells import (
     due_cell,
     moment_cell,
@@ -145,6 +146,8 @@ def workbook_sheets(shop: Instance) -> dict[str, Rows]:
         sheets["Crews"] = [["stage", "crews"], *map(list, zip(shop.stage_names, shop.crews))]
     if breaks:
         sheets["Breaks"] = [["stage", "machine", "from", "to"], *breaks]
+    if names := name_sheet.name_rows(shop):
+        sheets[name_sheet.TITLE] = names
     clock: Rows = [["plan start", plan_start_cell(shop)], ["time unit", shop.time_unit]]
     sheets["Settings"] = [["setting", "value"], *clock]
     return sheets

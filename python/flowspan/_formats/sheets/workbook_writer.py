@@ -17,6 +17,7 @@ from flowspan._formats.sheets.workbook_guard import check_unpacked_size
 from flowspan._model.errors import InputError
 
 MAX_PAGE_BREAKS, MAX_ROWS, MAX_COLUMNS, MAX_LETTERS = 1023, 1_048_576, 16_384, 32_767
+PORTRAIT_LETTERS, MOST_LETTERS_ACROSS = 95, 330
 _STYLES = (
     {"bold": True, "bg_color": "#DDE5EE", "bottom": 1},
     {"num_format": "@"},
@@ -82,6 +83,14 @@ def _lay_out(sheet: Any, name: str, rows: Rows) -> None:
             widths[column] = max(widths.get(column, 8), min(width + 3, 40))
     for column, width in widths.items():
         sheet.set_column(column, column, width)
+    # A printed row must stay on one page, unless that makes it too small to read.
+    across = sum(widths.values())
+    if across > PORTRAIT_LETTERS or name == "Read me":
+        sheet.set_landscape()
+    sheet.set_margins(left=0.4, right=0.4)
+    sheet.fit_to_pages(pages := 1 + across // MOST_LETTERS_ACROSS, 0)
+    if pages > 1:
+        sheet.repeat_columns(0)
     if name not in ("Summary", "Read me"):
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)

@@ -9,6 +9,7 @@ from typing import Any
 
 from flowspan._formats import json_format
 from flowspan._formats.account import Account
+from flowspan._formats.name_sheet import is_name_sheet, with_exact_names
 from flowspan._formats.options import SIDE_TABLES, Options
 from flowspan._formats.shop import side_tables
 from flowspan._formats.shop.draft import Draft
@@ -110,7 +111,8 @@ def _words_in(table: Table) -> set[str]:
 def _find_tables(source: Any, options: Options, has_mark: bool) -> dict[str, Table]:
     vocabulary = Vocabulary(options.columns)
     sheets = [dataclasses.replace(s, has_mark=has_mark) for s in sheets_of(source, vocabulary)]
-    tables = sorted_tables(sheets, options, vocabulary)
+    tables = sorted_tables([s for s in sheets if not is_name_sheet(s)], options, vocabulary)
+    tables |= {"names": Table(sheet, -1, [], {}, []) for sheet in filter(is_name_sheet, sheets)}
     for kind in SIDE_TABLES:
         if (side := getattr(options, kind)) is not None:
             sheet = side_sheet(kind, side, options, vocabulary)
@@ -138,7 +140,7 @@ def read_tables(
     options = options.for_tables()
     tables = _find_tables(source, options, has_mark)
     is_as_written = is_own_workbook(tables)
-    settings = read_settings(tables.pop("settings", None))
+    settings, names = read_settings(tables.pop("settings", None)), tables.pop("names", None)
     objective = text_of(settings.pop("objective", "makespan")).lower()
     options = dataclasses.replace(
         options,
@@ -152,6 +154,8 @@ def read_tables(
         if not is_as_written and "orders" not in tables:
             leave_out_unreadable(tables, partial(_try_reading, options=options))
         instance = _read_instance(tables, options, is_as_written)
+        if names:
+            instance = with_exact_names(instance, names.sheet)
     else:
         tables = {"schedule": tables["schedule"]}
     found: Instance | Schedule = instance

@@ -17,6 +17,11 @@ def _asset(*names: str) -> str:
     return "\n".join(folder.joinpath(name).read_text("utf-8") for name in names)
 
 
+def _uplot() -> str:
+    """It would throw at load where the browser's language is no valid tag, as `en-US@posix`."""
+    return _asset("uplot/uPlot.iife.js").replace("(navigator.language)", '("en")') + "\n"
+
+
 def page(schedule: Schedule) -> str:
     data = json.dumps(chart_data(schedule), ensure_ascii=False, separators=(",", ":"))
     return Template(_asset("page.html")).substitute(
@@ -26,7 +31,7 @@ def page(schedule: Schedule) -> str:
         machine_use=tables.machine_use(schedule),
         work_lists=tables.work_lists(schedule),
         data=data.replace("<", "\\u003c"),  # So that no name can end the script.
-        script=_asset("uplot/uPlot.iife.js", "paint.js", "page.js"),
+        script=_uplot() + _asset("paint.js", "page.js"),
     )
 
 

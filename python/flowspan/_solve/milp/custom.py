@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from flowspan._model.arguments import real_number
 from flowspan._model.engine import core
+from flowspan._model.errors import InputError, shown
 from flowspan._model.exact import MILLION, millionths
 from flowspan._model.instance import Instance
 from flowspan._model.objective import Objective
@@ -61,7 +63,18 @@ class MILPModel:
             for (job, stage), start in self.start.items():
                 ticks = self.problem.add_variable(f"ticks_{job}_{stage}", 0, most, cat="Integer")
                 model.require(start == ticks * (self._tick / MILLION))
-        self._built_objective = str(self.problem.objective)
+        self._built_objective = self._stated_objective()
+
+    def _stated_objective(self) -> tuple[str, Any]:
+        return str(self.problem.objective), self.problem.sense
+
+    def _refuse_repeated_names(self) -> None:
+        """Solvers and their files know a variable by its name alone."""
+        names = Counter(variable.name for variable in self.problem.variables())
+        for name in (name for name, count in names.items() if count > 1):
+            raise InputError(
+                f"the model has two variables named {shown(name)}; give yours another name"
+            )
 
     def solve(
         self,
@@ -75,6 +88,7 @@ class MILPModel:
 
         Starts are the solver's, and have no more decimal places than the instance has.
         """
+        self._refuse_repeated_names()
         request = new_request(self._model.instance, self._objective, time_limit, threads=threads)
         return run(self._run, request, callback, progress)
 
@@ -87,7 +101,7 @@ class MILPModel:
 
         state = Run(self._method, request)
         # Under another objective the solver's bound says nothing of ours, and its last word counts.
-        state.keeps_latest = str(self.problem.objective) != self._built_objective
+        state.keeps_latest = self._stated_objective() != self._built_objective
         state.believes_solver &= not state.keeps_latest
         return state.finish(lambda: state.solve(self._model, rebuild, is_own=False))
 

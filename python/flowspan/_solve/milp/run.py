@@ -75,9 +75,7 @@ class Run:
         self.cost = self.bound = self.nodes = 0
         self.believes_solver = method.formulation != "printed"
         self.keeps_latest = False
-        self._own_bound = core.lower_bound(
-            request.instance._engine, request.goal.engine, request.time_limit
-        )
+        self._own_bound = request.lower_bound(1)
         self._history: list[Standing] = []
         self._is_finished = self._is_infeasible = False
 
@@ -94,26 +92,26 @@ class Run:
             self._consider(*request.retimed(request.initial))
         if not self.method.warm_start or self.method.formulation == "printed":
             return
-        left, shop = request.time_left(), request.instance
-        columns, (_, _, bound, _), _, error = core.search(
+        shop = request.instance
+        report = core.search(
             shop._engine,
             request.goal.engine,
             request.initial,
             (request.seed, 1, ()),
             (
-                0.0,
-                left and left / 4,
+                request.stopwatch,
+                request.deadline(1 / 4),
                 SEARCH_ITERATIONS_PER_OPERATION * shop.jobs * shop.stages,
                 None,
             ),
             (None, None),
         )
-        self._own_bound = max(self._own_bound, bound)
+        self._own_bound = max(self._own_bound, request.heed(report).last[2])
         try:
-            self._consider(*request.retimed(claiming_lists(request.schedule(columns))))
+            self._consider(*request.retimed(claiming_lists(request.schedule(report.columns))))
         finally:
-            if error is not None:
-                raise error
+            if report.error is not None:
+                raise report.error
 
     def _standing(self) -> Standing:
         # A run is called optimal only once the solver has finished, whatever else is known.
@@ -124,6 +122,9 @@ class Run:
     def _consider(self, schedule: Schedule, cost: int) -> None:
         if self.best is None or cost < self.cost or self.keeps_latest:
             self.best, self.cost = schedule, cost
+            if self._own_bound > cost:
+                self.request.refute(self._own_bound, cost)
+                self._own_bound, self._history = 0, [(*s[:2], 0, s[3]) for s in self._history]
             self._history.append(self._standing())
             target = self.request.target
             is_met = target is not None and cost <= target

@@ -150,7 +150,7 @@ class _Solver(NamedTuple):
             return request.announce(self.old, standing)
 
         frozen = self.steadiness.frozen(self.old, self.situation)
-        (columns, last, history, error), (departures, (moves, thawed), unmoved) = core.replan(
+        report, (departures, (moves, thawed), unmoved) = core.replan(
             shop._engine,
             request.goal.engine,
             past,
@@ -158,8 +158,9 @@ class _Solver(NamedTuple):
             request.allowance(),
             (hear if request.on_improvement else None, request.on_pulse),
         )
+        timed = from_engine(went.instance, request.heed(report).columns, stated, scale)
         left = [(job, stage, moment / scale) for job, stage, moment in departures]
-        plan, affected = with_real_steps(from_engine(went.instance, columns, stated, scale), left)
+        plan, affected = with_real_steps(timed, left)
         affected = self.affected + affected
         if affected:
             warnings.warn(summary(affected), stacklevel=5)
@@ -168,7 +169,7 @@ class _Solver(NamedTuple):
         orders = start_now(plan, from_millionths(self.now))
         moved, displaced = differences(self.old, plan, self.situation.old_jobs, moves)
         result = Replan(
-            **vars(request.finish(plan, last, history, None)),
+            **vars(request.finish(plan, report.last, report.history, None)),
             start_now=orders,
             moved=moved,
             affected=tuple(affected),
@@ -177,6 +178,6 @@ class _Solver(NamedTuple):
             unmoved_objective=None if unmoved is None else request.goal.value(unmoved[1]),
             unmoved_breaches=0 if unmoved is None else unmoved[0],
         )
-        if error is not None:
-            raise_with(error, result)
+        if report.error is not None:
+            raise_with(report.error, result)
         return result

@@ -134,6 +134,15 @@ pub fn lower_bound(shop: &Shop, objective: &Objective, go_on: GoOn) -> Cost {
     Analysis::new(shop, objective, go_on).terms.total()
 }
 
+/// What is left to believe when a bound has proved false: each job alone, at its fastest.
+pub(crate) fn sure_bound(shop: &Shop, objective: &Objective) -> Cost {
+    let mut ends = shop.release.clone();
+    for stage in &shop.stages {
+        ends.iter_mut().zip(&stage.fastest).for_each(|(end, time)| *end += time);
+    }
+    objective.cost_of_any(shop, &ends, 0)
+}
+
 /// A setting that is multiplied by a factor in each epoch.
 fn in_epoch((first, factor): (f64, f64), epoch: i32) -> f64 {
     first * libm::pow(factor, epoch.into())

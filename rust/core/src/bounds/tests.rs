@@ -12,7 +12,7 @@ fn no_plan_beats_the_bound_however_soon_it_is_cut_short() {
     for seed in 0..420 {
         let shop = shop(seed, if seed % 3 == 0 { Kind::plain(4) } else { Kind::real(3) });
         let objective = objective(seed, &shop);
-        let limits = Limits { iterations: Some(60), ..Limits::none() };
+        let limits = Limits::of_iterations(60);
         let settings =
             Settings { threads: Some(1), without: vec![Part::Packing], ..Settings::default() };
         let Ok(outcome) = solve(&shop, &objective, None, &settings, &limits, &mut ()) else {
@@ -40,7 +40,7 @@ fn a_lone_job_is_bounded_exactly() {
             &Objective::MAKESPAN,
             None,
             &Settings::default(),
-            &Limits::none(),
+            &Limits::of_iterations(1_000),
             &mut (),
         );
         assert_eq!(
@@ -54,7 +54,7 @@ fn a_lone_job_is_bounded_exactly() {
 fn best_plan(shop: &Shop, objective: &Objective) -> Option<Plan> {
     let without = vec![Part::Packing, Part::Slots, Part::Sequences, Part::Shortlist];
     let settings = Settings { threads: Some(1), without, ..Settings::default() };
-    let limits = Limits { iterations: Some(300), ..Limits::none() };
+    let limits = Limits::of_iterations(300);
     Some(solve(shop, objective, None, &settings, &limits, &mut ()).ok()?.plan)
 }
 
@@ -62,7 +62,7 @@ fn best_plan(shop: &Shop, objective: &Objective) -> Option<Plan> {
 fn relaxed(shop: &Shop, objective: &Objective, plan: Plan, level: Level) -> (Cost, Cost) {
     let (analysis, limits) = (
         Analysis::new(shop, objective, &mut || true),
-        Limits { iterations: Some(u64::MAX), ..Limits::none() },
+        Limits::of_iterations(u64::MAX),
     );
     let (mut board, mut terms) = (Board::new(&limits, &(), 0, plan), analysis.terms);
     board.terms = terms;

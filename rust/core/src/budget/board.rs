@@ -22,13 +22,17 @@ struct News {
 
 /// The state of one run.
 pub struct Board<'a> {
-    pub limits: &'a Limits,
+    pub limits: &'a Limits<'a>,
     wants_plans: bool,
     pub seed: u64,
     pub rounds: u64,
     /// The work done by each thread.
     pub work: u64,
+    /// Raised only by [`Self::raise_bound`].
     pub bound: Cost,
+    /// Once a plan has beaten a bound, only `sure_bound` is believed.
+    pub is_refuted: bool,
+    pub sure_bound: Cost,
     pub(crate) terms: Terms,
     pub cost: Cost,
     pub plan: Plan,
@@ -40,7 +44,7 @@ pub struct Board<'a> {
 
 impl<'a> Board<'a> {
     /// `plan` stands in until there is a valid one.
-    pub fn new(limits: &'a Limits, observer: &dyn Observer, seed: u64, plan: Plan) -> Self {
+    pub fn new(limits: &'a Limits<'a>, observer: &dyn Observer, seed: u64, plan: Plan) -> Self {
         Self {
             limits,
             wants_plans: observer.wants_plans(),
@@ -48,6 +52,8 @@ impl<'a> Board<'a> {
             rounds: 0,
             work: 0,
             bound: 0,
+            is_refuted: false,
+            sure_bound: 0,
             terms: Terms::default(),
             cost: INFEASIBLE,
             plan,
@@ -69,7 +75,7 @@ impl<'a> Board<'a> {
     pub fn clock(&self, work: u64) -> u64 {
         match self.limits.iterations {
             Some(_) => work,
-            None => self.limits.started.elapsed().as_nanos() as u64,
+            None => self.limits.elapsed().as_nanos() as u64,
         }
     }
 
@@ -84,12 +90,31 @@ impl<'a> Board<'a> {
 
     /// Whether a step of that many nanoseconds would end within the time limit.
     pub fn has_time_for(&self, nanos: u64) -> bool {
-        let needed = self.limits.started.elapsed() + Duration::from_nanos(nanos);
+        let needed = self.limits.elapsed() + Duration::from_nanos(nanos);
         self.limits.time.is_none_or(|time| needed < time)
     }
 
+    /// A cost below the bound shows that the bound is false, and not that the search is done.
     pub fn meets_goal(&self, cost: Cost) -> bool {
-        cost <= self.bound || self.limits.is_met_by(cost)
+        cost == self.bound || self.limits.is_met_by(cost)
+    }
+
+    /// Takes a bound, and holds the best one to the least cost that any plan has had.
+    pub fn raise_bound(&mut self, bound: Cost, observer: &mut dyn Observer) {
+        if !self.is_refuted {
+            self.bound = self.bound.max(bound).max(self.terms.total());
+        }
+        let least = locked(&self.news).history.last().map_or(self.cost, |step| step.cost);
+        let least = least.min(self.cost);
+        if self.bound > least {
+            observer.refuted(self.bound, least);
+            (self.bound, self.is_refuted) = (self.bound_below(least), true);
+            locked(&self.news).history.iter_mut().for_each(|step| step.bound = self.bound);
+        }
+    }
+
+    fn bound_below(&self, cost: Cost) -> Cost {
+        [self.bound, self.sure_bound].into_iter().find(|&bound| bound <= cost).unwrap_or(0)
     }
 
     pub fn is_over(&self) -> bool {
@@ -98,7 +123,7 @@ impl<'a> Board<'a> {
 
     fn progress(&self, cost: Cost, work: u64) -> Progress {
         let iterations = (work / ITERATION).min(self.limits.iterations.unwrap_or(u64::MAX));
-        self.limits.progress(cost, self.bound, iterations)
+        self.limits.progress(cost, self.bound_below(cost), iterations)
     }
 
     pub fn publish(&self, cost: Cost, plan: &Plan, work: u64) {
@@ -137,7 +162,8 @@ impl<'a> Board<'a> {
     }
 
     /// The best plan, the last standing and the history.
-    pub fn finish(self, observer: &mut dyn Observer) -> (Plan, Progress, Vec<Progress>) {
+    pub fn finish(mut self, observer: &mut dyn Observer) -> (Plan, Progress, Vec<Progress>) {
+        self.raise_bound(0, observer);
         let mut news = locked(&self.news);
         // A worker that met the target later than the winner is passed over, however good.
         news.history.retain(|step| step.cost >= self.cost);

@@ -147,7 +147,7 @@ impl<'a> Worker<'a> {
     /// Records a proved bound. If it settles the round's opening plan, the others may stop.
     pub fn raise_bound(&mut self, bound: Cost) {
         self.bound = self.bound.max(bound);
-        if self.bound >= self.board.cost && !self.is_stopped {
+        if self.bound == self.board.cost && !self.is_stopped {
             self.board.goal_met_at.fetch_min(self.work, Relaxed);
             self.is_stopped = true;
         }

@@ -1,5 +1,6 @@
 //! The paper's genetic algorithm, EVOLVE.
 
+use crate::bounds::sure_bound;
 use crate::control::{Limits, Observer, Outcome, Progress};
 use crate::decode::{Decoder, Evaluator, check_keys, decode, scalar_nanos};
 use crate::error::{InputError, require};
@@ -219,7 +220,7 @@ impl Population {
 }
 
 /// Adds the time limit to an observer.
-struct Timed<'a>(&'a Limits, &'a mut dyn Observer);
+struct Timed<'a>(&'a Limits<'a>, &'a mut dyn Observer);
 
 impl Observer for Timed<'_> {
     fn go_on(&mut self) -> bool {
@@ -232,7 +233,7 @@ impl Observer for Timed<'_> {
 pub fn evolve(
     populations: &mut [Population],
     habitat: &Habitat,
-    (bound, to_beat): (Cost, Cost),
+    (mut bound, to_beat): (Cost, Cost),
     limits: &Limits,
     observer: &mut dyn Observer,
 ) -> Result<Outcome, InputError> {
@@ -247,6 +248,12 @@ pub fn evolve(
         let Some((cost, leader)) = leaders.min_by_key(|&(cost, _)| cost) else {
             return Err(InputError::new("the GA needs at least one population"));
         };
+        if cost.min(to_beat) < bound {
+            observer.refuted(bound, cost.min(to_beat));
+            bound = sure_bound(habitat.shop, &habitat.objective);
+            bound *= Cost::from(bound <= cost.min(to_beat));
+            history.iter_mut().for_each(|step| step.bound = bound);
+        }
         if cost < history.last().map_or(to_beat.min(INFEASIBLE), |last| last.cost) {
             let progress = limits.progress(cost, bound, generation);
             history.push(progress);

@@ -120,7 +120,9 @@ impl Stage {
             }
         }
         self.count_options();
-        visitors.into_iter().find(|&job| !self.visits(job))
+        let stranded: Vec<usize> = visitors.into_iter().filter(|&job| !self.visits(job)).collect();
+        stranded.iter().for_each(|&job| self.steps.forget(job));
+        stranded.first().copied()
     }
 
     /// Bars every machine but the one given for each job.

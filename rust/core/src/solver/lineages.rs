@@ -45,6 +45,7 @@ impl Lineages {
             let (board, Some(best)) = (&mut team.board, self.best()) else { return };
             if best.excess == 0 {
                 board.adopt(best.cost, best.plan.clone());
+                board.raise_bound(0, observer);
             }
             let left = board.remaining().min(until.saturating_sub(board.clock(board.work)));
             // At least one round runs, to take back needless moves.

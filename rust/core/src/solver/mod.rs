@@ -10,7 +10,7 @@ mod replan;
 mod steady;
 mod team;
 
-use crate::bounds::Analysis;
+use crate::bounds::{Analysis, GoOn, sure_bound};
 use crate::budget::{Board, Span, Worker, locked};
 use crate::control::{Limits, Observer, Outcome};
 use crate::exact::Packing;
@@ -48,20 +48,18 @@ pub struct Settings {
     pub without: Vec<Part>,
 }
 
-/// When no limit is given, a run takes a second at 60 operations, and never ten.
-fn time_of(shop: &Shop, limits: &Limits) -> Option<Duration> {
+/// Keeps time back for handing the schedule over. When no limit is given, a run takes a second at
+/// 60 operations, and never ten.
+fn search_limits<'a>(shop: &Shop, limits: &Limits<'a>) -> Limits<'a> {
     let seconds = (shop.operations() as f64 / 60.0).sqrt().clamp(0.25, 9.0);
-    limits.time.or(limits.iterations.is_none().then(|| Duration::from_secs_f64(seconds)))
+    let usual = limits.iterations.is_none().then(|| Duration::from_secs_f64(seconds));
+    let handover = Duration::from_nanos(150 * shop.operations() as u64);
+    Limits { time: limits.time.or(usual).map(|time| time.saturating_sub(handover)), ..*limits }
 }
 
 fn first_round_nanos(shop: &Shop) -> u64 {
     let operations = shop.operations() as u64;
     FIRST_ROUND_NANOS * operations * operations.isqrt().max(8)
-}
-
-/// Time kept back for handing the schedule over.
-fn handover_time(shop: &Shop) -> Duration {
-    Duration::from_nanos(150 * shop.operations() as u64)
 }
 
 /// Searches until a limit or a proof. The result is never worse than `initial`, which
@@ -74,46 +72,75 @@ pub fn solve(
     limits: &Limits,
     observer: &mut dyn Observer,
 ) -> Result<Outcome, Stuck> {
-    Ok(analyse_and_solve(shop, objective, initial, settings, limits, observer)?.1)
+    let limits = search_limits(shop, limits);
+    let first = initial.map_or_else(|| construct::first_plan(shop, &limits), Ok);
+    let mut team = open(shop, objective, &first, settings, &limits, observer)?;
+    let analysis = analyse(shop, objective, &limits, &mut || team.board.report(observer));
+    let problem = Problem::new(shop, objective, &analysis, &settings.without, settings.level);
+    team.board.terms = analysis.terms;
+    conclude(&problem, team, first.err(), observer)
 }
 
-fn analyse_and_solve<'a>(
-    shop: &'a Shop,
-    objective: &'a Objective,
+/// The same, for a shop that has been analysed.
+fn solve_analysed(
+    problem: &Problem,
     initial: Option<Plan>,
     settings: &Settings,
     limits: &Limits,
     observer: &mut dyn Observer,
-) -> Result<(Analysis<'a>, Outcome), Stuck> {
-    let time = time_of(shop, limits);
-    let limits = Limits { time: time.map(|t| t.saturating_sub(handover_time(shop))), ..*limits };
-    let board = Board::new(&limits, observer, settings.seed, Plan::empty(shop));
-    let (mut team, mut stuck) = (Team::new(board, settings), None);
-    match initial.map_or_else(|| construct::first_plan(shop, &limits), Ok) {
-        Ok(first) => team.board.adopt(first.cost(shop, objective), first),
-        Err(first) if !exact::is_tiny(shop) && construct::is_hopeless(shop, first.job) => {
-            return Err(first);
-        }
-        Err(first) => stuck = Some(first),
-    }
+) -> Result<Outcome, Stuck> {
+    let first = initial.map_or_else(|| construct::first_plan(problem.shop, limits), Ok);
+    let mut team = open(problem.shop, problem.objective, &first, settings, limits, observer)?;
+    team.board.terms = problem.analysis.terms;
+    conclude(problem, team, first.err(), observer)
+}
 
-    // Bounds may take a third of the time; what they have by then is still true.
-    let for_bounds =
-        Limits { time: limits.time.map(|time| time / 3 + Duration::from_millis(2)), ..limits };
-    let analysis = Analysis::new(shop, objective, &mut || {
-        team.board.report(observer) && !for_bounds.is_late()
-    });
-    (team.board.bound, team.board.terms) = (analysis.terms.total(), analysis.terms);
+/// Bounds may take a third of the time that is left; what they have by then is still true.
+fn analyse<'a>(
+    shop: &'a Shop,
+    objective: &Objective,
+    limits: &Limits,
+    go_on: GoOn,
+) -> Analysis<'a> {
+    let mut own = limits.part(0, 1.0 / 3.0);
+    own.time = own.time.map(|time| time + Duration::from_millis(2));
+    Analysis::new(shop, objective, &mut || go_on() && !limits.is_late() && !own.is_late())
+}
+
+fn open<'a>(
+    shop: &Shop,
+    objective: &Objective,
+    first: &Result<Plan, Stuck>,
+    settings: &Settings,
+    limits: &'a Limits,
+    observer: &mut dyn Observer,
+) -> Result<Team<'a>, Stuck> {
+    let mut board = Board::new(limits, observer, settings.seed, Plan::empty(shop));
+    board.sure_bound = sure_bound(shop, objective);
+    match first {
+        Ok(first) => board.adopt(first.cost(shop, objective), first.clone()),
+        Err(stuck) if !exact::is_tiny(shop) && construct::is_hopeless(shop, stuck.job) => {
+            return Err(*stuck);
+        }
+        Err(_) => {}
+    }
+    Ok(Team::new(board, settings))
+}
+
+fn conclude(
+    problem: &Problem,
+    mut team: Team,
+    stuck: Option<Stuck>,
+    observer: &mut dyn Observer,
+) -> Result<Outcome, Stuck> {
+    let Problem { shop, objective, .. } = *problem;
+    team.board.raise_bound(0, observer);
     if !team.board.is_over() {
-        improve(
-            &Problem::new(shop, objective, &analysis, &settings.without, settings.level),
-            &mut team,
-            observer,
-        );
+        improve(problem, &mut team, observer);
     }
     let (plan, last, history) = team.finish((shop, objective), observer);
     let stuck = (last.cost == INFEASIBLE).then(|| stuck.or(plan.walk(shop, |_, _, _, _| {}).stuck));
-    stuck.flatten().map_or(Ok((analysis, Outcome { plan, last, history })), Err)
+    stuck.flatten().map_or(Ok(Outcome { plan, last, history }), Err)
 }
 
 fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
@@ -150,9 +177,9 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
             length = board.remaining();
         }
         (portfolio.round, portfolio.is_repeat) = (number, length >= longest / GROWTH);
-        let before = board.cost;
+        let (before, bounds_now) = (board.cost, number > 0 && !board.is_refuted);
         let earnings = team.round((threads, length), observer, |worker, span| {
-            if worker.index + 1 == threads && number > 0 && worker.cost < INFEASIBLE {
+            if worker.index + 1 == threads && bounds_now && worker.cost < INFEASIBLE {
                 locked(&bounding).run(worker, span, worker.part(span, for_bounds));
             }
             portfolio.run(worker, span, worker.best().clone())
@@ -168,7 +195,7 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
         let turn = (length as f64 * share) as u64;
         saved += turn;
         let is_due = !exact::can_enumerate(&proof) || saved >= last_proof.saturating_mul(2);
-        if turn > 0 && is_due && !team.board.is_over() {
+        if turn > 0 && is_due && !team.board.is_over() && !team.board.is_refuted {
             (last_proof, saved) = (saved, 0);
             team.round((threads, last_proof), observer, |worker, span| {
                 let proves = worker.index < provers;
@@ -206,3 +233,6 @@ fn follow(
     (portfolio.round, portfolio.is_repeat) = (like.round, like.is_repeat);
     portfolio.run(worker, span, plan)
 }
+
+#[cfg(test)]
+mod tests;

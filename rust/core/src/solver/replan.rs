@@ -1,10 +1,10 @@
 //! Solves what remains of a plan, and states the result for the whole.
 
 use super::steady::{repaired, solve_steadily};
-use super::{Settings, solve};
-use crate::bounds::lower_bound;
+use super::{Settings, analyse, search_limits, solve_analysed};
 use crate::control::{Limits, Observer, Outcome, Progress};
 use crate::replan::{Remainder, carried_forward};
+use crate::search::Problem;
 use crate::timing::Stuck;
 use crate::{Cost, Objective, Plan, Shop, Time, Timetable};
 
@@ -69,35 +69,35 @@ pub fn replan(
         let carried_times = carried.walk(&rest.shop, |_, _, _, _| {});
         let (anchor, most_moves) =
             (rest.anchor(&old, &steadiness.frozen), steadiness.most_moves.unwrap_or(usize::MAX));
-        let outcome = match rest.shop.jobs {
-            0 => Outcome { plan: carried, last: limits.progress(0, 0, 0), history: Vec::new() },
-            _ if steadiness.most_moves.is_some() || anchor.has_frozen() => solve_steadily(
-                (&rest, objective),
-                (&old, &anchor, most_moves),
-                carried,
-                settings,
-                &limits,
-                observer,
-            )
-            .map_err(|stuck| rest.in_whole(stuck))?,
-            _ => {
-                let (problem, limit) = ((&rest.shop, objective), (&anchor, most_moves));
-                let (first, spent) = repaired(problem, limit, carried, settings, &limits, observer);
-                let iterations = limits.iterations.map(|all| all.saturating_sub(spent));
+        let (outcome, known) = if rest.shop.jobs == 0 {
+            (Outcome { plan: carried, last: limits.progress(0, 0, 0), history: Vec::new() }, 0)
+        } else {
+            let limits = search_limits(&rest.shop, &limits);
+            let analysis = analyse(&rest.shop, objective, &limits, &mut || observer.go_on());
+            let Settings { without, level, .. } = settings;
+            let problem = Problem::new(&rest.shop, objective, &analysis, without, *level);
+            let outcome = if steadiness.most_moves.is_some() || anchor.has_frozen() {
+                let old = (&old, &anchor, most_moves);
+                solve_steadily((&rest, &problem), old, carried, settings, &limits, observer)
+            } else {
+                let limit = (&anchor, most_moves);
+                let (first, spent) =
+                    repaired(&problem, limit, carried, settings, &limits, observer);
                 let initial = carried_times.stuck.is_none().then_some(first);
-                let left = Limits { iterations, ..limits };
-                let mut found = solve(&rest.shop, objective, initial, settings, &left, observer)
-                    .map_err(|stuck| rest.in_whole(stuck))?;
-                let steps = found.history.iter_mut().chain([&mut found.last]);
-                steps.for_each(|step| step.iterations += spent);
-                found
-            }
+                let left = limits.part(spent, 1.0);
+                solve_analysed(&problem, initial, settings, &left, observer).map(|mut found| {
+                    let steps = found.history.iter_mut().chain([&mut found.last]);
+                    steps.for_each(|step| step.iterations += spent);
+                    found
+                })
+            };
+            (outcome.map_err(|stuck| rest.in_whole(stuck))?, analysis.terms.total())
         };
         let kept = kept.as_ref().filter(|_| keeps_setups && carried_times.stuck.is_none());
-        Ok((rest, anchor, outcome, kept.map(|table| (table, carried_times.setup))))
+        Ok((rest, anchor, outcome, known, kept.map(|table| (table, carried_times.setup))))
     };
     // The news can leave no way to give each machine the job that it is being set up for.
-    let (rest, anchor, outcome, kept) = attempt(true).or_else(|_: Stuck| attempt(false))?;
+    let (rest, anchor, outcome, known, kept) = attempt(true).or_else(|_: Stuck| attempt(false))?;
 
     let timed = outcome.plan.walk(&rest.shop, |_, _, _, _| {});
     let mut table = rest.joined(&outcome.plan.timetable_with_late_setups(&rest.shop)?);
@@ -111,7 +111,7 @@ pub fn replan(
     let bound = match timed.missed {
         _ if rest.shop.jobs == 0 => cost,
         0 => outcome.last.bound + constant,
-        _ => lower_bound(&rest.shop, objective, &mut || !limits.is_late()) + constant,
+        _ => known + constant,
     };
     let (mut moves, mut thawed) = (Vec::new(), 0);
     for (stage, own) in anchor.moves(&rest.shop, &outcome.plan).iter().enumerate() {
@@ -132,7 +132,11 @@ pub fn replan(
         // Crews may serve in another order, which is no move.
         unmoved = Some(rank);
     }
-    let bound = bound.max(floor);
+    let mut bound = bound.max(floor);
+    if bound > cost {
+        observer.refuted(bound, cost);
+        bound = 0;
+    }
     let penalty = objective.penalty(&rest.shop, timed.missed);
     let worse = objective.penalty(&rest.shop, timed.missed + 1);
     let steps = outcome.history.iter().filter(|step| step.cost < worse);

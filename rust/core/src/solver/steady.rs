@@ -2,20 +2,18 @@
 
 use super::lineages::Lineages;
 use super::team::Team;
-use super::{
-    LONGEST_ROUND, Settings, analyse_and_solve, first_round_nanos, handover_time, solve, time_of,
-};
+use super::{LONGEST_ROUND, Settings, first_round_nanos, solve, solve_analysed};
 use crate::anchor::Anchor;
-use crate::bounds::Analysis;
+use crate::bounds::sure_bound;
 use crate::budget::Board;
-use crate::control::{Limits, Observer, Outcome};
+use crate::control::{Limits, Observer, Outcome, Unheard};
 use crate::exact::is_tiny;
 use crate::model::{NEVER, NONE};
 use crate::plan::Recorder;
 use crate::replan::Remainder;
 use crate::search::{Held, Problem, Steady};
 use crate::timing::Stuck;
-use crate::{Objective, Plan, Shop};
+use crate::{Plan, Shop};
 
 /// The most that [`repaired`] may take.
 const FOR_REPAIR: f64 = 0.2;
@@ -24,15 +22,6 @@ const MOVES_TO_REPAIR: usize = 10;
 const FOR_BOUND: f64 = 0.25;
 /// Of what is then left.
 const FOR_PORTFOLIO: f64 = 0.75;
-
-/// Lets a run be stopped, but keeps its plans to itself.
-struct Unheard<'a>(&'a mut dyn Observer);
-
-impl Observer for Unheard<'_> {
-    fn go_on(&mut self) -> bool {
-        self.0.go_on()
-    }
-}
 
 /// The plan without its machines that will be gone.
 fn without_lost_machines(shop: &Shop, mut plan: Plan) -> Plan {
@@ -69,38 +58,26 @@ fn with_front_of(shop: &Shop, old: &Plan, other: &Plan) -> Plan {
     plan
 }
 
-/// The limits for a search that may use `share` of what is left after `spent` iterations.
-fn part_of(limits: &Limits, spent: u64, share: f64) -> Limits {
-    let (begun, left) = (limits.started.elapsed(), |all: u64| all.saturating_sub(spent));
-    Limits {
-        time: limits.time.map(|time| begun + time.saturating_sub(begun).mul_f64(share)),
-        iterations: limits.iterations.map(|all| (left(all) as f64 * share) as u64),
-        ..*limits
-    }
-}
-
 /// The old plan after a few moves, and the iterations that they took. Where stages are tied, one late
 /// job can drag all others past a night. A free search would give such a plan up for a far worse one
 /// than these moves make of it.
 pub(super) fn repaired(
-    (shop, objective): (&Shop, &Objective),
+    problem: &Problem,
     (anchor, most_moves): (&Anchor, usize),
     carried: Plan,
     settings: &Settings,
     limits: &Limits,
     observer: &mut dyn Observer,
 ) -> (Plan, u64) {
+    let shop = problem.shop;
     if !shop.is_tied() || is_tiny(shop) {
         return (carried, 0);
     }
-    let whole = Limits { time: time_of(shop, limits), ..*limits };
     let observer = &mut Unheard(observer);
-    let limits = part_of(&whole, 0, FOR_REPAIR);
+    let limits = limits.part(0, FOR_REPAIR);
     let board = Board::new(&limits, observer, settings.seed, carried.clone());
     let mut team = Team::new(board, settings);
-    let analysis = Analysis::new(shop, objective, &mut || false);
-    let problem = Problem::new(shop, objective, &analysis, &settings.without, settings.level);
-    let steady = Steady { problem: &problem, anchor, most_moves: most_moves.min(MOVES_TO_REPAIR) };
+    let steady = Steady { problem, anchor, most_moves: most_moves.min(MOVES_TO_REPAIR) };
     let mut plans = Lineages { near: steady.hold(carried.clone()), loose: None };
     let longest = first_round_nanos(shop).saturating_mul(LONGEST_ROUND);
     let until = team.board.clock(0).saturating_add(longest);
@@ -113,39 +90,34 @@ pub(super) fn repaired(
 
 /// `carried` is the `old` plan with the new jobs behind. The bound holds for any number of moves.
 pub(super) fn solve_steadily(
-    (rest, objective): (&Remainder, &Objective),
+    (rest, problem): (&Remainder, &Problem),
     (old, anchor, most_moves): (&Plan, &Anchor, usize),
     carried: Plan,
     settings: &Settings,
     limits: &Limits,
     observer: &mut dyn Observer,
 ) -> Result<Outcome, Stuck> {
-    let shop = &rest.shop;
+    let Problem { shop, objective, .. } = *problem;
     let timed = carried.walk(shop, |_, _, _, _| {});
     let operations: usize = shop.stages.iter().map(|stage| stage.visitors().count()).sum();
     let has_choices = most_moves > 0 || anchor.size() < operations || shop.has_crews();
     let is_settled = !has_choices && timed.stuck.is_none() && timed.missed == 0;
-    let time = time_of(shop, limits).map(|time| time.saturating_sub(handover_time(shop)));
-    let limits = Limits { time, ..*limits };
-    let board = Board::new(&limits, observer, settings.seed, carried.clone());
+    let mut board = Board::new(limits, observer, settings.seed, carried.clone());
+    board.sure_bound = sure_bound(shop, objective);
     let mut team = Team::new(board, settings);
     let (carried, spent) = match is_settled {
         true => (carried, 0),
-        false => {
-            repaired((shop, objective), (anchor, most_moves), carried, settings, &limits, observer)
-        }
+        false => repaired(problem, (anchor, most_moves), carried, settings, limits, observer),
     };
     team.board.charge(spent);
 
-    let mut early = part_of(&limits, spent, FOR_BOUND);
+    let mut early = limits.part(spent, FOR_BOUND);
     early.iterations = if is_settled { Some(0) } else { early.iterations };
     let initial = timed.stuck.is_none().then(|| carried.clone());
-    let (analysis, free) =
-        analyse_and_solve(shop, objective, initial, settings, &early, &mut Unheard(observer))?;
-    team.board.bound = free.last.bound;
+    let free = solve_analysed(problem, initial, settings, &early, &mut Unheard(observer))?;
+    team.board.raise_bound(free.last.bound, observer);
     team.board.charge(free.last.iterations);
-    let problem = Problem::new(shop, objective, &analysis, &settings.without, settings.level);
-    let steady = Steady { problem: &problem, anchor, most_moves };
+    let steady = Steady { problem, anchor, most_moves };
     let near =
         steady.hold(carried.clone()).or_else(|| steady.hold(without_lost_machines(shop, carried)));
     let mut plans = Lineages { near, loose: steady.hold(free.plan.clone()) };
@@ -163,7 +135,7 @@ pub(super) fn solve_steadily(
         if let Some(best) =
             plans.best().filter(|_| !team.board.is_over() && team.board.report(observer))
         {
-            let part = part_of(&limits, team.board.iterations(), FOR_PORTFOLIO);
+            let part = limits.part(team.board.iterations(), FOR_PORTFOLIO);
             let limits = Limits { target: None, ..part };
             let found = rest.around_frozen((old, anchor), &best.plan, |shop, first| {
                 let found =
@@ -171,7 +143,7 @@ pub(super) fn solve_steadily(
                         .ok()?;
                 team.board.charge(found.last.iterations);
                 if !anchor.has_frozen() {
-                    team.board.bound = team.board.bound.max(found.last.bound);
+                    team.board.raise_bound(found.last.bound, observer);
                 }
                 Some(found.plan)
             });

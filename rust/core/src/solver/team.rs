@@ -61,11 +61,17 @@ impl<'a> Team<'a> {
         findings.sort_by_key(|finding| finding.rank);
         let board = &mut self.board;
         findings.iter().for_each(|finding| board.terms.merge(&finding.terms));
-        let known = board.bound.max(board.terms.total());
-        board.bound = findings.iter().map(|finding| finding.bound).fold(known, Cost::max);
+        let bound = findings.iter().map(|finding| finding.bound).fold(0, Cost::max);
         let most_work = findings.iter().map(|finding| finding.work).fold(board.work + 1, u64::max);
         board.work = most_work.min(board.goal_met_at.load(Relaxed));
         board.rounds += 1;
+        let was_refuted = board.is_refuted;
+        board.raise_bound(bound, observer);
+        if board.is_refuted && !was_refuted {
+            // A worker may have stopped the others for a goal that was false.
+            findings.sort_by_key(|finding| finding.cost);
+            *board.goal_met_at.get_mut() = u64::MAX;
+        }
         if let Some(Finding { cost, plan: Some(plan), .. }) = findings.into_iter().next() {
             (board.cost, board.plan) = (cost, plan);
         }

@@ -5,7 +5,7 @@ use crate::InputError;
 use crate::model::scale::{Scale, place};
 use crate::model::{NEVER, Stage, StageSpec, Time};
 
-/// None of these rules holds for a job that goes no further.
+/// None of these rules holds for a job that skips the stage, or goes no further.
 #[derive(Debug, Clone, Default)]
 pub struct Steps {
     /// By job; empty if all are 0.
@@ -58,6 +58,15 @@ impl Steps {
     pub(crate) fn of_jobs(&self, jobs: &[usize]) -> Self {
         let (transfer, max_wait) = (of_jobs(&self.transfer, jobs), of_jobs(&self.max_wait, jobs));
         Self { transfer, max_wait, blocking: self.blocking }
+    }
+
+    /// For a job that no longer visits the stage.
+    pub(crate) fn forget(&mut self, job: usize) {
+        for (table, none) in [(&mut self.transfer, 0), (&mut self.max_wait, NEVER)] {
+            if let Some(entry) = table.get_mut(job) {
+                *entry = none;
+            }
+        }
     }
 
     /// Keeps only the transfers.
