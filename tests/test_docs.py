@@ -17,10 +17,10 @@ SAVED = (".xlsx", ".json")
 
 
 def assert_bound_is_true(text):
-    figures = dict(re.findall(r"^(objective|lower bound) +([\d.]+)", text, re.MULTILINE))
-    assert ("lower bound" in figures) == bool(re.search("^gap ", text, re.MULTILINE))
-    if "lower bound" in figures:
-        assert float(figures["lower bound"]) <= float(figures["objective"])
+    bound = re.search(r"^lower bound +([\d.]+)", text, re.MULTILINE)
+    objective = re.search(r"^objective +\D*([\d.]+)", text, re.MULTILINE)
+    assert bool(bound) == bool(objective), text
+    assert not bound or float(bound[1]) <= float(objective[1])
 
 
 def blocks(page, language):

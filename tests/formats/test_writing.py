@@ -72,7 +72,7 @@ def test_what_a_format_cannot_hold_is_said(tmp_path, factory, example):
         (factory, "a.csv", "setup, initial_setup, crews, breaks, plan_start"),
         (example, "a.txt", "unequal or barred machines"),
         (fs.Instance([[[1]]], release=[3]), "a.txt", "release"),
-        (fs.Instance([[[1]]], job_names=[" a"]), "a.xlsx", "job_names"),
+        (fs.Instance([[[1]]], job_names=[" a"]), "a.csv", "job_names"),
     ]
     for shop, name, lost in cases:
         with pytest.raises(fs.InputError, match=f"cannot hold .*{lost}"):

@@ -70,7 +70,10 @@ def _replans(fields, objective, plan, draw, steadiness):
 
     def past_of(result):
         return frozenset(
-            ((shop.job_names.index(job), at), (machine, begun, start if has_run(job, at, start) else None))
+            (
+                (shop.job_names.index(job), at),
+                (machine, begun, start if has_run(job, at, start) else None),
+            )
             for (job, at), (machine, begun, start) in operations(result.schedule).items()
             if begun < now and before[job, at][1] < now
         )
@@ -90,7 +93,10 @@ def compare(seed, fields=None):
         shop = fs.Instance(**fields)
     except fs.InputError:
         return 0
-    optimum, draw = functools.partial(brute_force_real.optimum, fields, objective), random.Random(seed)
+    optimum, draw = (
+        functools.partial(brute_force_real.optimum, fields, objective),
+        random.Random(seed),
+    )
     solve = functools.partial(fs.solve, shop, objective=objective, seed=seed)
     runs = _judge(results_of(solve), objective, optimum)
     ga = fs.GA("both", population=6, generations=3)

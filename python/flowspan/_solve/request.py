@@ -125,8 +125,8 @@ class Request:
 def warn_of_false_bound(bound: float, value: float) -> None:
     warnings.warn(
         f"a lower bound of {bound:.15g} proved false, since a schedule reaches {value:.15g}; the "
-        "schedule is sound, and a weaker bound is given. This is a fault in flowspan: please report "
-        "it, with the instance",
+        "schedule is sound, and a weaker bound is given. This is a fault in flowspan: please "
+        "report it, with the instance",
         RuntimeWarning,
         stacklevel=2,
     )

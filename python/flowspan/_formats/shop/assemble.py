@@ -112,7 +112,8 @@ def _find_tables(source: Any, options: Options, has_mark: bool) -> dict[str, Tab
     vocabulary = Vocabulary(options.columns)
     sheets = [dataclasses.replace(s, has_mark=has_mark) for s in sheets_of(source, vocabulary)]
     tables = sorted_tables([s for s in sheets if not is_name_sheet(s)], options, vocabulary)
-    tables |= {"names": Table(sheet, -1, [], {}, []) for sheet in filter(is_name_sheet, sheets)}
+    if names := next(filter(is_name_sheet, sheets), None):
+        tables["names"] = Table(names, -1, [], {}, [])
     for kind in SIDE_TABLES:
         if (side := getattr(options, kind)) is not None:
             sheet = side_sheet(kind, side, options, vocabulary)

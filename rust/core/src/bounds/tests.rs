@@ -60,10 +60,8 @@ fn best_plan(shop: &Shop, objective: &Objective) -> Option<Plan> {
 
 /// The bound before and after some steps of every relaxation. They know of no plan but `plan`.
 fn relaxed(shop: &Shop, objective: &Objective, plan: Plan, level: Level) -> (Cost, Cost) {
-    let (analysis, limits) = (
-        Analysis::new(shop, objective, &mut || true),
-        Limits::of_iterations(u64::MAX),
-    );
+    let (analysis, limits) =
+        (Analysis::new(shop, objective, &mut || true), Limits::of_iterations(u64::MAX));
     let (mut board, mut terms) = (Board::new(&limits, &(), 0, plan), analysis.terms);
     board.terms = terms;
     let (span, observer) = (Span { begin: 0, end: u64::MAX }, &mut ());

@@ -248,8 +248,7 @@ mod tests {
             let shop =
                 shop(seed, Kind { is_identical: true, ..Kind::plain(6 + seed as usize / 3) });
             with_problem(&shop, &Objective::MAKESPAN, |problem| {
-                let (limits, (ends, tick)) =
-                    (Limits::of_iterations(99), End::both(problem));
+                let (limits, (ends, tick)) = (Limits::of_iterations(99), End::both(problem));
                 let found = [Level::Portable, Level::Avx2, Level::Avx512].map(|level| {
                     let (board, span) = (
                         Board::new(&limits, &(), seed, Plan::empty(&shop)),
