@@ -49,6 +49,7 @@ class Shop:
         fields: dict[str, Any],
         moments: _Floats | None,
     ) -> Self: ...
+    def require_no_conflict(self) -> None: ...
     @property
     def horizon(self) -> int: ...
     @property
@@ -65,6 +66,7 @@ class Objective:
     def __new__(
         cls, shop: Shop, coefficients: Sequence[int], unit: tuple[float, float]
     ) -> Self: ...
+    def ceiling(self, shop: Shop) -> int: ...
 
 @final
 class Stopwatch:
@@ -106,7 +108,7 @@ class Evolution:
 def available_threads() -> int: ...
 def vector_level() -> str: ...
 def timetable(
-    shop: Shop, objective: Objective, lists: Sequence[_Ints], crews_in_turn: bool
+    shop: Shop, objective: Objective, rows: _Ints, in_turn: bool
 ) -> tuple[list[_Ints], int]: ...
 def lower_bound(shop: Shop, objective: Objective, allowance: _Allowance) -> int: ...
 def evaluate(
@@ -120,25 +122,25 @@ def decode_order(shop: Shop, order: _Ints) -> list[_Ints]: ...
 def search(
     shop: Shop,
     objective: Objective,
-    initial: Sequence[_Ints] | None,
+    initial: _Ints | None,
     settings: tuple[int, int | None, Sequence[str]],
     allowance: _Allowance,
     listeners: _Listeners,
 ) -> Report: ...
 def timetable_from(
-    shop: Shop, lists: Sequence[_Ints], setup_start: _Ints, start: _Ints
+    shop: Shop, rows: _Ints, setup_start: _Ints, start: _Ints
 ) -> list[_Ints]: ...
 def as_it_went(
     known: Shop,
     shop: Shop,
-    lists: Sequence[_Ints],
+    rows: _Ints,
     planned: tuple[_Ints, _Ints],
     real_ends: Sequence[tuple[int, int, int]],
 ) -> list[_Ints]: ...
 def replan(
     shop: Shop,
     objective: Objective,
-    past: tuple[Sequence[_Ints], Sequence[_Ints], int],
+    past: tuple[_Ints, Sequence[_Ints], int],
     settings: tuple[int, int | None, int | None, list[bool]],
     allowance: _Allowance,
     listeners: _Listeners,

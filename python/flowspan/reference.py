@@ -28,6 +28,7 @@ def decode(instance: Instance, keys: Any, decoder: str = "assign_first") -> Sche
     """The same schedule as `flowspan.decode`, hundreds of times more slowly."""
     table = key_table(of_type("instance", instance, Instance), keys, False)
     require_all("keys", table, (table >= 0) & (table <= 1), "every key must lie between 0 and 1")
+    instance._refuse_ties("the decoders")
     floors = [Floor(instance, index) for index in range(instance.stages)]
     genes = table.reshape(instance.stages, -1).tolist()
     try:

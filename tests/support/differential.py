@@ -6,9 +6,10 @@ import pytest
 import flowspan as fs
 from flowspan._solve.entry import new_request
 from flowspan._solve.search import search
-from support import DECODERS, brute_force_real
+from flowspan._verify.check import faults, misses
+from support import DECODERS, brute_force_real, brute_force_ties
 from support.brute_force import optimum
-from support.shops import random_fields, random_objective, real_fields
+from support.shops import random_fields, random_objective, real_fields, tied_fields
 
 
 def search_without(parts, shop, objective="makespan", iterations=60, seed=0):
@@ -94,4 +95,27 @@ def compare_real(seed, rules=None):
             solved = fs.solve(shop, method, objective=objective, threads=1)
             assert_true(solved, objective, best)
             assert solved.status == "optimal"
+    return True, result.status == "optimal"
+
+
+def compare_ties(seed, ties=None):
+    """Returns whether the shop has a schedule, and whether the verdict was proved."""
+    fields, objective = tied_fields(seed, ties=ties), random_objective(seed)
+    try:
+        shop = fs.Instance(**fields)
+        result = fs.solve(shop, objective=objective, max_iterations=2000, threads=1, seed=seed)
+    except (fs.InputError, fs.NoScheduleError) as error:
+        assert brute_force_ties.optimum(fields, objective) is None and "J" in str(error)
+        if (nearest := getattr(error, "nearest", None)) is not None:
+            assert misses(nearest) and not faults(nearest)
+        return False, getattr(error, "is_proved", True)
+    best = brute_force_ties.optimum(fields, objective, result.objective + 1e-9)
+    assert_true(result, objective, best)
+    assert result.objective == best
+    assert fs.lower_bound(shop, objective) <= best
+    again = fs.solve(shop, objective=objective, initial=result.schedule, max_iterations=0)
+    assert again.objective == best
+    for job in range(shop.jobs):
+        parts = [reason.time for reason in result.schedule.explain(job)]
+        assert sum(parts) == result.schedule.end[job].max() - shop.release[job]
     return True, result.status == "optimal"

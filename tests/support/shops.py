@@ -144,3 +144,62 @@ def real_fields(seed, jobs=None, stages=None, machines=2, rules=None):
     if "breaks" in rules and draw.random() < 0.3:
         draw.choice(draw.choice(fields["breaks"])).append([draw.randint(0, 25), math.inf])
     return fields
+
+
+TIES = ("resources", "same_machine", "after", "lot_of", "deadline", "forbidden", "pinned")
+
+
+def tied_fields(seed, jobs=None, stages=None, machines=2, ties=None):
+    """A shop from `real_fields` with a mixture of ties. It may be impossible."""
+    draw = random.Random(f"ties {seed}")
+    if jobs is None:
+        jobs, stages = draw.choice(((2, 2), (2, 3), (3, 1), (3, 2), (3, 2), (4, 1)))
+    share = draw.choice((0, 0.2, 0.2, 0.5))
+    rules = [rule for rule in (*RULES, *REAL_RULES) if draw.random() < share]
+    ties = ties or [tie for tie in TIES if draw.random() < 0.35] or [draw.choice(TIES)]
+    fields = real_fields(seed, jobs, stages, machines, rules + ["setups"] * ("forbidden" in ties))
+    times, longest = fields["times"], 8 * jobs + 6 * stages
+    places = [(s, k) for s, table in enumerate(times) for k in range(len(table[0]))]
+    if "resources" in ties:
+        fields["resources"] = {"A": draw.choice((1, 1, 2)), "B": draw.choice((1, 1.5, 3))}
+        fields["needs"] = []
+        for _ in range(draw.randint(1, 4)):
+            (stage, machine), job = draw.choice(places), draw.randrange(jobs)
+            row = {"job": job, "stage": stage, "machine": machine, "amount": draw.choice((0.5, 1))}
+            row = {key: value for key, value in row.items() if draw.random() < 0.45}
+            fields["needs"].append({"resource": draw.choice("AB"), **row})
+    if "same_machine" in ties and len(places) > 1:
+        _share_a_machine(fields, draw.sample(places, draw.randint(2, min(3, len(places)))))
+    if "after" in ties:
+        order = draw.sample(range(jobs), jobs)
+        pairs = (sorted(draw.sample(range(jobs), 2)) for _ in range(draw.randint(1, jobs - 1)))
+        fields["after"] = [[order[a], order[b], *draw.choice(([], [0], [3]))] for a, b in pairs]
+    if "lot_of" in ties:
+        names = fields["lot_of"] = [draw.choice(("X", "X", "Y", None)) for _ in range(jobs)]
+        for key in ("release", "due", "weight"):
+            own = fields[key]
+            fields[key] = [own[names.index(name) if name else at] for at, name in enumerate(names)]
+    if "deadline" in ties:
+        fields["deadline"] = [
+            release + draw.randint(5, longest) if draw.random() < 2 / (jobs + 2) else None
+            for release in fields["release"]
+        ]
+    for _ in range(draw.randint(1, 3) * ("forbidden" in ties)):
+        row = draw.choice(fields[draw.choice(("setup", "setup", "initial_setup"))]) or [0]
+        while isinstance(row[0], list):
+            row = draw.choice(row)
+        row[draw.randrange(len(row))] = None
+    for job in draw.sample(range(jobs), draw.randint(1, 2) * ("pinned" in ties)):
+        stage, machine = draw.choice([(s, k) for s, k in places if times[s][job][k] is not None])
+        start = draw.choice(({}, {"start": fields["release"][job] + draw.randint(4 * stage, longest)}))
+        fields.setdefault("pinned", []).append({"job": job, "stage": stage, "machine": machine, **start})
+    return fields
+
+
+def _share_a_machine(fields, places):
+    fields["same_machine"], (first, number) = [[list(place) for place in places]], places[0]
+    for key in fields.keys() & {"ready", "breaks", "shifts", "capacity"}:
+        rows = fields[key]
+        for stage, machine in places:
+            rows[stage] = rows[stage] or [None] * len(fields["ready"][stage])
+            rows[stage][machine] = rows[first][number]

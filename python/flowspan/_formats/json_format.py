@@ -14,6 +14,7 @@ from flowspan._model.arrays import entries
 from flowspan._model.errors import InputError, shown, suggestion
 from flowspan._model.exact import plain
 from flowspan._model.instance import KEYS, RULES, Instance
+from flowspan._model.leniency import lenient
 from flowspan._model.objective import weights_of
 from flowspan._model.rows import operation_records
 from flowspan._model.schedule import Schedule
@@ -87,7 +88,8 @@ def parse(text: str, instance: Instance | None) -> Instance | Schedule:
         return Instance(**_fields("an instance", document, ("version", *KEYS)))
     saved = _fields("a schedule", document, _SCHEDULE_KEYS)
     if instance is None:
-        instance = Instance(**_fields("instance", saved.get("instance"), ("version", *KEYS)))
+        with lenient():
+            instance = Instance(**_fields("instance", saved.get("instance"), ("version", *KEYS)))
     objective = saved.get("objective", "makespan")
     weights_of(objective)
     placements = []

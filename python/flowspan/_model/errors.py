@@ -5,10 +5,11 @@ from __future__ import annotations
 import difflib
 import reprlib
 from collections.abc import Iterable
+from typing import Any
 
 from flowspan._model.engine import core
 
-__all__ = ["InputError", "NoScheduleError", "shown", "suggestion"]
+__all__ = ["InputError", "NoScheduleError", "shown", "suggestion", "verdict_on_schedule"]
 
 InputError = core.InputError
 
@@ -21,6 +22,17 @@ class NoScheduleError(RuntimeError):
     """No valid schedule was found. The message says which job found no place, or why."""
 
     __module__ = "flowspan"
+    is_proved: bool = False
+    """Whether it is proved that there is none."""
+    nearest: Any = None
+    """If only deadlines, pinned starts or forbidden changeovers are in the way, the `Schedule` that
+    breaks them least."""
+
+
+def verdict_on_schedule(is_proved: bool) -> str:
+    if is_proved:
+        return "It is proved that there is no valid schedule"
+    return "That is not proved, and a longer search may find one"
 
 
 def shown(value: object) -> str:

@@ -2,31 +2,41 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Mapping
 from datetime import datetime
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
 
 from flowspan._model.arrays import Floats, frozen
+from flowspan._model.clock import moment_text
 from flowspan._model.engine import core
-from flowspan._model.errors import InputError, NoScheduleError, shown, suggestion
-from flowspan._model.rules import calendars, crews, labels, ovens, products, setups, steps, work
+from flowspan._model.errors import InputError, NoScheduleError, shown, suggestion, verdict_on_schedule
+from flowspan._model.exact import plain
+from flowspan._model.leniency import is_lenient, lenient
+from flowspan._model.rules import calendars, crews, labels, lots, ovens, pins, precedence, products, resources, same_machine, setups, steps, work
 from flowspan._model.rules.rule import Rule
 from flowspan._model.sizes import Fields, count_machines
 
-RULES = [module.RULE for module in (work, setups, crews, calendars, steps, ovens, labels, products)]
+_TIES = (resources, same_machine, precedence, lots, pins)
+RULES = [
+    module.RULE for module in (work, setups, crews, calendars, steps, ovens, labels, products, *_TIES)
+]
+"""Each may rely on those before it."""
 KEYS = tuple(key for rule in RULES for key in rule.keys)
 
 
 class Instance(
-    work.HasWork,
-    setups.HasSetups,
+    same_machine.HasSameMachines,
+    lots.HasLots,
+    resources.HasResources,
+    precedence.HasPrecedence,
+    pins.HasPins,
     crews.HasCrews,
-    calendars.HasCalendars,
     steps.HasSteps,
-    ovens.HasOvens,
     products.HasProducts,
 ):
     """A flow line and its jobs. Immutable, and safe to share between threads.
@@ -39,6 +49,7 @@ class Instance(
     __module__ = "flowspan"
     _engine: core.Shop
     _goals: dict[str, Any]
+    _has_conflict = False
 
     def __init__(
         self,
@@ -70,6 +81,13 @@ class Instance(
         product: Any = None,
         quantity: Any = None,
         routings: Any = None,
+        resources: Any = None,
+        needs: Any = None,
+        same_machine: Any = None,
+        after: Any = None,
+        lot_of: Any = None,
+        deadline: Any = None,
+        pinned: Any = None,
         **unknown: NoReturn,
     ) -> None:
         arguments = locals()
@@ -87,6 +105,8 @@ class Instance(
         for rule in self._rules_among(given):
             fields.update(rule.read(self, given))
         self._build_engine(None)
+        if self._can_miss:
+            self._require_no_conflict()
         if self._engine.rounded:
             message = "some numbers have more than six decimal places, and were rounded to six"
             warnings.warn(message, stacklevel=2)
@@ -105,6 +125,46 @@ class Instance(
             self.__dict__["_engine"] = core.Shop(self.jobs, self.stages, fields, moments)
         except core.OperationError as error:
             raise self._refusal(error) from None
+        except InputError as error:
+            raise InputError(self._in_own_words(str(error))) from None
+
+    def _require_no_conflict(self) -> None:
+        try:
+            self._engine.require_no_conflict()
+        except core.OperationError as error:
+            if not is_lenient.get():
+                raise self._refusal(error) from None
+            self.__dict__["_has_conflict"] = True
+
+    @cached_property
+    def _can_miss(self) -> bool:
+        """Whether a plan can run, and yet break a rule."""
+        return not self._fields.keys().isdisjoint(("deadline", "pinned")) or self._forbids_changeovers
+
+    @cached_property
+    def _ties(self) -> list[str]:
+        """The names of its ties that only the search can keep."""
+        keys = [key for key in ("needs", "same_machine", "after", "deadline") if key in self._fields]
+        return [
+            *("resources and needs" if key == "needs" else key for key in keys),
+            *["pinned starts"] * any("start" in pin for pin in self._pins.values()),
+            *["forbidden changeovers in setup"] * self._forbids_changeovers,
+        ]
+
+    def _refuse_ties(self, who: str) -> None:
+        if self._ties:
+            raise InputError(f"{who} cannot state {', '.join(self._ties)}; use fs.Search()")
+
+    def _in_own_words(self, message: str) -> str:
+        """Fills in the engine's `{job 3}`, `{resource 0}` and `{time 7.5}`."""
+
+        def word(found: re.Match[str]) -> str:
+            if found[1] == "time":
+                return moment_text(self, plain(float(found[2])))
+            names = self.job_names if found[1] == "job" else list(self.resources)
+            return f"{found[1]} {shown(names[int(found[2])])}"
+
+        return re.sub(r"\{(job|resource|time) ([\d.]+)\}", word, message)
 
     def _counting(self, moments: Floats) -> Instance:
         """The same instance, with ticks fine enough to count these moments too."""
@@ -115,7 +175,7 @@ class Instance(
 
     def _refusal(self, error: Exception, prefix: str = "") -> InputError:
         """The engine's fault with one operation, in the user's names."""
-        cause, job, stage = error.args
+        cause, job, stage = self._in_own_words(error.args[0]), *error.args[1:3]
         job_name, stage_name = shown(self.job_names[job]), shown(self.stage_names[stage])
         refusal = InputError(f"{prefix}job {job_name} (index {job}) in stage {stage_name}: {cause}")
         vars(refusal)["operation"] = (job, stage)
@@ -123,15 +183,16 @@ class Instance(
 
     def _no_schedule(self, error: Exception) -> NoScheduleError:
         refusal = self._refusal(error, "no schedule: ")
-        failure = NoScheduleError(f"{refusal}; loosen one of them")
-        job, stage = error.args[1:]
+        job, stage, is_proved = (*error.args[1:], False)[:3]
+        verdict = verdict_on_schedule(is_proved)
+        failure = NoScheduleError(f"{refusal}; loosen one of them. {verdict}")
         is_lost = np.isfinite(self._gone_from(stage)) & np.isfinite(self.times[stage][job])
         if is_lost.any():
             name = self.machine_names[stage][is_lost.argmax()]
             cause = f"no place was found for it before machine {name!r} is gone for good"
             refusal = self._refusal(Exception(cause, job, stage), "no schedule: ")
-            failure = NoScheduleError(f"{refusal}; give it another machine, or more time")
-        vars(failure).update(vars(refusal))
+            failure = NoScheduleError(f"{refusal}; give it another machine, or more time. {verdict}")
+        vars(failure).update(vars(refusal), is_proved=is_proved)
         return failure
 
     def replace(self, **changes: Any) -> Instance:
@@ -144,7 +205,8 @@ class Instance(
                 )
         if changes.get("routings", ()) is None:
             changes = {"product": None, "quantity": None, **changes}
-        return Instance(**{**self._fields, **changes})
+        with lenient(self._has_conflict):
+            return Instance(**{**self._fields, **changes})
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"an Instance cannot be changed; use replace({name}=...)")
@@ -156,7 +218,8 @@ class Instance(
         return self._fields
 
     def __setstate__(self, fields: Fields) -> None:
-        Instance.__init__(self, **fields)
+        with lenient():
+            Instance.__init__(self, **fields)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -178,6 +241,8 @@ def _restore(fields: Mapping[str, Any]) -> Instance:
 def _to_six_places(value: Any) -> Any:
     if isinstance(value, tuple):
         return tuple(map(_to_six_places, value))
+    if isinstance(value, dict):
+        return {key: _to_six_places(entry) for key, entry in value.items()}
     if isinstance(value, float):
         return _to_six_places(np.array(value)).item()
     if isinstance(value, np.ndarray):

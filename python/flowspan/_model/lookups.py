@@ -5,6 +5,7 @@ Nothing here calls the engine. Times and weights are exact counts of millionths.
 
 from __future__ import annotations
 
+import itertools
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +26,13 @@ class Rules:
         self._steps = {"transfer": instance.transfer, "max_wait": instance.max_wait}
         self._size, self._capacity = instance.size, instance.capacity
         self.blocking = instance.blocking
+        self._pins = instance._pins
+        self.resources = {name: millionths(count) for name, count in instance.resources.items()}
+        self._needs: dict[tuple[int | None, ...], list[tuple[str, int]]] = {}
+        for row in instance.needs:
+            rows = self._needs.setdefault(tuple(map(row.get, ("stage", "job", "machine"))), [])
+            rows.append((row["resource"], millionths(row.get("amount", 1))))
+        self.has_needs = bool(self._needs)
         self._keeps_apart = [
             own.is_given or instance._has_tables(at) for at, own in enumerate(self._families)
         ]
@@ -50,10 +58,21 @@ class Rules:
     @cached_property
     def options(self) -> list[list[dict[int, int]]]:
         """By stage and job: the time on each allowed machine."""
-        return [
+        options = [
             [{k: time for k, time in enumerate(row) if time is not None} for row in table]
             for table in map(in_millionths, self._times)
         ]
+        for (job, stage), pin in self._pins.items():
+            options[stage][job] = {pin["machine"]: options[stage][job][pin["machine"]]}
+        return options
+
+    def needs(self, stage: int, job: int, machine: int) -> dict[str, int]:
+        """What an operation holds: the sum of the rows that match it."""
+        total: dict[str, int] = {}
+        for key in itertools.product((stage, None), (job, None), (machine, None)):
+            for name, amount in self._needs.get(key, ()):
+                total[name] = total.get(name, 0) + amount
+        return {name: amount for name, amount in total.items() if amount}
 
     def time(self, stage: int, job: int, machine: int) -> int | None:
         """The processing time, or `None` if the machine is barred."""
@@ -62,16 +81,16 @@ class Rules:
 
     def setup(self, stage: int, machine: int, previous: int | None, job: int) -> int:
         """The changeover before `job` on a machine that last ran `previous`."""
-        if not self.has_setups[stage]:
-            return 0
-        families = [
-            self._families[stage].of_job.item(one) for one in (previous, job) if one is not None
-        ]
+        return self.changeover(stage, machine, None if previous is None else (stage, previous), job) or 0
+
+    def changeover(self, stage: int, machine: int, previous: tuple[int, int] | None, job: int) -> int | None:
+        """The same after a job of any stage, given as `(stage, job)`. `None` if it is forbidden."""
         table = (self._initial_setup if previous is None else self._setup)[stage]
-        if table is None:
+        if table is None or not self.has_setups[stage]:
             return 0
-        is_shared = table.ndim == len(families)
-        return millionths(table.item(*families) if is_shared else table.item(machine, *families))
+        families = [self._families[at].of_job.item(one) for at, one in filter(None, (previous, (stage, job)))]
+        time = table.item(*families) if table.ndim == len(families) else table.item(machine, *families)
+        return None if time == np.inf else millionths(time)
 
     def _step(self, key: str, stage: int, job: int) -> int | None:
         entry = self._steps[key][stage]

@@ -39,6 +39,14 @@ def lateness(schedule: Timetable) -> list[int | None]:
     return [None if due is None else end - due for end, due in jobs]
 
 
+def order_ends(schedule: Timetable) -> list[tuple[int, int]]:
+    """Each order's first lot, and the end of its last in millionths."""
+    ends: dict[int, int] = {}
+    for first, end in zip(schedule.instance._first_lots.tolist(), in_millionths(job_ends(schedule))):
+        ends[first] = max(end, ends.get(first, end))
+    return list(ends.items())
+
+
 def exact_measure(schedule: Timetable, name: str) -> Fraction:
     rules = rules_of(schedule.instance)
     if name == "total_setup":
@@ -47,13 +55,14 @@ def exact_measure(schedule: Timetable, name: str) -> Fraction:
             sum(op.setup for stage in lines for line in stage for op in line if not op.joins),
             MILLION,
         )
-    ends = in_millionths(job_ends(schedule))
+    orders = order_ends(schedule)
     if name == "makespan":
-        return Fraction(max(ends), MILLION)
+        return Fraction(max(end for _, end in orders), MILLION)
     if name == "total_flow_time":
-        jobs = zip(rules.weight, ends, rules.release)
-        return Fraction(sum(weight * (end - release) for weight, end, release in jobs), MILLION**2)
-    tardy = [(w, late) for w, late in zip(rules.weight, lateness(schedule)) if late and late > 0]
+        flows = (rules.weight[job] * (end - rules.release[job]) for job, end in orders)
+        return Fraction(sum(flows), MILLION**2)
+    dated = ((rules.weight[job], end, rules.due[job]) for job, end in orders)
+    tardy = [(weight, end - due) for weight, end, due in dated if due is not None and end > due]
     if name == "total_tardiness":
         return Fraction(sum(weight * late for weight, late in tardy), MILLION**2)
     if name == "max_tardiness":

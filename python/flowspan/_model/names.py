@@ -96,12 +96,17 @@ class Directories:
     """An instance's names."""
 
     def __init__(self, instance: Named) -> None:
+        self._groups = getattr(instance, "same_machine", ())
         self.jobs = Directory("job", instance.job_names)
         self.stages = Directory("stage", instance.stage_names)
         self.machines = [
             Directory("machine", names, f" in stage {shown(stage)}")
             for stage, names in zip(instance.stage_names, instance.machine_names)
         ]
+
+    def machines_named(self, name: str) -> list[tuple[int, int]]:
+        stages = enumerate(self.machines)
+        return [(stage, at) for stage, names in stages if (at := names.get(name)) is not None]
 
     def machine(self, place: str, key: Any) -> tuple[int, int]:
         """The stage and machine for a name, "stage/name", or a pair of names or indices."""
@@ -112,10 +117,8 @@ class Directories:
             raise InputError(
                 f"{place}: {shown(key)} is no machine; give a name or (stage, machine)"
             )
-        found = [
-            (s, k) for s, names in enumerate(self.machines) if (k := names.get(key)) is not None
-        ]
-        if len(found) == 1:
+        found = self.machines_named(key)
+        if len(found) == 1 or any(set(found) <= set(group) for group in self._groups if found):
             return found[0]
         if found:
             raise InputError(f"{place}: several stages have a machine {shown(key)}; name its stage")

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import bisect
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from flowspan._model.calendar import Calendar, Hours
-from flowspan._model.exact import MILLION, from_millionths
+from flowspan._model.exact import MILLION, from_millionths, millionths
 from flowspan._model.lookups import rules_of
+from flowspan._model.shortages import Shortages
 from flowspan._model.timetable import Operation, Timetable, loads_of
 
 Cause = Literal[
-    "work", "setup", "transfer", "off shift", "break", "machine", "crew", "load", "idle"
+    "work", "setup", "transfer", "off shift", "break", "machine", "crew", "load", "idle", "resource", "job", "pin"
 ]
 
 
@@ -22,7 +22,8 @@ class Reason(NamedTuple):
     stage: str
     cause: Cause
     machine: str | None
-    """The one that it works on, or waits for. `None` for a transfer."""
+    """The one that it works on, or waits for. `None` for a transfer. Where the cause is a
+    "resource" or a "job", it is the name of that."""
     time: float
 
 
@@ -36,8 +37,8 @@ class _Turn(NamedTuple):
     """When the machine was done with the load before."""
 
 
-Part = tuple[int, Cause, int | None, int]
-"""Stage, cause, machine and time."""
+Part = tuple[int, Cause, int | str | None, int]
+"""Stage, cause, machine or name, and time."""
 
 
 class Reasons:
@@ -46,15 +47,16 @@ class Reasons:
     def __init__(self, schedule: Timetable) -> None:
         self._shop, self._rules = schedule.instance, rules_of(schedule.instance)
         self._explained: dict[int, tuple[Reason, ...]] = {}
-        self._lines = schedule._operations
-        self._crew_spans: dict[int, list[tuple[int, int]]] = {}
+        self._shortages = Shortages(schedule)
         self._turns: list[list[_Turn]] = [[] for _ in range(self._shop.jobs)]
-        for lines, readies in zip(schedule._operations, self._rules.ready):
-            for line, free in zip(lines, readies):
-                for load in loads_of(line):
-                    for op in load:
-                        self._turns[op.job].append(_Turn(op, load, free))
-                    free = max(op.leave for op in load)
+        for ((stage, machine), *_), line in zip(self._shop._real_machines, schedule._lines):
+            free = self._rules.ready[stage][machine]
+            for load in loads_of(line):
+                for op in load:
+                    self._turns[op.job].append(_Turn(op, load, free))
+                free = max(op.leave for op in load)
+        for turns in self._turns:
+            turns.sort(key=lambda turn: turn.operation.stage)
 
     def of(self, job: int) -> tuple[Reason, ...]:
         if job not in self._explained:
@@ -71,7 +73,7 @@ class Reasons:
             key = (
                 stage,
                 cause,
-                None if machine is None else self._shop.machine_names[stage][machine],
+                self._shop.machine_names[stage][machine] if isinstance(machine, int) else machine,
             )
             totals[key] = totals.get(key, 0) + time
         return tuple(
@@ -84,8 +86,17 @@ class Reasons:
         """The soonest that the job could start in a stage, as far as its earlier work goes."""
         earlier = [turn.operation for turn in self._turns[job] if turn.operation.stage < stage]
         if not earlier:
-            return self._rules.release[job]
+            return self._set_out(job)[0]
         return earlier[-1].end + self._rules.transfer(earlier[-1].stage, job)
+
+    def _set_out(self, job: int) -> tuple[int, str]:
+        """When the job may begin, and the name of the job that it waits for until then, if any."""
+        ends = (
+            (self._turns[first][-1].operation.end + millionths(lag), self._shop.job_names[first])
+            for first, lag in self._shop._predecessors.get(job, ())
+            if self._turns[first]
+        )
+        return max([(self._rules.release[job], ""), *ends])
 
     def _next_turn(self, op: Operation) -> _Turn | None:
         return next((turn for turn in self._turns[op.job] if turn.operation.stage > op.stage), None)
@@ -94,6 +105,8 @@ class Reasons:
         return self._rules.calendars[op.stage][op.machine]
 
     def _parts(self, job: int) -> Iterator[Part]:
+        set_out, awaited = self._set_out(job)
+        yield self._turns[job][0].operation.stage, "job", awaited, set_out - self._rules.release[job]
         for turn in self._turns[job]:
             op, load, free = turn
             calendar, arrival = self._calendar(op), self._arrival(job, op.stage)
@@ -125,6 +138,9 @@ class Reasons:
         left = _spare(calendar.staffed, op, able, op.start)
         if not left:
             return
+        if self._is_pinned(turn):
+            yield op.stage, "pin", op.machine, left
+            return
         holder, slack = self._held_by_wait(turn)
         if holder and left > slack:
             cause = self._cause_of_start(holder) if holder.operation.job == op.job else None
@@ -134,10 +150,19 @@ class Reasons:
             yield *(cause or (op.stage, "load", op.machine)), left - slack
             left = slack
         unfit = min(left, self._unfit(turn, able))
-        crew = min(left - unfit, self._without_crew(op, able))
+        crew = min(left - unfit, self._shortages.of_crews(op, able))
         yield op.stage, _closure(calendar, op.start), op.machine, unfit
         yield op.stage, "crew", op.machine, crew
-        yield op.stage, "idle", op.machine, left - unfit - crew
+        left -= unfit + crew
+        for name, time in self._shortages.of_resources(turn.load, able):
+            yield op.stage, "resource", name, min(left, time)
+            left -= min(left, time)
+        yield op.stage, "idle", op.machine, left
+
+    def _is_pinned(self, turn: _Turn) -> bool:
+        """Whether its load starts when a pin says."""
+        starts = (self._shop._pins.get(op[:2], {}).get("start") for op in turn.load)
+        return any(own is not None and millionths(own) == turn.operation.start for own in starts)
 
     def _held_by_wait(self, turn: _Turn) -> tuple[_Turn | None, int]:
         """The next turn whose longest wait binds this one most, and the slack that it leaves."""
@@ -158,7 +183,7 @@ class Reasons:
         """In one unit of time."""
         return self._shop._engine.time_scale
 
-    def _cause_of_start(self, turn: _Turn) -> tuple[int, Cause, int]:
+    def _cause_of_start(self, turn: _Turn) -> tuple[int, Cause, int | str]:
         """What keeps a turn from starting sooner, apart from its own job's arrival."""
         op, load, free = turn
         calendar = self._calendar(op)
@@ -167,6 +192,8 @@ class Reasons:
         holder, slack = self._held_by_wait(turn)
         if _set_up_by(calendar, op, free) >= op.start:
             cause = "machine"
+        elif self._is_pinned(turn):
+            cause = "pin"
         elif not calendar.staffed.worked(op.start - 1, op.start):
             cause = _closure(calendar, op.start)
         elif max(others, default=-1) >= op.start or (
@@ -175,8 +202,10 @@ class Reasons:
             cause = "load"
         elif holder and not slack:
             return self._cause_of_start(holder)
-        elif op.setup_end == op.start and self._without_crew(op, op.setup_start - 1):
+        elif op.setup_end == op.start and self._shortages.of_crews(op, op.setup_start - 1):
             cause = "crew"
+        elif short := self._shortages.of_resources(load, op.setup_start - 1):
+            return op.stage, "resource", short[0][0]
         return op.stage, cause, op.machine
 
     def _unfit(self, turn: _Turn, able: int) -> int:
@@ -190,33 +219,6 @@ class Reasons:
         first = _spare(hours, op, able, soonest) if soonest > earliest else 0
         follows_a_pause = soonest < op.start and not calendar.running.worked(op.start - 1, op.start)
         return first + length * follows_a_pause
-
-    def _without_crew(self, op: Operation, able: int) -> int:
-        """Working time from `able` on in which the setup would have found no crew."""
-        crews = self._shop.crews[op.stage]
-        if crews is None or not op.setup:
-            return 0
-        if op.stage not in self._crew_spans:
-            self._crew_spans[op.stage] = _all_engaged(self._lines[op.stage], crews)
-        spans, hours, total = self._crew_spans[op.stage], self._calendar(op).staffed, 0
-        at, until = bisect.bisect_left(spans, (op.setup_start, 0)), op.setup_start
-        while at > 0 and until > able:
-            at -= 1
-            begin = max(spans[at][0] - op.setup, able)
-            total, until = total + _worked(hours, begin, min(spans[at][1], until)), begin
-        return total
-
-
-def _all_engaged(lines: list[list[Operation]], crews: int) -> list[tuple[int, int]]:
-    """The spans in which a stage's setups take every crew."""
-    setups = [op for line in lines for op in line if op.setup and not op.joins]
-    spans, engaged, since = [], 0, 0
-    edges = [edge for op in setups for edge in ((op.setup_start, 1), (op.setup_end, -1))]
-    for moment, step in sorted(edges):
-        if engaged >= crews and since < moment:
-            spans.append((since, moment))
-        engaged, since = engaged + step, moment
-    return spans
 
 
 def _set_up_by(calendar: Calendar, op: Operation, free: int) -> int:

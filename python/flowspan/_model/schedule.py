@@ -69,21 +69,20 @@ class Schedule(Timetable):
     def from_sequences(cls, instance: Instance, sequences: Any) -> Schedule:
         """The earliest times for `sequences[stage][machine]`, each a list of jobs in order.
 
-        On an oven, a list of jobs within that list is one load.
+        On an oven, a list of jobs within that list is one load. What machines share goes to the one
+        that needs it first, or in another order if that gives a better schedule. The result may
+        miss a deadline or a pinned start, or have a forbidden changeover, as `check` then says.
         """
-        goal, lists = goal_of(instance, "makespan"), []
+        goal, rows = goal_of(instance, "makespan"), []
         for stage, lines in enumerate(entries("sequences", sequences, instance.stages, "stage")):
             place = f"sequences[{stage}]"
             lines = enumerate(entries(place, lines, instance.machines[stage], "machine"))
-            lists.append(
-                np.concatenate([_rows(instance, f"{place}[{k}]", k, line) for k, line in lines])
-            )
+            rows += [_rows(instance, f"{place}[{at}]", stage, at, line) for at, line in lines]
         try:
-            return from_engine(
-                instance, core.timetable(instance._engine, goal.engine, lists, True)[0]
-            )
+            columns, _ = core.timetable(instance._engine, goal.engine, np.concatenate(rows), True)
         except core.OperationError as error:
             raise instance._refusal(error, "sequences: ") from None
+        return from_engine(instance, columns)
 
     @property
     def sequences(self) -> list[list[list[Any]]]:
@@ -182,8 +181,8 @@ class Schedule(Timetable):
         return f"Schedule({self.instance!r}, makespan={self.makespan})"
 
 
-def _rows(instance: Instance, place: str, machine: int, line: Any) -> Ints:
-    """One machine's `(job, machine, joins)` rows."""
+def _rows(instance: Instance, place: str, stage: int, machine: int, line: Any) -> Ints:
+    """One machine's `(job, stage, machine, joins)` rows."""
     line = entries(place, line, None, "job on the machine")
     joins = [False] * len(line)
     if any(map(is_nested, line)):
@@ -193,7 +192,7 @@ def _rows(instance: Instance, place: str, machine: int, line: Any) -> Ints:
             [at > 0 for load in loads for at in range(len(load))],
         )
     jobs = int_table(place, line, [(len(line), "job")], 0, instance.jobs - 1)
-    return np.column_stack([jobs, np.full_like(jobs, machine), np.array(joins, np.int64)])
+    return np.column_stack([jobs, *(np.full_like(jobs, own) for own in (stage, machine, joins))])
 
 
 def _times(name: str, value: Any, axes: list[tuple[int, str]]) -> Floats:

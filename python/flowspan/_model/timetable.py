@@ -29,6 +29,8 @@ class Operation(NamedTuple):
     leave: int = 0
     joins: bool = False
     """Whether it shares a load, and so its setup, with the operation before it."""
+    is_forbidden: bool = False
+    """Whether its changeover is. Such a one takes no time."""
 
 
 class Timetable:
@@ -58,8 +60,20 @@ class Timetable:
         return frozen(leave)
 
     @cached_property
-    def _operations(self) -> list[list[list[Operation]]]:
+    def _lines(self) -> list[list[Operation]]:
+        """For each of the instance's real machines, its operations in the order in which they run."""
         return operations_by_machine(self)
+
+    @cached_property
+    def _operations(self) -> list[list[list[Operation]]]:
+        """The same by stage and machine."""
+        shop = self.instance
+        stages: list[list[list[Operation]]] = [[[]] * count for count in shop.machines]
+        for places, line in zip(shop._real_machines, self._lines):
+            for place in places:
+                own = line if len(places) == 1 else [op for op in line if op[1:3] == place]
+                stages[place[0]][place[1]] = own
+        return stages
 
 
 def next_starts(schedule: Timetable, stage: int) -> NDArray[np.float64]:
@@ -78,56 +92,55 @@ def stage_order(schedule: Timetable, stage: int) -> Ints:
     return jobs
 
 
-def claiming_lists(schedule: Timetable) -> list[Ints]:
-    """Each stage's `(job, machine, joins)` rows, in an order whose earliest times are no later."""
-    lists = []
-    for stage, crews in enumerate(schedule.instance.crews):
-        jobs = stage_order(schedule, stage)
-        machines, starts = schedule.machine[jobs, stage], schedule.start[jobs, stage]
-        claims = schedule.setup_start[jobs, stage]
-        places, joins, is_oven = (
-            np.zeros_like(jobs),
-            np.zeros_like(jobs),
-            schedule.instance._is_oven(stage),
+def _in_order(schedule: Timetable) -> tuple[Ints, Ints, Ints]:
+    """The job, stage and real machine of each operation, machine by machine, in running order."""
+    shop, (jobs, stages) = schedule.instance, np.nonzero(schedule.machine >= 0)
+    firsts = np.cumsum([0, *shop.machines])
+    numbers = np.zeros(firsts[-1], np.int64)
+    for number, places in enumerate(shop._real_machines):
+        for stage, machine in places:
+            numbers[firsts[stage] + machine] = number
+    real = numbers[firsts[stages] + schedule.machine[jobs, stages]]
+    keys = (schedule._rank, schedule.setup_start, schedule.leave, schedule.end, schedule.start)
+    order = np.lexsort([*(key[jobs, stages] for key in keys), real])
+    return jobs[order], stages[order], real[order]
+
+
+def claiming_rows(schedule: Timetable) -> Ints:
+    """`(job, stage, machine, joins)` rows, in an order whose earliest times are no later."""
+    shop, (jobs, stages, real) = schedule.instance, _in_order(schedule)
+    machines, starts = schedule.machine[jobs, stages], schedule.start[jobs, stages]
+    is_oven = np.concatenate([shop._is_oven(stage) for stage in range(shop.stages)])
+    places = np.cumsum([0, *shop.machines])[stages] + machines
+    joins = np.zeros_like(jobs)
+    joins[1:] = is_oven[places[1:]] & (np.diff(places) == 0) & (np.diff(starts) == 0)
+    claims, ranks = schedule.setup_start[jobs, stages], np.zeros_like(jobs)
+    for line in np.split(np.arange(len(jobs)), np.flatnonzero(np.diff(real)) + 1):
+        claims[line], ranks[line] = np.maximum.accumulate(claims[line]), range(len(line))
+    order = np.lexsort([jobs, stages, ranks, claims, stages * (not shop._ties)])
+    rows: Ints = np.column_stack([jobs, stages, machines, joins])[order]
+    return rows
+
+
+def operations_by_machine(schedule: Timetable) -> list[list[Operation]]:
+    shop, rules, (jobs, stages, real) = schedule.instance, rules_of(schedule.instance), _in_order(schedule)
+    columns = (schedule.setup_start, schedule.start, schedule.end, schedule.leave)
+    is_oven = [shop._is_oven(stage).tolist() for stage in range(shop.stages)]
+    lines: list[list[Operation]] = [[] for _ in shop._real_machines]
+    for job, stage, number, machine, begun, start, end, leave in zip(
+        *(own.tolist() for own in (jobs, stages, real, schedule.machine[jobs, stages])),
+        *(in_millionths(column[jobs, stages]) for column in columns),
+    ):
+        last = lines[number][-1] if lines[number] else None
+        joins = is_oven[stage][machine] and last is not None and (last.stage, last.machine, last.start) == (stage, machine, start)
+        previous = None if last is None else (last.stage, last.job)
+        setup = last.setup if last and joins else rules.changeover(stage, machine, previous, job)
+        begun = begun if setup else start
+        done = rules.calendars[stage][machine].staffed.run(begun, setup)[1] if setup else start
+        lines[number].append(
+            Operation(job, stage, machine, setup or 0, begun, done, start, end, leave, joins, setup is None)
         )
-        for machine in np.unique(machines) if crews is not None or is_oven.any() else ():
-            line = np.flatnonzero(machines == machine)
-            claims[line], places[line] = np.maximum.accumulate(claims[line]), range(len(line))
-            joins[line[1:]] = is_oven[machine] & (np.diff(starts[line]) == 0)
-        rows = np.column_stack([jobs, machines, joins])
-        lists.append(rows if crews is None else rows[np.lexsort([jobs, places, claims])])
-    return lists
-
-
-def operations_by_machine(schedule: Timetable) -> list[list[list[Operation]]]:
-    """By stage and machine, the operations in the order in which they run."""
-    rules, stages = rules_of(schedule.instance), []
-    for stage, count in enumerate(schedule.instance.machines):
-        machines = schedule.machine[:, stage].tolist()
-        columns = (schedule.setup_start, schedule.start, schedule.end, schedule.leave)
-        is_oven = schedule.instance._is_oven(stage).tolist()
-        setup_starts, starts, ends, leaves = (in_millionths(column[:, stage]) for column in columns)
-        lines: list[list[Operation]] = [[] for _ in range(count)]
-        for job in stage_order(schedule, stage).tolist():
-            machine, start = machines[job], starts[job]
-            line = lines[machine]
-            joins = is_oven[machine] and bool(line) and line[-1].start == start
-            setup = (
-                line[-1].setup
-                if joins
-                else rules.setup(stage, machine, line[-1].job if line else None, job)
-            )
-            begun = done = start
-            if setup:
-                begun = setup_starts[job]
-                done = rules.calendars[stage][machine].staffed.run(begun, setup)[1]
-            line.append(
-                Operation(
-                    job, stage, machine, setup, begun, done, start, ends[job], leaves[job], joins
-                )
-            )
-        stages.append(lines)
-    return stages
+    return lines
 
 
 def loads_of(line: list[Operation]) -> list[list[Operation]]:

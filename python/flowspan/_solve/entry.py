@@ -14,7 +14,7 @@ from flowspan._model.instance import Instance
 from flowspan._model.objective import Objective, goal_of
 from flowspan._model.result import Result
 from flowspan._model.schedule import Schedule
-from flowspan._model.timetable import claiming_lists
+from flowspan._model.timetable import claiming_rows
 from flowspan._solve.method import Method
 from flowspan._solve.progress import ProgressLine
 from flowspan._solve.request import Request
@@ -89,7 +89,7 @@ def new_request(
                 f"initial is a schedule for {other!r}, not for {instance!r}; "
                 "use replan when the jobs change"
             )
-        request.initial = claiming_lists(initial)
+        request.initial = claiming_rows(initial)
         try:
             if instance._engine.can_fail or other._has_ovens:
                 request.retimed(request.initial)

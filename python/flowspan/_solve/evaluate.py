@@ -28,6 +28,8 @@ def evaluate(
     A chromosome that leaves some job without a place has the value infinity.
     """
     goal = goal_of(instance, objective)
+    if instance._ties:
+        instance._refuse_ties("the decoders")
     if threads is not None:
         threads = thread_count(threads)
     # The engine takes ready arguments at once, and returns None for any that need a second look.
@@ -42,6 +44,7 @@ def evaluate(
 def decode(instance: Instance, keys: Any, decoder: str = "assign_first") -> Schedule:
     """The schedule that one chromosome stands for."""
     keys = key_table(of_type("instance", instance, Instance), keys, False)
+    instance._refuse_ties("the decoders")
     try:
         columns = core.decode(instance._engine, keys, one_of("decoder", decoder, DECODERS))
     except core.OperationError as error:
@@ -62,6 +65,7 @@ def evaluate_orders(
     operation goes to the machine that would finish it soonest.
     """
     goal = goal_of(instance, objective)
+    instance._refuse_ties("a job order")
     orders = order_table(instance, orders, True)
     return core.evaluate_orders(instance._engine, goal.engine, orders, thread_count(threads))
 
@@ -69,6 +73,7 @@ def evaluate_orders(
 def decode_order(instance: Instance, order: Any) -> Schedule:
     """The schedule that `evaluate_orders` builds from one job order."""
     order = order_table(of_type("instance", instance, Instance), order, False)
+    instance._refuse_ties("a job order")
     try:
         return from_engine(instance, core.decode_order(instance._engine, order))
     except core.OperationError as error:

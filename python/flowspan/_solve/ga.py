@@ -66,6 +66,7 @@ class GA(Method):
 
     def _evolution(self, request: Request) -> core.Evolution:
         shop = request.instance
+        shop._refuse_ties("the GA")
         genes = shop.jobs * shop.stages
         if genes * self.population * len(self._decoders) > MAX_POPULATION_KEYS:
             raise InputError(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NoReturn
 
 from flowspan._model.arrays import Ints
@@ -31,7 +32,7 @@ class Request:
     target: int | None = None
     seed: int = 0
     threads: int | None = None
-    initial: list[Ints] | None = None
+    initial: Ints | None = None
     on_improvement: Callable[[Result], Any] | None = None
     on_pulse: Callable[[], Any] | None = None
     _heard: list[Improvement] = field(default_factory=list, init=False)
@@ -70,9 +71,17 @@ class Request:
         """The engine's two callbacks."""
 
         def hear(columns: Sequence[Ints], standing: Standing) -> bool:
-            return self.announce(self.schedule(columns), standing)
+            return not self.has_breach(standing) and self.announce(self.schedule(columns), standing)
 
         return (hear if self.on_improvement else None), self.on_pulse
+
+    def has_breach(self, standing: Standing) -> bool:
+        return self.instance._can_miss and standing[1] >= self.ceiling
+
+    @cached_property
+    def ceiling(self) -> int:
+        """The least cost of a schedule with a breach."""
+        return self.goal.engine.ceiling(self.instance._engine)
 
     def announce(self, schedule: Schedule, standing: Standing) -> bool:
         """Tells the caller of a better schedule. True if the caller wants to stop."""
@@ -84,9 +93,9 @@ class Request:
     def schedule(self, columns: Sequence[Ints]) -> Schedule:
         return from_engine(self.instance, columns, self.goal.stated)
 
-    def retimed(self, lists: list[Ints]) -> tuple[Schedule, int]:
-        """The earliest schedule for each stage's `(job, machine, joins)` rows, and its cost."""
-        columns, cost = core.timetable(self.instance._engine, self.goal.engine, lists, False)
+    def retimed(self, rows: Ints) -> tuple[Schedule, int]:
+        """The earliest schedule for `(job, stage, machine, joins)` rows, and its cost."""
+        columns, cost = core.timetable(self.instance._engine, self.goal.engine, rows, False)
         return self.schedule(columns), cost
 
     def _improvement(self, standing: Standing) -> Improvement:

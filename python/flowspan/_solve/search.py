@@ -5,9 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from flowspan._model.engine import core
+from flowspan._model.errors import NoScheduleError, verdict_on_schedule
 from flowspan._model.result import Result
+from flowspan._model.schedule import Schedule
 from flowspan._solve.method import Method
 from flowspan._solve.request import Request
+from flowspan._verify.check import misses
+
+MOST_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,8 @@ class Search(Method):
 
 def search(request: Request, without: tuple[str, ...] = ()) -> Result:
     """`without` names parts to switch off, for the ablation benchmark."""
+    if request.target is not None and request.instance._can_miss:
+        request.target = min(request.target, request.ceiling - 1)
     report = core.search(
         request.instance._engine,
         request.goal.engine,
@@ -36,6 +43,19 @@ def search(request: Request, without: tuple[str, ...] = ()) -> Result:
         request.listeners(),
     )
     request.heed(report)
-    return request.finish(
-        request.schedule(report.columns), report.last, report.history, report.error
+    schedule = request.schedule(report.columns)
+    if request.has_breach(report.last):
+        raise report.error or _no_schedule(schedule, report.last[2] >= request.ceiling)
+    history = [step for step in report.history if not request.has_breach(step)]
+    return request.finish(schedule, report.last, history, report.error)
+
+
+def _no_schedule(nearest: Schedule, is_proved: bool) -> NoScheduleError:
+    texts = [miss.text for miss in misses(nearest)]
+    more = f"; and {len(texts) - MOST_NAMED} more" * (len(texts) > MOST_NAMED)
+    error = NoScheduleError(
+        f"no schedule: in the nearest, {'; '.join(texts[:MOST_NAMED])}{more}. "
+        f"{verdict_on_schedule(is_proved)}"
     )
+    error.nearest, error.is_proved = nearest, is_proved
+    return error

@@ -4,13 +4,23 @@ from __future__ import annotations
 
 from flowspan._model.arguments import of_type
 from flowspan._model.schedule import Schedule
-from flowspan._verify.rules import calendars, crews, ovens, setups, steps, work
+from flowspan._verify.rules import calendars, ovens, pins, precedence, resources, setups, steps, work
 from flowspan._verify.scene import Scene
 
-_RULES = (work, steps, calendars, setups, crews, ovens)
+_RULES = (work, steps, calendars, setups, resources, ovens, precedence, pins)
 
 
 def check(schedule: Schedule) -> list[str]:
     """Every rule that the schedule breaks, in words. Empty when it is valid."""
-    scene = Scene(of_type("schedule", schedule, Schedule))
+    return [*faults(of_type("schedule", schedule, Schedule)), *(own.text for own in misses(schedule))]
+
+
+def faults(schedule: Schedule) -> list[str]:
+    """The breaches that keep a schedule from being run as it stands."""
+    scene = Scene(schedule)
     return [breach for rule in _RULES for breach in rule.breaches(scene)]
+
+
+def misses(schedule: Schedule) -> list[pins.Miss]:
+    """The deadlines, pinned starts and forbidden changeovers that it fails to keep."""
+    return list(pins.misses(Scene(schedule))) if schedule.instance._can_miss else []

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
+from functools import cached_property
 
 from flowspan._model.clock import moment_text
 from flowspan._model.exact import as_text, from_millionths
@@ -18,18 +20,22 @@ class Scene:
     def __init__(self, schedule: Timetable) -> None:
         self.schedule, self.shop = schedule, schedule.instance
         self.rules = rules_of(self.shop)
-        self.lines = [loads_of(line) for stage in schedule._operations for line in stage]
+        self.lines = [loads_of(line) for line in schedule._lines]
         """Each machine's loads."""
         self.loads = [load for line in self.lines for load in line]
         self.operations = [op for load in self.loads for op in load]
 
+    @cached_property
+    def routes(self) -> dict[int, list[Operation]]:
+        """By job, its operations in the order of the stages."""
+        routes: dict[int, list[Operation]] = {}
+        for op in sorted(self.operations, key=lambda op: op.stage):
+            routes.setdefault(op.job, []).append(op)
+        return routes
+
     def steps(self) -> Iterator[tuple[Operation, Operation]]:
         """Each operation that has a next one in its job, and that one."""
-        latest: dict[int, Operation] = {}
-        for op in self.operations:
-            if op.job in latest:
-                yield latest[op.job], op
-            latest[op.job] = op
+        return (pair for route in self.routes.values() for pair in itertools.pairwise(route))
 
     def at(self, time: int) -> str:
         return moment_text(self.shop, from_millionths(time))

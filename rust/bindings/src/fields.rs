@@ -1,6 +1,6 @@
 //! Reads an instance's fields, in the normal form that the Python layer gives them.
 
-use flowspan_core::model::StageSpec;
+use flowspan_core::model::{StageSpec, TieSpec};
 use numpy::{Element, PyReadonlyArrayDyn};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -71,3 +71,24 @@ stage_keys! {
     blocking: bool => copied,
     capacity: Table<'py> => flat,
 }
+
+/// Declares the keys of the ties: each is a flat table of `TieSpec`.
+macro_rules! tie_keys {
+    ($($key:ident),+) => {
+        pub struct TieFields<'py> {
+            $($key: Table<'py>),+
+        }
+
+        impl<'py> TieFields<'py> {
+            pub fn read(fields: &Bound<'py, PyDict>) -> PyResult<Self> {
+                Ok(Self { $($key: entry(fields, intern!(fields.py(), stringify!($key)), None)?),+ })
+            }
+
+            pub fn spec(&self) -> PyResult<TieSpec<'_>> {
+                Ok(TieSpec { $($key: flat(&self.$key)?),+ })
+            }
+        }
+    };
+}
+
+tie_keys!(resources, needs, same_machine, after, lot_of, deadline, pinned);

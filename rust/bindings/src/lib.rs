@@ -25,13 +25,13 @@ pyo3::create_exception!(
     flowspan._core,
     OperationError,
     InputError,
-    "The cause, job and stage of a fault, for the Python layer to word with their names."
+    "The cause, job and stage of a fault, and whether it is proved, for the Python layer to word with their names."
 );
 
 fn refused(error: impl Into<flowspan_core::InputError>) -> PyErr {
-    let flowspan_core::InputError { cause, operation } = error.into();
+    let flowspan_core::InputError { cause, operation, is_proved } = error.into();
     match operation {
-        Some((job, stage)) => OperationError::new_err((cause, job, stage)),
+        Some((job, stage)) => OperationError::new_err((cause, job, stage, is_proved)),
         None => InputError::new_err(cause),
     }
 }

@@ -3,9 +3,9 @@
 use crate::evaluate::level;
 use crate::host::{Allowance, Host, Listeners, Report};
 use crate::refused;
-use crate::shop::{Columns, Lists, Objective, Shop, Vector, cells, columns, plan_of, rows_of};
+use crate::shop::{Columns, Rows, Objective, Shop, Vector, cells, columns, plan_of, partial_plan_of};
 use flowspan_core::solver::{self, Replanned, Settings, Situation, Steadiness};
-use flowspan_core::{Cost, Plan, Time, Timetable};
+use flowspan_core::{Cost, Time, Timetable};
 use pyo3::prelude::*;
 
 /// A job, a stage and a moment.
@@ -20,31 +20,31 @@ pub fn as_it_went<'py>(
     py: Python<'py>,
     known: &Shop,
     shop: &Shop,
-    lists: Lists<'py>,
+    rows: Rows<'py>,
     planned: (Vector<i64>, Vector<i64>),
     real_ends: Vec<Event>,
 ) -> PyResult<Columns<'py>> {
     let (plan, planned) =
-        (plan_of(shop, &lists)?, (cells(shop, &planned.0)?, cells(shop, &planned.1)?));
+        (plan_of(shop, &rows)?, (cells(shop, &planned.0)?, cells(shop, &planned.1)?));
     let shops = (&known.inner, &shop.inner);
     let table = py.detach(|| flowspan_core::replan::as_it_went(shops, &plan, planned, &real_ends));
     Ok(columns(py, table.map_err(refused)?))
 }
 
-/// `past` holds the old plan's lists, its times and the present moment. `settings` holds the seed,
+/// `past` holds the old plan's rows, its times and the present moment. `settings` holds the seed,
 /// the threads, the most moves, and a table of the frozen operations or an empty one.
 #[pyfunction]
 pub fn replan<'py>(
     py: Python<'py>,
     shop: &Shop,
     objective: &Objective,
-    past: (Lists<'py>, [Vector<'py, i64>; 5], Time),
+    past: (Rows<'py>, [Vector<'py, i64>; 5], Time),
     settings: (u64, Option<usize>, Option<usize>, Vec<bool>),
     allowance: Allowance,
     listeners: Listeners,
 ) -> PyResult<(Report, Changes)> {
-    let (limits, objective, (lists, went, now)) = (allowance.limits(), objective.on(shop)?, past);
-    let plan = Plan::from_lists(&shop.inner, &rows_of(&lists)?).map_err(refused)?;
+    let (limits, objective, (rows, went, now)) = (allowance.limits(), objective.on(shop)?, past);
+    let plan = partial_plan_of(shop, &rows)?;
     let column = |at: usize| cells(shop, &went[at]).map(<[i64]>::to_vec);
     let went = Timetable {
         machine: column(0)?,

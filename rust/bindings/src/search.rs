@@ -3,7 +3,7 @@
 use crate::evaluate::level;
 use crate::host::{Allowance, Host, Listeners, Report};
 use crate::refused;
-use crate::shop::{Lists, Objective, Shop, plan_of};
+use crate::shop::{Rows, Objective, Shop, plan_of};
 use flowspan_core::Plan;
 use flowspan_core::solver::{Settings, solve};
 use pyo3::prelude::*;
@@ -14,15 +14,15 @@ pub fn search<'py>(
     py: Python<'py>,
     shop: &Shop,
     objective: &Objective,
-    initial: Option<Lists<'py>>,
+    initial: Option<Rows<'py>>,
     settings: (u64, Option<usize>, Vec<String>),
     allowance: Allowance,
     listeners: Listeners,
 ) -> PyResult<Report> {
     let (limits, objective) = (allowance.limits(), objective.on(shop)?);
-    let initial = initial.map(|lists| plan_of(shop, &lists)).transpose()?;
+    let initial = initial.map(|rows| plan_of(shop, &rows)).transpose()?;
     if let Some(stuck) =
-        initial.as_ref().and_then(|plan| plan.walk(&shop.inner, |_, _, _, _| {}).stuck)
+        initial.as_ref().and_then(|plan| plan.timed(&shop.inner).stuck)
     {
         return Err(refused(stuck));
     }

@@ -1,6 +1,6 @@
 //! Instances, objectives and timetables.
 
-use crate::fields::{StageFields, Table, entry, flat};
+use crate::fields::{StageFields, Table, TieFields, entry, flat};
 use crate::{InputError, refused};
 use flowspan_core::decode::Evaluator;
 use flowspan_core::model::ShopSpec;
@@ -41,6 +41,7 @@ impl Shop {
         ];
         let [release, due, weight, size] = keys.map(|key| entry::<Table>(fields, key, None));
         let [release, due, weight, size] = [release?, due?, weight?, size?];
+        let ties = TieFields::read(fields)?;
         let spec = ShopSpec {
             jobs,
             stages: stages.iter().map(StageFields::spec).collect::<PyResult<_>>()?,
@@ -49,11 +50,17 @@ impl Shop {
             weight: flat(&weight)?,
             size: flat(&size)?,
             moments: flat(&moments)?,
+            ties: ties.spec()?,
         };
         let entries: usize = spec.stages.iter().map(|s| s.times.len() + s.setup.len()).sum();
         let build = || engine::Shop::new(&spec);
         let inner = if entries > LARGE_SHOP { py.detach(build) } else { build() };
         Ok(Self { inner: inner.map_err(refused)?, evaluator: Evaluator::default() })
+    }
+
+    /// Raises for a deadline or a pin that plainly cannot be kept.
+    fn require_no_conflict(&self) -> PyResult<()> {
+        self.inner.conflict().map_or(Ok(()), |conflict| Err(refused(conflict)))
     }
 
     #[getter]
@@ -106,6 +113,11 @@ impl Objective {
         let objective = Self { weights, unit };
         objective.on(shop).map(|_| objective)
     }
+
+    /// A cost this high is that of a schedule with a breach.
+    fn ceiling(&self, shop: &Shop) -> PyResult<Cost> {
+        Ok(self.on(shop)?.ceiling(&shop.inner))
+    }
 }
 
 impl Objective {
@@ -127,19 +139,16 @@ pub fn columns(py: Python<'_>, table: Timetable) -> Columns<'_> {
     [machine, setup_start, start, end, rank].map(|column| column.into_pyarray(py))
 }
 
-/// Each stage's `(job, machine, joins)` rows, in claiming order.
-pub type Lists<'py> = Vec<PyReadonlyArray2<'py, i64>>;
+/// `(job, stage, machine, joins)` rows, in claiming order.
+pub type Rows<'py> = PyReadonlyArray2<'py, i64>;
 
-pub fn rows_of(lists: &Lists) -> PyResult<Vec<Vec<(usize, usize, bool)>>> {
-    let rows = |list: &PyReadonlyArray2<i64>| {
-        let rows = list.as_slice()?.chunks_exact(3);
-        Ok(rows.map(|row| (row[0] as usize, row[1] as usize, row[2] != 0)).collect())
-    };
-    lists.iter().map(rows).collect()
+/// Operations may be missing.
+pub fn partial_plan_of(shop: &Shop, rows: &Rows) -> PyResult<Plan> {
+    Plan::from_rows(&shop.inner, rows.as_slice()?.as_chunks().0).map_err(refused)
 }
 
-pub fn plan_of(shop: &Shop, lists: &Lists) -> PyResult<Plan> {
-    let plan = Plan::from_lists(&shop.inner, &rows_of(lists)?).map_err(refused)?;
+pub fn plan_of(shop: &Shop, rows: &Rows) -> PyResult<Plan> {
+    let plan = partial_plan_of(shop, rows)?;
     plan.require_complete(&shop.inner).map_err(refused)?;
     Ok(plan)
 }
@@ -150,36 +159,36 @@ pub fn cells<'a>(shop: &Shop, table: &'a Vector<i64>) -> PyResult<&'a [i64]> {
     cells.ok_or_else(|| InputError::new_err("the table does not have the shop's size"))
 }
 
-/// The earliest times for given lists, and their cost.
+/// The earliest times for given rows, and their cost.
 #[pyfunction]
 pub fn timetable<'py>(
     py: Python<'py>,
     shop: &Shop,
     objective: &Objective,
-    lists: Lists<'py>,
-    crews_in_turn: bool,
+    rows: Rows<'py>,
+    in_turn: bool,
 ) -> PyResult<(Columns<'py>, Cost)> {
-    let (mut plan, objective) = (plan_of(shop, &lists)?, objective.on(shop)?);
+    let (mut plan, objective) = (plan_of(shop, &rows)?, objective.on(shop)?);
     let (table, cost) = py.detach(|| {
-        if crews_in_turn {
-            plan.serve_crews_in_turn(&shop.inner);
+        if in_turn {
+            plan.serve_in_turn(&shop.inner);
         }
         (plan.timetable(&shop.inner), plan.cost(&shop.inner, &objective))
     });
     Ok((columns(py, table.map_err(refused)?), cost))
 }
 
-/// The earliest times for given lists that are no earlier than those given.
+/// The earliest times for given rows that are no earlier than those given.
 #[pyfunction]
 pub fn timetable_from<'py>(
     py: Python<'py>,
     shop: &Shop,
-    lists: Lists<'py>,
+    rows: Rows<'py>,
     setup_start: Vector<i64>,
     start: Vector<i64>,
 ) -> PyResult<Columns<'py>> {
     let (plan, setup_start, start) =
-        (plan_of(shop, &lists)?, cells(shop, &setup_start)?, cells(shop, &start)?);
+        (plan_of(shop, &rows)?, cells(shop, &setup_start)?, cells(shop, &start)?);
     let table = py.detach(|| plan.timetable_from(&shop.inner, setup_start, start));
     Ok(columns(py, table.map_err(refused)?))
 }

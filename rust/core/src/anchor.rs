@@ -4,7 +4,7 @@
 //! after them, or in one load. The moves are the fewest operations that do not.
 
 use crate::model::NONE;
-use crate::{Plan, Shop, StagePlan};
+use crate::{Operation, Plan, Shop};
 
 /// Where an operation was.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -16,29 +16,30 @@ struct Home {
     is_frozen: bool,
 }
 
-/// By stage and job.
-pub(crate) struct Anchor(Vec<Vec<Home>>);
+/// By `[job][stage]`.
+pub(crate) struct Anchor(Vec<Home>);
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Moves {
-    pub jobs: Vec<usize>,
+    /// Places in a `[job][stage]` table.
+    pub cells: Vec<usize>,
     /// How many frozen operations have moved, or been passed by an old one.
     pub thawed: usize,
 }
 
-/// Each job's load, numbered on its machine.
-fn loads(planned: &StagePlan, machines: usize) -> impl Iterator<Item = (usize, usize)> {
-    let mut counts = vec![0; machines];
-    planned.order.iter().map(move |&job| {
-        counts[planned.machine[job]] += usize::from(!planned.joins(job));
-        (job, counts[planned.machine[job]])
+/// Each operation's load, numbered on its machine.
+fn loads(shop: &Shop, plan: &Plan) -> impl Iterator<Item = (Operation, usize)> {
+    let mut counts = vec![0; shop.machines()];
+    plan.operations.iter().map(move |&own| {
+        counts[own.machine_id(shop)] += usize::from(!own.joins);
+        (own, counts[own.machine_id(shop)])
     })
 }
 
-/// Of `(new load, old load, job)` entries, the jobs of a largest set that keeps its order.
+/// Of `(new load, old load, cell)` entries, the cells of a largest set that keeps its order.
 fn in_order(entries: &mut [(usize, usize, usize)]) -> Vec<usize> {
     // Falling old loads within a new one let a rising chain take only one of them.
-    entries.sort_unstable_by_key(|&(new, old, job)| (new, std::cmp::Reverse(old), job));
+    entries.sort_unstable_by_key(|&(new, old, cell)| (new, std::cmp::Reverse(old), cell));
     let groups: Vec<_> = entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).collect();
     // A Fenwick tree by old load, of the heaviest chain and its last group.
     let mut best = vec![(0, NONE); groups.iter().map(|group| group[0].1 + 1).max().unwrap_or(0)];
@@ -65,48 +66,41 @@ fn in_order(entries: &mut [(usize, usize, usize)]) -> Vec<usize> {
 impl Anchor {
     /// `old` may lack some operations.
     pub fn new(shop: &Shop, old: &Plan, is_frozen: impl Fn(usize, usize) -> bool) -> Self {
-        let stage = |(index, planned): (usize, &StagePlan)| {
-            let mut homes = vec![Home { machine: NONE, load: 0, is_frozen: false }; shop.jobs];
-            for (job, load) in loads(planned, shop.stages[index].machines) {
-                homes[job] =
-                    Home { machine: planned.machine[job], load, is_frozen: is_frozen(job, index) };
-            }
-            homes
-        };
-        Self(old.stages.iter().enumerate().map(stage).collect())
-    }
-
-    fn homes(&self) -> impl Iterator<Item = &Home> {
-        self.0.iter().flatten().filter(|home| home.machine != NONE)
+        let mut homes = vec![Home { machine: NONE, load: 0, is_frozen: false }; shop.operations()];
+        for (own, load) in loads(shop, old) {
+            let is_frozen = is_frozen(own.job(), own.stage());
+            homes[own.cell(shop)] = Home { machine: own.machine(), load, is_frozen };
+        }
+        Self(homes)
     }
 
     /// The number of old operations.
     pub fn size(&self) -> usize {
-        self.homes().count()
+        self.0.iter().filter(|home| home.machine != NONE).count()
     }
 
-    pub fn is_frozen(&self, job: usize, stage: usize) -> bool {
-        self.0[stage][job].is_frozen
+    pub fn is_frozen(&self, cell: usize) -> bool {
+        self.0[cell].is_frozen
     }
 
     pub fn has_frozen(&self) -> bool {
-        self.homes().any(|home| home.is_frozen)
+        self.0.iter().any(|home| home.is_frozen)
     }
 
-    pub fn moves_in(&self, shop: &Shop, index: usize, planned: &StagePlan) -> Moves {
-        let (homes, machines) = (&self.0[index], shop.stages[index].machines);
+    pub fn moves(&self, shop: &Shop, plan: &Plan) -> Moves {
+        let (homes, machines) = (&self.0, shop.machines());
         let (mut lines, mut first_loose) = (vec![Vec::new(); machines], vec![NONE; machines]);
         let mut moves = Moves::default();
-        for (job, load) in loads(planned, machines).filter(|&(job, _)| homes[job].machine != NONE) {
-            let (home, machine) = (homes[job], planned.machine[job]);
-            moves.thawed += usize::from(home.is_frozen);
-            if !home.is_frozen {
-                first_loose[machine] = first_loose[machine].min(load);
+        for (own, load) in loads(shop, plan).filter(|own| homes[own.0.cell(shop)].machine != NONE) {
+            let (cell, id) = (own.cell(shop), own.machine_id(shop));
+            moves.thawed += usize::from(homes[cell].is_frozen);
+            if !homes[cell].is_frozen {
+                first_loose[id] = first_loose[id].min(load);
             }
-            if home.machine == machine {
-                lines[machine].push((load, home.load, job))
+            if homes[cell].machine == own.machine() {
+                lines[id].push((load, homes[cell].load, cell))
             } else {
-                moves.jobs.push(job)
+                moves.cells.push(cell)
             }
         }
         let mut stays = Vec::new();
@@ -114,56 +108,34 @@ impl Anchor {
             let is_as_it_was = line.is_sorted_by(|a, b| a.0.cmp(&b.0) == a.1.cmp(&b.1));
             if !is_as_it_was {
                 stays.resize(homes.len(), false);
-                in_order(line).into_iter().for_each(|job| stays[job] = true);
-                moves.jobs.extend(line.iter().map(|entry| entry.2).filter(|&job| !stays[job]));
+                in_order(line).into_iter().for_each(|cell| stays[cell] = true);
+                moves.cells.extend(line.iter().map(|entry| entry.2).filter(|&cell| !stays[cell]));
             }
-            line.retain(|&(load, _, job)| homes[job].is_frozen && load < first_loose);
+            line.retain(|&(load, _, cell)| homes[cell].is_frozen && load < first_loose);
             moves.thawed -= if is_as_it_was { line.len() } else { in_order(line).len() };
         }
         moves
     }
 
-    pub fn moves(&self, shop: &Shop, plan: &Plan) -> Vec<Moves> {
-        plan.stages
-            .iter()
-            .enumerate()
-            .map(|(index, planned)| self.moves_in(shop, index, planned))
-            .collect()
-    }
-
-    /// Puts a job back on its machine, in order with those that have not `moved`.
-    pub fn restore(&self, index: usize, planned: &mut StagePlan, job: usize, moved: &[usize]) {
-        let (homes, home) = (&self.0[index], self.0[index][job]);
-        let Some(place) = planned.order.iter().position(|&other| other == job) else { return };
-        planned.order.remove(place);
-        let next_on = |planned: &StagePlan, machine: usize, from: usize| {
-            (from..planned.order.len()).find(|&at| planned.machine[planned.order[at]] == machine)
-        };
-        if let Some(next) =
-            next_on(planned, planned.machine[job], place).filter(|_| !planned.joins(job))
-        {
-            planned.joins.get_mut(planned.order[next]).map(std::mem::take);
-        }
-        let stays = |other: usize| {
-            homes[other].machine == home.machine
-                && planned.machine[other] == home.machine
-                && !moved.contains(&other)
-        };
-        let before =
-            planned.order.iter().rposition(|&other| stays(other) && homes[other].load <= home.load);
-        let joins = before.is_some_and(|at| homes[planned.order[at]].load == home.load);
-        let mut to = before.map_or(0, |at| at + 1);
+    /// Puts an operation back on its machine, in order with those that have not `moved`.
+    pub fn restore(&self, shop: &Shop, plan: &mut Plan, cell: usize, moved: &[usize]) {
+        let Some(place) = plan.operations.iter().position(|own| own.cell(shop) == cell) else { return };
+        let (home, mut back) = (self.0[cell], plan.operations[place].on(self.0[cell].machine));
+        plan.remove(shop, |own| own.cell(shop) == cell);
+        let (list, home_of) = (&plan.operations, |own: &Operation| self.0[own.cell(shop)]);
+        let is_along = |own: &Operation| own.machine_id(shop) == back.machine_id(shop);
+        let stays = |own: &Operation| home_of(own).machine == own.machine() && !moved.contains(&own.cell(shop));
+        let before = list.iter().rposition(|own| is_along(own) && stays(own) && home_of(own).load <= home.load);
+        let joins = before.is_some_and(|at| home_of(&list[at]).load == home.load);
+        let first = || list.iter().position(|own| is_along(own) || own.stage() == back.stage());
+        let mut to = before.map(|at| at + 1).or_else(first).unwrap_or(place);
         while !joins
-            && let Some(mate) =
-                next_on(planned, home.machine, to).filter(|&at| planned.joins(planned.order[at]))
+            && let Some(mate) = (to..list.len()).find(|&at| is_along(&list[at])).filter(|&at| list[at].joins)
         {
             to = mate + 1;
         }
-        planned.order.insert(to, job);
-        planned.machine[job] = home.machine;
-        if let Some(own) = planned.joins.get_mut(job) {
-            *own = joins;
-        }
+        back.joins = joins;
+        plan.operations.insert(to, back);
     }
 }
 

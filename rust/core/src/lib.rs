@@ -34,12 +34,11 @@ mod timetable;
 pub mod timing;
 #[allow(unsafe_code)]
 pub mod vector;
-mod walk;
 
 pub use error::InputError;
 pub use model::{Shop, Stage, Time};
 pub use objective::{Cost, INFEASIBLE, Objective, Weights, as_float};
 pub use parts::Part;
-pub use plan::{Plan, StagePlan};
+pub use plan::{Operation, Plan};
 pub use timetable::Timetable;
-pub use walk::Timed;
+pub use timing::Timed;

@@ -2,6 +2,7 @@
 
 use crate::error::{InputError, require};
 use crate::model::{Shop, Time};
+use crate::timing::Breaches;
 
 /// An objective value. It is a whole number, so that "meets the bound" is exact.
 pub type Cost = i128;
@@ -92,13 +93,22 @@ impl Objective {
         w.total_tardiness > 0 || w.max_tardiness > 0 || w.tardy_jobs > 0
     }
 
-    /// What missing that many of a replan's deadlines adds: each, more than any schedule costs.
-    pub fn penalty(&self, shop: &Shop, missed: usize) -> Cost {
-        if missed == 0 {
+    /// More than any schedule costs that has no breach.
+    pub fn ceiling(&self, shop: &Shop) -> Cost {
+        self.cost(shop, &vec![shop.horizon; shop.jobs], shop.horizon) + 1
+    }
+
+    /// What breaches add: a multiple of the ceiling that rises with their count, and then their excess.
+    pub fn penalty(&self, shop: &Shop, breaches: Breaches) -> Cost {
+        if breaches.count == 0 {
             return 0;
         }
-        let dearest = self.cost(shop, &vec![shop.horizon; shop.jobs], shop.horizon);
-        (dearest + 1).saturating_mul(missed as Cost).min(INFEASIBLE / 2)
+        let (ceiling, most) = (self.ceiling(shop), INFEASIBLE / 2);
+        // Where costs are huge, the excess is told apart only as far as there is room.
+        let room = most / ceiling / (2 * shop.operations() + shop.jobs + 1) as Cost;
+        let grades = (Cost::from(shop.horizon) + 1).min(room).max(1);
+        let grade = breaches.count as Cost * grades + Cost::from(breaches.excess).min(grades - 1);
+        ceiling.saturating_mul(grade).min(most)
     }
 
     /// What one job adds to the measures that are sums, with `setup` before its operations.
@@ -126,7 +136,7 @@ impl Objective {
         if self.is_makespan {
             return ends.iter().copied().fold(0, Time::max).into();
         }
-        let w = &self.weights;
+        let (w, ends) = (&self.weights, &*shop.lots.order_ends(ends));
         let mut cost = w.total_setup * Cost::from(total_setup);
         let weighted = |from: &[Time], measure: fn(Time) -> Time| -> Cost {
             let jobs = ends.iter().zip(from).zip(&shop.weight);

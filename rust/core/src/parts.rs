@@ -41,9 +41,9 @@ parts! {
     Paths,
     /// Moving a job in all stages at once, within `Paths`.
     Reroute,
-    /// Annealing of one list of tasks, with machines and loads.
-    Agenda,
-    /// Annealing of stage lists.
+    /// String exchange on the list of operations, in vector lanes.
+    Exchange,
+    /// Annealing of that list, with each trial timed in full.
     Lists,
     /// The bound that prices each machine's time, slot by slot.
     Slots,

@@ -16,19 +16,3 @@ pub(crate) fn by_time(jobs: &mut [usize], times: &[Time]) {
     jobs.sort_unstable();
     jobs.iter_mut().for_each(|job| *job &= JOB_MASK);
 }
-
-/// A stable sort by time, which is quickest when few jobs are out of place.
-#[inline]
-pub(crate) fn nearly_sorted(jobs: &mut [usize], times: &[Time]) {
-    if jobs.len() > 256 {
-        return jobs.sort_by_key(|&job| times[job]);
-    }
-    for next in 1..jobs.len() {
-        let (job, mut at) = (jobs[next], next);
-        while at > 0 && times[jobs[at - 1]] > times[job] {
-            jobs[at] = jobs[at - 1];
-            at -= 1;
-        }
-        jobs[at] = job;
-    }
-}

@@ -144,7 +144,7 @@ pub fn shuffled(count: usize, random: &mut Random) -> Vec<usize> {
 
 /// The plan of a random job order, and the dispatcher that made it.
 pub fn dispatched(shop: &Shop, random: &mut Random) -> (Plan, Dispatcher) {
-    let (mut plan, mut dispatcher) = (Plan::empty(shop), Dispatcher::default());
+    let (mut plan, mut dispatcher) = (Plan::default(), Dispatcher::default());
     dispatcher.run(shop, &shuffled(shop.jobs, random), &SoonestEnd, &mut plan);
     (plan, dispatcher)
 }

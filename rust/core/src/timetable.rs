@@ -15,7 +15,7 @@ pub struct Timetable {
     pub start: Vec<Time>,
     /// When processing ends.
     pub end: Vec<Time>,
-    /// The place in the stage's order, which tells zero-length operations apart.
+    /// The place in the plan's list, which tells zero-length operations apart.
     pub rank: Vec<i64>,
 }
 
@@ -69,10 +69,10 @@ impl Plan {
         shop: &Shop,
         clock: Option<&impl Clock>,
     ) -> Result<Timetable, Stuck> {
-        let (stages, mut table, mut rank) = (shop.stages.len(), Timetable::blank(shop), 0);
-        let timed = self.walk_by(shop, clock, Patience::full(shop), |stage, job, machine, slot| {
-            let at = job * stages + stage;
-            table.machine[at] = machine as i64;
+        let (mut table, mut rank) = (Timetable::blank(shop), 0);
+        let timed = self.walk_by(shop, clock, Patience::full(shop), |own, slot| {
+            let at = own.cell(shop);
+            table.machine[at] = own.machine() as i64;
             table.setup_start[at] = slot.setup_start;
             table.start[at] = slot.start;
             table.end[at] = slot.end;
@@ -91,18 +91,18 @@ impl Plan {
             return Ok(table);
         }
         let mut setups: Vec<Vec<(usize, usize, Slot)>> = vec![Vec::new(); shop.stages.len()];
-        self.walk(shop, |stage, job, machine, slot| {
+        self.walk(shop, |own, slot| {
             if slot.setup > 0 {
-                setups[stage].push((job, machine, slot));
+                setups[own.stage()].push((own.job(), own.machine(), slot));
             }
         });
         for (index, (stage, setups)) in shop.stages.iter().zip(&mut setups).enumerate() {
-            if stage.crews.iter().any(|&free| free > 0) {
+            if stage.crews.as_ref().is_some_and(|crews| crews.held_until() > 0) {
                 continue;
             }
             // Backwards in time, each setup takes the crew that is next needed latest.
             setups.sort_by_key(|&(_, _, slot)| Reverse(slot.setup_end));
-            let mut needed = vec![Time::MAX; stage.crews.len()];
+            let mut needed = vec![Time::MAX; stage.crews.as_ref().map_or(0, |crews| crews.capacity as usize)];
             for &(job, machine, slot) in setups.iter() {
                 let mut unlimited = Time::MAX;
                 let crew = needed.iter_mut().max().unwrap_or(&mut unlimited);
@@ -113,14 +113,11 @@ impl Plan {
                 };
                 table.setup_start[job * shop.stages.len() + index] = *crew;
             }
-            let (planned, mut begun) = (&self.stages[index], vec![0; stage.machines]);
-            for &job in planned.order.iter().filter(|_| stage.ovens.is_some()) {
-                let (own, load) = (
-                    &mut table.setup_start[job * shop.stages.len() + index],
-                    &mut begun[planned.machine[job]],
-                );
-                if planned.joins(job) { *own = *load } else { *load = *own }
-            }
+        }
+        let mut begun = vec![0; shop.machines()];
+        for own in &self.operations {
+            let (time, load) = (&mut table.setup_start[own.cell(shop)], &mut begun[own.machine_id(shop)]);
+            if own.joins { *time = *load } else { *load = *time }
         }
         Ok(table)
     }

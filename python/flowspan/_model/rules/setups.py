@@ -74,6 +74,11 @@ class HasSetups(HasLabels):
         return any(key in self._fields and self._fields[key][stage] is not None for key in _DEPTHS)
 
     @cached_property
+    def _forbids_changeovers(self) -> bool:
+        tables = (table for key in _DEPTHS for table in self._fields.get(key, ()))
+        return any(table is not None and table.max() == np.inf for table in tables)
+
+    @cached_property
     def _sides(self) -> list[int]:
         """The number of families in each stage."""
         return _sides(self, self._fields, self._fields.get("family"))

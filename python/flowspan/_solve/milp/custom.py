@@ -113,8 +113,8 @@ class MILPModel:
             ticks = values(start) * MILLION / self._tick
             noise = 10 * SOLVER_NOISE * MILLION / self._tick + 1e-9 * ticks
             starts[at] = max(math.ceil(ticks - min(noise, 0.5)), 0)
-        lists, setup_starts = self._model.lists_from(values), np.zeros(starts.size, np.int64)
-        columns = core.timetable_from(shop._engine, lists, setup_starts, starts.ravel())
+        rows, setup_starts = self._model.rows_from(values), np.zeros(starts.size, np.int64)
+        columns = core.timetable_from(shop._engine, rows, setup_starts, starts.ravel())
         return from_engine(shop, columns, self._objective)
 
     def __reduce__(self) -> tuple[Any, ...]:

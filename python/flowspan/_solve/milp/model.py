@@ -18,6 +18,7 @@ from flowspan._model.objective import Goal
 
 MAX_PAIRS = 2_000_000
 """Pairs of jobs times machines. Past this the model takes minutes and gigabytes to build."""
+_BY_ORDER = {"total_tardiness", "tardy_jobs", "total_flow_time"}
 
 
 def refuse_what_it_cannot_state(instance: Instance, goal: Goal, formulation: str) -> None:
@@ -32,6 +33,8 @@ def refuse_what_it_cannot_state(instance: Instance, goal: Goal, formulation: str
         "shifts": any(len(own) for stage in instance.shifts for own in stage),
         "unattended": any(instance.unattended),
         "unbroken": any(instance.unbroken),
+        "lot_of under this objective": any(instance.lot_of) and bool(goal.weights.keys() & _BY_ORDER),
+        **dict.fromkeys(instance._ties, True),
     }
     if refused := [name for name in is_stated if is_stated[name]]:
         raise InputError(f"the MILP cannot state {' or '.join(refused)}; {remedy}")
@@ -204,8 +207,8 @@ class Model:
             values.append((x, earlier[0] == later[0] and earlier < later))
         return [(x, int(value)) for x, value in values]
 
-    def lists_from(self, value: Callable[[Any], float]) -> list[Any]:
-        """Each stage's `(job, machine, 0)` rows in a solution. Its times only tell the order."""
+    def rows_from(self, value: Callable[[Any], float]) -> Any:
+        """The `(job, stage, machine, 0)` rows of a solution. Its times only tell the order."""
         successor = {(i, s): j for (i, j, s, _), x in self.follows.items() if value(x) > 0.5}
         place: dict[tuple[int, int], int] = {}
         for (opener, stage, _), x in self.first.items():
@@ -213,13 +216,11 @@ class Model:
             while job is not None and (job, stage) not in place:
                 place[job, stage] = len(place)
                 job = successor.get((job, stage))
-        lists = []
+        rows = []
         for stage, jobs in enumerate(self.visitors):
-            rows = []
             for job in jobs:
                 shares = {k: value(self.assign[job, stage, k]) for k in self.times[stage][job]}
                 middle = value(self.start[job, stage]) + value(self.leave[job, stage])
                 rank = place.get((job, stage), len(place))
-                rows.append((rank, middle, job, max(shares, key=shares.__getitem__), 0))
-            lists.append(np.array([row[2:] for row in sorted(rows)], np.int64).reshape(-1, 3))
-        return lists
+                rows.append((stage, rank, middle, job, stage, max(shares, key=shares.__getitem__), 0))
+        return np.array([row[3:] for row in sorted(rows)], np.int64)

@@ -15,7 +15,7 @@ from flowspan._model.errors import NoScheduleError
 from flowspan._model.exact import MILLION
 from flowspan._model.result import Result
 from flowspan._model.schedule import Schedule
-from flowspan._model.timetable import claiming_lists
+from flowspan._model.timetable import claiming_rows
 from flowspan._solve.milp.model import Model, refuse_what_it_cannot_state
 from flowspan._solve.milp.paper import add_paper_model
 from flowspan._solve.milp.settings import Settings
@@ -61,7 +61,7 @@ def solve_afresh(method: Settings, request: Request) -> Result:
         # Solvers do best with times between about 1 and 10,000.
         unit = tick * 10 ** max(0, len(str(horizon // tick)) - 4)
         model = formulate(method, request, horizon, unit, run.heartbeat)
-        run.solve(model, lambda values: request.retimed(model.lists_from(values)))
+        run.solve(model, lambda values: request.retimed(model.rows_from(values)))
 
     return run.finish(work)
 
@@ -108,7 +108,7 @@ class Run:
         )
         self._own_bound = max(self._own_bound, request.heed(report).last[2])
         try:
-            self._consider(*request.retimed(claiming_lists(request.schedule(report.columns))))
+            self._consider(*request.retimed(claiming_rows(request.schedule(report.columns))))
         finally:
             if report.error is not None:
                 raise report.error

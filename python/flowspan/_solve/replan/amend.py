@@ -45,12 +45,9 @@ def real_work(went: Schedule, known: Instance, news: News) -> tuple[Fields, list
             names = (shop.job_names[mate] for mate in load_of(went, job, stage))
             affected += [Affected(name, shop.stage_names[stage], "unbroken") for name in names]
         if worked_from < end:
-            _open(
-                changes,
-                shop,
-                (stage, machine),
-                [from_millionths(worked_from), from_millionths(end)],
-            )
+            span = [from_millionths(worked_from), from_millionths(end)]
+            for place in shop._places_of(stage, machine):
+                _open(changes, shop, place, span, not shop.unattended[stage])
         if "times" not in changes:
             changes["times"] = [table.copy() for table in shop.times]
         times = changes["times"]
@@ -60,7 +57,7 @@ def real_work(went: Schedule, known: Instance, news: News) -> tuple[Fields, list
     return changes, list(dict.fromkeys(affected))
 
 
-def _open(changes: Fields, shop: Instance, at: tuple[int, int], span: list[float]) -> None:
+def _open(changes: Fields, shop: Instance, at: tuple[int, int], span: list[float], needs_staff: bool) -> None:
     """Lets a machine work throughout a span."""
     (stage, machine), (begin, end) = at, span
     if len(shop.breaks[stage][machine]):
@@ -69,7 +66,7 @@ def _open(changes: Fields, shop: Instance, at: tuple[int, int], span: list[float
             piece for a, b in breaks[machine] for piece in ([a, min(b, begin)], [max(a, end), b])
         )
         breaks[machine] = [piece for piece in pieces if piece[0] < piece[1]]
-    if len(shop.shifts[stage][machine]) and not shop.unattended[stage]:
+    if len(shop.shifts[stage][machine]) and needs_staff:
         shifts = changes.setdefault("shifts", [list(own) for own in shop.shifts])[stage]
         shifts[machine] = [*shifts[machine], span]
 

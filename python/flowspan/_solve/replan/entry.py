@@ -15,10 +15,11 @@ from flowspan._model.engine import core
 from flowspan._model.errors import InputError, NoScheduleError
 from flowspan._model.exact import MILLION, from_millionths
 from flowspan._model.instance import Instance
+from flowspan._model.leniency import lenient
 from flowspan._model.objective import Goal, Objective
 from flowspan._model.result import Result
 from flowspan._model.schedule import Schedule, from_engine, in_ticks
-from flowspan._model.timetable import claiming_lists
+from flowspan._model.timetable import claiming_rows
 from flowspan._solve.entry import new_request, run
 from flowspan._solve.replan.amend import real_work, with_real_steps
 from flowspan._solve.replan.lost import stranded_with
@@ -28,11 +29,13 @@ from flowspan._solve.replan.report import Affected, Replan, differences, start_n
 from flowspan._solve.replan.situation import Situation, remaining_jobs, situation_of
 from flowspan._solve.replan.steadiness import Steadiness, read_steadiness
 from flowspan._solve.request import Request, Standing, raise_with
+from flowspan._verify.check import misses
 
 PROBE_ITERATIONS = 300
 """For finding out whether what is left after a job has been dropped can be planned."""
 
 
+@lenient()
 def replan(
     plan: Schedule,
     now: float | datetime,
@@ -84,11 +87,15 @@ def replan(
             solver.probe(request)
             is_probe = False
         except (InputError, NoScheduleError) as error:
-            # The news has left an old job no place. Its waits go first, and then the rest of it.
+            # The news has left an old job no place. Its pin and its waits go first, and then the rest of it.
             jobs, is_probe = remaining_jobs(went, news)[0], True
             index, stage = vars(error).get("operation", (-1, 0))
             if not 0 <= index < len(jobs) or (job := int(jobs[index])) in news.cancelled:
                 raise
+            if (pin := known._pins.get((job, stage))) is not None:
+                known = known.replace(pinned=[own for own in known.pinned if own != pin])
+                affected.append(Affected(known.job_names[job], known.stage_names[stage], "pinned"))
+                continue
             if job in excused or "max_wait" not in known._fields or isinstance(error, InputError):
                 dropped = stranded_with(went, news, job, stage, len(excused))
                 news.cancelled.update(dropped)
@@ -136,7 +143,7 @@ class _Solver(NamedTuple):
         table = [
             in_ticks(column, scale if 0 < at < 4 else 1) for at, column in enumerate(went._columns)
         ]
-        return shop, (claiming_lists(went), table, self.now * scale // MILLION)
+        return shop, (claiming_rows(went), table, self.now * scale // MILLION)
 
     def run(self, request: Request) -> Result:
         (shop, past), went = self._prepare(request), self.situation.went
@@ -161,11 +168,13 @@ class _Solver(NamedTuple):
         timed = from_engine(went.instance, request.heed(report).columns, stated, scale)
         left = [(job, stage, moment / scale) for job, stage, moment in departures]
         plan, affected = with_real_steps(timed, left)
-        affected = self.affected + affected
+        names = plan.instance.job_names, plan.instance.stage_names
+        missed = [Affected(names[0][op.job], names[1][op.stage], rule) for op, rule, _ in misses(plan)]
+        affected = self.affected + affected + missed
         if affected:
-            warnings.warn(summary(affected), stacklevel=5)
+            warnings.warn(summary(affected), stacklevel=6)
         if forced := self.steadiness.breach(len(moves), thawed):
-            warnings.warn(forced, stacklevel=5)
+            warnings.warn(forced, stacklevel=6)
         orders = start_now(plan, from_millionths(self.now))
         moved, displaced = differences(self.old, plan, self.situation.old_jobs, moves)
         result = Replan(

@@ -14,7 +14,7 @@ from flowspan._model.clock import in_units
 from flowspan._model.errors import InputError, shown
 from flowspan._model.exact import millionths
 from flowspan._model.instance import Instance
-from flowspan._model.names import Directories
+from flowspan._model.names import Directories, folded
 
 
 class News(NamedTuple):
@@ -45,9 +45,17 @@ def _listed(place: str, value: Any) -> list[Any]:
     return list(value)
 
 
+def _jobs_of(shop: Instance, names: Directories, key: Any) -> list[int]:
+    """A job, or the lots of an order."""
+    if isinstance(key, str) and names.jobs.get(key) is None:
+        orders = [job for job, name in enumerate(shop.lot_of) if name and folded(name) == folded(key)]
+        return orders or [names.jobs.find("cancelled", key)]
+    return [names.jobs.find("cancelled", key)]
+
+
 def read_news(shop: Instance, now: Any, cancelled: Any, down: Any, ended: Any) -> News:
     names = Directories(shop)
-    jobs = {names.jobs.find("cancelled", job) for job in _listed("cancelled", cancelled)}
+    jobs = {job for key in _listed("cancelled", cancelled) for job in _jobs_of(shop, names, key)}
     news = News(_time(shop, "now", now), jobs, [], {})
     for index, entry in enumerate(_listed("down", down)):
         place = f"down[{index}]"
@@ -57,7 +65,8 @@ def read_news(shop: Instance, now: Any, cancelled: Any, down: Any, ended: Any) -
         end = None if is_for_good else _time(shop, f"{place} to", end)
         if end is not None and end < begin:
             raise InputError(f"{place} ends before it begins; give (machine, from, to)")
-        news.down.append((*names.machine(place, machine), begin, end))
+        places = shop._places_of(*names.machine(place, machine))
+        news.down.extend((*own, begin, end) for own in places)
     if not isinstance(ended, Mapping | None):
         raise InputError(f"ended is {shown(ended)}; give a dict of (job, stage): time")
     for key, end in (ended or {}).items():

@@ -14,11 +14,11 @@ from flowspan._model.exact import MILLION, from_millionths, millionths
 from flowspan._model.instance import Instance
 from flowspan._model.schedule import Schedule, from_engine, in_ticks
 from flowspan._model.sizes import Fields
-from flowspan._model.timetable import claiming_lists
+from flowspan._model.timetable import claiming_rows
 from flowspan._solve.replan.lost import take_back_lost_work, with_endless_breaks_until
 from flowspan._solve.replan.news import News
 from flowspan._solve.replan.report import Affected
-from flowspan._verify.check import check
+from flowspan._verify.check import faults
 
 
 def as_it_went(plan: Schedule, news: News) -> tuple[Schedule, list[Affected]]:
@@ -38,11 +38,11 @@ def as_it_went(plan: Schedule, news: News) -> tuple[Schedule, list[Affected]]:
             *(abs(t).ravel() for t in (plan.setup_start, plan.start, plan.end)),
         ]
     )
-    known, lists = plan.instance._counting(moments), claiming_lists(plan)
+    known, rows = plan.instance._counting(moments), claiming_rows(plan)
     scale, shop = known._engine.time_scale, _surprised(plan.instance, news)
     setup_start, start, end = (in_ticks(t, scale) for t in (plan.setup_start, plan.start, plan.end))
     try:
-        timed = core.timetable_from(known._engine, lists, setup_start, start)[1:4]
+        timed = core.timetable_from(known._engine, rows, setup_start, start)[1:4]
     except InputError:
         timed = [end - 1] * 3
     # The checker is slow, and is not needed if the engine gives the plan the same times.
@@ -50,7 +50,7 @@ def as_it_went(plan: Schedule, news: News) -> tuple[Schedule, list[Affected]]:
     if any(
         (ours != given)[is_planned].any() for ours, given in zip(timed, (setup_start, start, end))
     ):
-        for breach in check(plan):
+        for breach in faults(plan):
             raise InputError(
                 f"plan is not valid: {breach}; mend it, and give any added job as a new job"
             )
@@ -68,7 +68,7 @@ def as_it_went(plan: Schedule, news: News) -> tuple[Schedule, list[Affected]]:
         known._engine if with_pauses is plan.instance else with_pauses._counting(moments)._engine
     )
     try:
-        columns = core.as_it_went(known._engine, engine, lists, (setup_start, start), real_ends)
+        columns = core.as_it_went(known._engine, engine, rows, (setup_start, start), real_ends)
     except core.OperationError as error:
         raise shop._no_schedule(error) from None
     lost = [] if with_pauses is shop else take_back_lost_work(shop, columns, scale, news)
@@ -88,7 +88,7 @@ def load_of(plan: Schedule, job: int, stage: int) -> Ints:
 
 
 def _surprised(shop: Instance, news: News) -> Instance:
-    changes: Fields = dict.fromkeys(shop._fields.keys() & {"max_wait", "unbroken"})
+    changes: Fields = dict.fromkeys(shop._fields.keys() & {"max_wait", "unbroken", "deadline", "pinned"})
     if news.down:
         breaks = changes["breaks"] = [list(stage) for stage in shop.breaks]
         for stage, machine, begin, end in news.down:

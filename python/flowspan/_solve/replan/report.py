@@ -41,7 +41,7 @@ class Affected(NamedTuple):
 
     job: str
     stage: str
-    rule: Literal["max_wait", "unbroken", "blocking", "restarted", "dropped"]
+    rule: Literal["max_wait", "unbroken", "blocking", "restarted", "dropped", "deadline", "pinned", "changeover"]
     """A job is "dropped" if what remains of it has no place at all."""
 
 
@@ -51,6 +51,9 @@ FATES = {
     "blocking": "has left its machine and must wait, though there is no room, after",
     "restarted": "must begin again, since its machine is gone, in",
     "dropped": "has no place left, and is dropped, in",
+    "deadline": "misses its deadline in",
+    "pinned": "cannot keep its pin in",
+    "changeover": "has a forbidden changeover in",
 }
 
 Affected.__module__ = Instruction.__module__ = Move.__module__ = "flowspan"

@@ -47,7 +47,11 @@ def situation_of(
             np.where(is_dropped[:, [stage]], np.inf, table)[jobs] for stage, table in times
         ]
         # A cancelled job that never reaches its last stage is no longer due.
-        fields["due"][is_dropped[jobs].any(axis=1)] = np.inf
+        is_cut_short = is_dropped[jobs].any(axis=1)
+        fields["due"][is_cut_short] = fields["deadline"][is_cut_short] = np.inf
+        fields["lot_of"] = np.where(is_cut_short, None, np.array(fields["lot_of"], object)).tolist()
+        pins = fields["pinned"]
+        fields["pinned"] = [pin for pin in pins if not is_dropped[jobs[pin["job"]], pin["stage"]]]
         if new_jobs is not None:
             fields = add_jobs(fields, known, new_jobs, from_millionths(news.now))
         if np.isinf(fields["due"]).all():

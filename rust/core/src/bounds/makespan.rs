@@ -1,11 +1,9 @@
 //! What one stage alone says about the makespan.
 
 use super::matching::Offers;
+use super::sharing::{Task, preemptive_bound};
 use super::{GoOn, StageView, ceil_div};
 use crate::model::{NONE, Time};
-use crate::sort;
-use std::collections::BinaryHeap;
-use std::collections::binary_heap::PeekMut;
 
 pub(super) fn stage_bound(view: &StageView, go_on: GoOn) -> Time {
     let entries = view.changeovers.as_ref().map_or(0, |c| c.priced_entries(&view.prices));
@@ -48,31 +46,22 @@ fn first_that_holds(horizon: Time, holds: impl Fn(Time) -> bool) -> Time {
     enough
 }
 
-/// The jobs that arrive from any moment on, with at least any tail, must all fit between the two.
-/// The worst such set shows in a schedule that always works on the longest tail, with all machines.
+/// The stage as one machine that does the priced work of all.
 fn by_heads_and_tails(view: &StageView, _: i128, _: Time) -> Time {
+    // Shares of a load are counted in parts of a tick, lest each be rounded down.
+    let parts: i128 = if view.stage.ovens.is_some() { 1 << 12 } else { 1 };
     let total_price: i128 = view.prices.iter().map(|&price| i128::from(price)).sum();
-    let mut jobs = view.jobs.clone();
-    sort::by_time(&mut jobs, &view.heads);
-    let (mut waiting, mut now, mut best) = (BinaryHeap::<(Time, i128)>::new(), 0, 0);
-    for job in jobs.into_iter().map(Some).chain([None]) {
-        let next = job.map_or(i128::MAX, |job| total_price * i128::from(view.heads[job]));
-        while now < next
-            && let Some(mut first) = waiting.peek_mut()
-        {
-            let done = first.1.min(next - now);
-            (now, first.1) = (now + done, first.1 - done);
-            if first.1 == 0 {
-                best = best.max(now + total_price * i128::from(PeekMut::pop(first).0));
-            }
-        }
-        let Some(job) = job else { break };
+    let task = |&job: &usize| {
         // Setups can run before a job arrives, so only processing counts here.
-        let work = view.works(job).map(|(at, time)| view.priced(at, time)).min().unwrap_or(0);
-        waiting.push((view.tails[job], work));
-        now = next;
-    }
-    ceil_div(best, total_price)
+        let priced = |(machine, time): (usize, Time)| {
+            let (whole, ovens) = (parts * i128::from(time), view.stage.ovens.as_ref());
+            let share = ovens.map_or(whole, |ovens| ovens.share_of(job, machine, whole));
+            i128::from(view.prices[machine]) * share
+        };
+        let work = view.stage.options(job).map(priced).min().unwrap_or(0);
+        Task { head: view.heads[job], work, tail: view.tails[job] }
+    };
+    preemptive_bound(view.jobs.iter().map(task).collect(), parts * total_price)
 }
 
 /// Of the longest `k * machines + 1` jobs, some machine gets `k + 1`.
@@ -118,7 +107,8 @@ pub(super) fn crew_shift(view: &StageView) -> CrewShift {
         .flat_map(|&job| stage.options(job).map(move |option| first_need(job, option)));
     let first = needs.min().unwrap_or(0);
     let tail = view.jobs.iter().map(|&job| stage.fastest[job] + view.tails[job]).min().unwrap_or(0);
-    CrewShift { firsts: stage.crews.iter().map(|&free| free.max(first)).collect(), tail }
+    let crews = stage.crews.iter().flat_map(|crews| (1..=crews.capacity).map(|count| crews.free_for(count)));
+    CrewShift { firsts: crews.map(|free| free.max(first)).collect(), tail }
 }
 
 /// The crews must make every unavoidable setup, and a job follows the last of them.
@@ -126,7 +116,7 @@ fn by_crews(view: &StageView, _: i128, _: Time) -> Time {
     let stage = view.stage;
     let (Some(changeovers), Some(setups)) = (&view.changeovers, &stage.setups) else { return 0 };
     let total = changeovers.total(setups);
-    if stage.crews.is_empty() || total <= 0 {
+    if stage.crews.is_none() || total <= 0 {
         return 0;
     }
     let shift = crew_shift(view);

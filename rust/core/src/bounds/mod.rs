@@ -10,6 +10,7 @@ mod matching;
 mod peak;
 mod prices;
 mod sequences;
+mod sharing;
 mod slots;
 mod sums;
 mod view;
@@ -60,7 +61,7 @@ pub(crate) struct Analysis<'a> {
 
 impl<'a> Analysis<'a> {
     pub fn new(shop: &'a Shop, objective: &Objective, go_on: GoOn) -> Self {
-        let w = &objective.weights;
+        let (shop, w) = (shop.for_bounds(), &objective.weights);
         let (stages, soonest_ends) = view::views(shop, go_on).unwrap_or_else(|| {
             let through = |job: usize| -> Time {
                 shop.stages.iter().map(|s| s.onward::<true>(job, s.fastest[job])).sum()
@@ -80,10 +81,12 @@ impl<'a> Analysis<'a> {
         let mut max_tardiness =
             objective.uses_due().then(|| makespan.with_due_times(shop, w.max_tardiness));
         let (mut terms, mut most_late) = (Terms::default(), 0);
-        terms.raise(Term::Makespan, makespan.cost(makespan.least(&soonest_ends)));
+        let shared = sharing::bound(shop, &makespan.stages, go_on);
+        terms.raise(Term::Makespan, makespan.cost(makespan.least(&soonest_ends).max(shared)));
         if let Some(peak) = &mut max_tardiness {
             visited.iter().for_each(|&index| peak.bound_stage(index, go_on));
-            most_late = peak.measure(peak.least(&soonest_ends));
+            let shared = sharing::bound(shop, &peak.stages, go_on);
+            most_late = peak.measure(peak.least(&soonest_ends).max(shared));
         }
         if !objective.is_makespan() {
             let known = (&makespan.stages[..], &soonest_ends[..], most_late);
@@ -107,6 +110,7 @@ impl<'a> Analysis<'a> {
         level: Level,
     ) -> Vec<Box<dyn Relaxation + 'a>> {
         let (w, mut all) = (&objective.weights, Vec::<Box<dyn Relaxation>>::new());
+        let shop = shop.for_bounds();
         let uses = |part| !without.contains(&part) && !self.makespan.stages.is_empty();
         let slots = |peak| Box::new(Slots::new((shop, objective, self), peak, level));
         if w.total_tardiness + w.tardy_jobs + w.total_flow_time > 0 && uses(Part::Slots) {

@@ -74,7 +74,7 @@ impl<'a> Peak<'a> {
     /// The peak of the worker's best plan, which no bound can pass.
     pub fn reached(&self, shop: &Shop, worker: &mut Worker) -> Time {
         worker.charge(20 * shop.operations() as u64);
-        self.of(&worker.best().walk(shop, |_, _, _, _| {}).ends).min(shop.horizon + self.base)
+        self.of(&worker.best().timed(shop).ends).min(shop.horizon + self.base)
     }
 
     /// Whether all jobs count alike, as under the makespan.

@@ -13,13 +13,13 @@ pub(super) fn bound(
     go_on: GoOn,
 ) -> Terms {
     let (mut tardiness, mut max_tardiness, mut tardy, mut flow) = (0, most_late, 0, 0);
-    for job in 0..shop.jobs {
-        let late = (soonest_ends[job] - shop.due[job]).max(0);
+    for (job, &end) in shop.lots.order_ends(soonest_ends).iter().enumerate() {
+        let late = (end - shop.due[job]).max(0);
         let weight = Cost::from(shop.weight[job]);
         tardiness += weight * Cost::from(late);
         max_tardiness = late.max(max_tardiness);
         tardy += weight * Cost::from(late > 0);
-        flow += weight * Cost::from(soonest_ends[job] - shop.release[job]);
+        flow += weight * Cost::from(end - shop.release[job]);
     }
     let mut setup = 0;
     for view in views.iter().filter(|view| !view.jobs.is_empty()).take_while(|_| go_on()) {

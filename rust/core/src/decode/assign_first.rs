@@ -72,7 +72,7 @@ impl Scratch {
         for (machine, queue) in queues.iter_mut().enumerate().filter(|_| RULES) {
             queue.sort_unstable_by_key(|&job| Reverse(stage.time(job, machine)));
         }
-        if RULES && !stage.crews.is_empty() {
+        if RULES && stage.crews.is_some() {
             // Crews tie the machines together, so the soonest end in the whole stage goes first.
             while let Some(((_, at), machine)) = (0..stage.machines)
                 .filter(|&machine| !queues[machine].is_empty())

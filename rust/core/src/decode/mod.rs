@@ -13,7 +13,8 @@ pub use orders::decode_order;
 use crate::error::{InputError, require};
 use crate::model::{Shop, Time};
 use crate::plan::{Plan, Recorder};
-use crate::timing::{Floor, Passage, Stuck};
+use crate::dispatch::Passage;
+use crate::timing::{Floor, Stuck};
 use crate::{Cost, INFEASIBLE, Objective};
 
 /// How a chromosome becomes a schedule.
@@ -98,7 +99,7 @@ pub fn check_keys(keys: &[f64], genes: usize) -> Result<(), InputError> {
 pub fn decode(shop: &Shop, decoder: Decoder, keys: &[f64]) -> Result<Plan, InputError> {
     require!(keys.len() == shop.operations(), "keys: expected {} genes", shop.operations());
     check_keys(keys, keys.len())?;
-    let mut plan = Plan::empty(shop);
+    let mut plan = Plan::default();
     Scratch::default().decode(shop, decoder, keys, &mut plan)?;
     Ok(plan)
 }

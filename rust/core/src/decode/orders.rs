@@ -34,7 +34,7 @@ fn read_order(
 /// The plan that one job order stands for.
 pub fn decode_order(shop: &Shop, row: &[i64]) -> Result<Plan, InputError> {
     require!(row.len() == shop.jobs, "order: expected {} jobs", shop.jobs);
-    let (mut order, mut plan) = (Vec::new(), Plan::empty(shop));
+    let (mut order, mut plan) = (Vec::new(), Plan::default());
     read_order((0, row), &mut order, &mut Vec::new())?;
     let mut dispatcher = Dispatcher::default();
     dispatcher.run(shop, &order, &SoonestEnd, &mut plan);

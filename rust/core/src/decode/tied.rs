@@ -5,7 +5,8 @@ use super::sequence_first::order_by_gene;
 use super::{Decoder, Scratch};
 use crate::model::{NONE, Shop, Time};
 use crate::plan::Recorder;
-use crate::timing::{Bay, Stuck};
+use crate::dispatch::Bay;
+use crate::timing::Stuck;
 use std::ops::Range;
 
 impl Scratch {

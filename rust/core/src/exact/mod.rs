@@ -1,5 +1,6 @@
 //! Exact search: it raises the bound, or finds the optimum, where the shop or the gap is small.
 
+mod enumeration;
 mod packing;
 mod room;
 mod shortlist;
@@ -98,8 +99,10 @@ pub(crate) fn try_to_prove(
                 worker.part(span, if has_tree { 0.5 } else { 1.0 }),
             );
         }
-        if has_tree {
-            tree::search(problem, worker, span);
+        match problem.shop.has_ties {
+            true if has_tree => enumeration::search(problem, worker, span),
+            false if has_tree => tree::search(problem, worker, span),
+            _ => {}
         }
     }
     packing

@@ -71,7 +71,7 @@ impl<'a> Shortlist<'a> {
         }
         // The order among machines matters only to crews.
         let first_machine =
-            path.last().filter(|_| view.stage.crews.is_empty()).map_or(0, |last| last.1.into());
+            path.last().filter(|_| view.stage.crews.is_none()).map_or(0, |last| last.1.into());
         for (job, head) in waiting {
             for (machine, _) in view.stage.options(job).filter(|option| option.0 >= first_machine) {
                 ahead[0].copy_from::<true>(floor);

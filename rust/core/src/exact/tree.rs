@@ -1,4 +1,4 @@
-//! Branch and bound over whole schedules, under any rules and objective.
+//! Branch and bound over whole schedules, under any objective and any rules but ties.
 //!
 //! Stages are filled in turn. Within one, operations are placed in the order in which they claim
 //! their machine or crew; some optimal plan lists them that way. In a tied section these
@@ -10,7 +10,7 @@ use super::shortlist::Shortlist;
 use crate::budget::{Span, Worker};
 use crate::model::{BARRED, NONE, Time};
 use crate::plan::{Plan, Recorder};
-use crate::timing::{Floor, Network, Patience, Turn};
+use crate::timing::{Breaches, Floor, Network, Patience, Turn};
 use crate::{Cost, Stage};
 
 struct Tree<'a, 'w> {
@@ -18,6 +18,8 @@ struct Tree<'a, 'w> {
     worker: &'a mut Worker<'w>,
     span: Span,
     plan: Plan,
+    /// By stage and job.
+    is_placed: Vec<Vec<bool>>,
     /// Each job's end in the stages placed so far.
     ends: Vec<Time>,
     /// The floor at each depth.
@@ -30,8 +32,6 @@ struct Tree<'a, 'w> {
     undo: Vec<(usize, Time)>,
     is_first_come: Vec<bool>,
     network: Network,
-    /// By section, when each job reaches it.
-    arrivals: Vec<Vec<Time>>,
     /// Whether a node was dropped without proof that it has no valid times.
     has_doubts: bool,
 }
@@ -45,11 +45,13 @@ struct Node {
     /// The last claim, and its machine.
     claim: (Time, usize),
     earlier_setups: Time,
-    /// Of a replan's deadlines, in earlier sections.
-    earlier_misses: usize,
+    /// How many operations the earlier stages have.
+    earlier_operations: usize,
+    /// In earlier sections.
+    earlier_breaches: Breaches,
 }
 
-/// The last `jobs` in the stage's order.
+/// The last `jobs` in the list.
 #[derive(Clone, Copy)]
 struct Load {
     machine: usize,
@@ -72,7 +74,8 @@ pub(super) fn search(problem: &Problem, worker: &mut Worker, span: Span) {
         problem,
         worker,
         span,
-        plan: Plan::empty(shop),
+        plan: Plan::default(),
+        is_placed: vec![vec![false; shop.jobs]; shop.stages.len()],
         ends: shop.release.clone(),
         floors: vec![Floor::new(&shop.stages[0]); shop.operations() + shop.stages.len() + 1],
         empty_floors: shop.stages.iter().map(Floor::new).collect(),
@@ -81,7 +84,6 @@ pub(super) fn search(problem: &Problem, worker: &mut Worker, span: Span) {
         undo: Vec::new(),
         is_first_come: shop.stages.iter().enumerate().map(is_first_come).collect(),
         network: Network::default(),
-        arrivals: vec![shop.release.clone(); shop.sections.len()],
         has_doubts: false,
     };
     if tree.branch(Node::default()).is_some() && !tree.has_doubts {
@@ -92,7 +94,7 @@ pub(super) fn search(problem: &Problem, worker: &mut Worker, span: Span) {
 
 impl Tree<'_, '_> {
     fn is_waiting(&self, stage: usize, job: usize) -> bool {
-        self.plan.stages[stage].machine[job] == NONE
+        !self.is_placed[stage][job]
     }
 
     /// `None` if time ran out.
@@ -102,10 +104,10 @@ impl Tree<'_, '_> {
         let nanos = 60 + 3 * shop.jobs * shop.machines();
         self.worker.spend(nanos as u64, self.span).then_some(())?;
         let setups = node.earlier_setups + self.floors[node.depth].total_setup;
-        let Some(misses) = self.retime(node) else { return Some(()) };
-        let penalty = objective.penalty(shop, misses);
-        if self.plan.stages[node.stage].order.len() == view.jobs.len() {
-            return self.finish_stage(node, setups, misses);
+        let Some(breaches) = self.retime(node) else { return Some(()) };
+        let penalty = objective.penalty(shop, breaches);
+        if self.plan.operations.len() == node.earlier_operations + view.jobs.len() {
+            return self.finish_stage(node, setups, breaches);
         }
         if self.is_hopeless(node, setups, self.worker.cost - penalty) {
             return Some(());
@@ -122,23 +124,26 @@ impl Tree<'_, '_> {
                 if !(is_first && stage.underway.is_held_against(machine, job)) {
                     let room =
                         stage.ovens.as_ref().map_or(-1, |ovens| ovens.room_beside(job, machine));
-                    self.plan.record(node.stage, job, machine);
+                    self.place(node.stage, job, machine);
                     self.fill(
                         node,
                         Load { machine, jobs: 1, room, work, arrival: self.ends[job] },
                     )?;
-                    self.withdraw(node.stage);
+                    self.withdraw();
                 }
             }
         }
         Some(())
     }
 
-    fn withdraw(&mut self, stage: usize) {
-        let planned = &mut self.plan.stages[stage];
-        if let Some(job) = planned.order.pop() {
-            planned.machine[job] = NONE;
-            planned.joins.get_mut(job).map(std::mem::take);
+    fn place(&mut self, stage: usize, job: usize, machine: usize) {
+        self.plan.record(stage, job, machine);
+        self.is_placed[stage][job] = true;
+    }
+
+    fn withdraw(&mut self) {
+        if let Some(last) = self.plan.operations.pop() {
+            self.is_placed[last.stage()][last.job()] = false;
         }
     }
 
@@ -147,19 +152,19 @@ impl Tree<'_, '_> {
         let stage = &self.problem.shop.stages[node.stage];
         self.close(node, load)?;
         let Some(ovens) = &stage.ovens else { return Some(()) };
-        let last = *self.plan.stages[node.stage].order.last()?;
+        let last = self.plan.operations.last()?.job();
         for job in last + 1..self.ends.len() {
             let time = stage.time(job, load.machine);
             if time != BARRED
                 && self.is_waiting(node.stage, job)
                 && ovens.admits(job, last, load.room)
             {
-                self.plan.record(node.stage, job, load.machine);
-                self.plan.join(node.stage, job);
+                self.place(node.stage, job, load.machine);
+                self.plan.join();
                 let (room, work) = (load.room - ovens.size[job], load.work.max(time));
                 let arrival = load.arrival.max(self.ends[job]);
                 self.fill(node, Load { jobs: load.jobs + 1, room, work, arrival, ..load })?;
-                self.withdraw(node.stage);
+                self.withdraw();
             }
         }
         Some(())
@@ -167,13 +172,13 @@ impl Tree<'_, '_> {
 
     fn close(&mut self, node: Node, Load { machine, jobs, work, arrival, .. }: Load) -> Option<()> {
         let shop = self.problem.shop;
-        let (stage, order) = (&shop.stages[node.stage], &self.plan.stages[node.stage].order);
+        let (stage, order) = (&shop.stages[node.stage], &self.plan.operations);
         let (floor, members) = (&self.floors[node.depth], order.len() - jobs..order.len());
-        let last = order[members.end - 1];
+        let last = order[members.end - 1].job();
         let turn = Turn { work, ..floor.turn::<true>(stage, last, machine, arrival) };
         let slot = turn.slot(stage.calendars.get(machine));
         // With crews, equal claims may come in any order, since it decides who waits.
-        let claim = match stage.crews.is_empty() {
+        let claim = match stage.crews.is_none() {
             _ if self.is_first_come[node.stage] => (0, 0),
             true => (slot.start, machine),
             false if shop.sections[node.section].is_tied => (0, 0),
@@ -185,7 +190,7 @@ impl Tree<'_, '_> {
         let (done, ahead) = self.floors.split_at_mut(node.depth + 1);
         ahead[0].copy_from::<true>(&done[node.depth]);
         ahead[0].book::<true>(last, machine, slot);
-        for &job in &order[members.clone()] {
+        for job in order[members].iter().map(|own| own.job()) {
             self.undo.push((job, self.ends[job]));
             self.ends[job] = stage.onward::<true>(job, slot.end);
         }
@@ -196,38 +201,32 @@ impl Tree<'_, '_> {
         Some(())
     }
 
-    /// Sets `hopes` to the jobs' ends so far, and returns the deadlines missed.
+    /// Sets `hopes` to the jobs' ends so far, and returns the breaches.
     /// `None` if the operations placed have no valid times that are of use.
-    fn retime(&mut self, node: Node) -> Option<usize> {
-        let (shop, mut misses) = (self.problem.shop, node.earlier_misses);
-        let section = &shop.sections[node.section];
-        if !section.is_tied {
+    fn retime(&mut self, node: Node) -> Option<Breaches> {
+        let shop = self.problem.shop;
+        if !shop.sections[node.section].is_tied {
             self.hopes.clone_from(&self.ends);
-            return Some(misses);
+            return Some(node.earlier_breaches);
         }
-        let (placed, arrivals) =
-            (section.stages.start..node.stage + 1, &self.arrivals[node.section]);
         let patience = Patience { steps: 20_000, until: self.deadline(self.worker.cost) };
-        let outcome =
-            self.network.settle((shop, placed), &self.plan.stages, arrivals, &(), patience);
+        let outcome = self.network.settle(shop, &self.plan, &(), patience);
         self.worker.spend(self.network.take_work(), self.span);
         outcome.map_err(|stuck| self.has_doubts |= !stuck.is_certain).ok()?;
-        self.hopes.clone_from(arrivals);
-        for (index, job, _, slot) in self.network.slots() {
-            self.hopes[job] = shop.stages[index].onward::<true>(job, slot.end);
-            misses += usize::from(slot.start > shop.stages[index].underway.deadline(job));
+        self.hopes.clone_from(&shop.release);
+        for (own, slot) in self.plan.operations.iter().zip(self.network.slots()) {
+            self.hopes[own.job()] = shop.stages[own.stage()].onward::<true>(own.job(), slot.end);
         }
-        Some(misses)
+        Some(self.network.breaches(shop))
     }
 
-    fn finish_stage(&mut self, node: Node, setups: Time, misses: usize) -> Option<()> {
+    fn finish_stage(&mut self, node: Node, setups: Time, breaches: Breaches) -> Option<()> {
         let Problem { shop, objective, .. } = self.problem;
-        if self.plan.stages[node.stage].broken_reservation(&shop.stages[node.stage]).is_some() {
-            return Some(());
-        }
         let Some(next) = shop.stages.get(node.stage + 1) else {
-            let cost = objective.cost(shop, &self.hopes, setups) + objective.penalty(shop, misses);
-            self.worker.offer(cost, || self.plan.clone());
+            let cost = objective.cost(shop, &self.hopes, setups) + objective.penalty(shop, breaches);
+            if self.plan.broken_reservation(shop).is_none() {
+                self.worker.offer(cost, || self.plan.clone());
+            }
             return Some(());
         };
         self.floors[node.depth + 1].reset::<true>(next);
@@ -236,9 +235,9 @@ impl Tree<'_, '_> {
         }
         let (depth, stage) = (node.depth + 1, node.stage + 1);
         let mut next = Node { depth, stage, claim: (0, 0), earlier_setups: setups, ..node };
+        next.earlier_operations = self.plan.operations.len();
         if stage == shop.sections[node.section].stages.end {
-            (next.section, next.earlier_misses) = (node.section + 1, misses);
-            self.arrivals[next.section].clone_from(&self.hopes);
+            (next.section, next.earlier_breaches) = (node.section + 1, breaches);
         }
         let undone = self.undo.len();
         self.undo.extend(self.ends.iter().copied().enumerate());
@@ -263,9 +262,9 @@ impl Tree<'_, '_> {
             let floor =
                 if is_current { &self.floors[node.depth] } else { &self.empty_floors[index] };
             let claimed = if is_current { node.claim.0 } else { 0 };
-            let machines = &self.plan.stages[index].machine;
+            let is_placed = &self.is_placed[index];
             let waiting =
-                analysis.makespan.stages[index].jobs.iter().filter(|&&job| machines[job] == NONE);
+                analysis.makespan.stages[index].jobs.iter().filter(|&&job| !is_placed[job]);
             for peak in analysis.peaks() {
                 let arrivals = waiting.clone().map(|&job| (job, self.hopes[job].max(claimed)));
                 let latest = peak.latest_below(best, &self.worker.terms);

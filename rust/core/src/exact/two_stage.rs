@@ -72,10 +72,10 @@ impl Explorer<'_, '_> {
     fn choose_job(&mut self, waiting: u32, latest: Time) -> Option<()> {
         let shop = self.problem.shop;
         if waiting == 0 {
-            let mut plan = Plan::empty(shop);
+            let mut plan = Plan::default();
             self.path.iter().for_each(|&(stage, job, machine)| plan.record(stage, job, machine));
             self.best = self.best.min(latest);
-            self.worker.offer(plan.walk_briefly(shop).cost(shop, self.problem.objective), || plan);
+            self.worker.offer(plan.timed_briefly(shop).cost(shop, self.problem.objective), || plan);
         }
         if !self.can_pay(waiting) {
             self.worker.charge(10 * shop.machines() as u64);

@@ -2,7 +2,7 @@
 
 use super::rules::{RULES, Site};
 use super::scale::{Scale, place};
-use super::{BARRED, MAX_JOBS, NEVER, Shop, ShopSpec, Stage, StageSpec, horizon};
+use super::{BARRED, MAX_JOBS, NEVER, Shop, ShopSpec, Stage, StageSpec, horizon, ties};
 use crate::error::{InputError, require};
 
 /// The most shifts in all the cycles of a shop's calendars.
@@ -23,6 +23,7 @@ impl Shop {
         scale.admit(spec.release, false, place("release", &[], &[]))?;
         scale.admit(spec.due, true, place("due", &[], &[]))?;
         scale.admit(spec.moments, false, place("the plan's times", &[], &[]))?;
+        ties::admit(&mut scale, &spec.ties)?;
         weight_scale.admit(spec.weight, false, place("weight", &[], &[]))?;
         size_scale.admit(spec.size, false, place("size", &[], &[]))?;
 
@@ -30,15 +31,13 @@ impl Shop {
         let mut shop = Self {
             jobs,
             stages: build_stages(spec, &scale, &size_scale)?,
-            sections: Vec::new(),
             release: padded(scale.table(spec.release, 0), jobs, 0),
             due: padded(scale.table(spec.due, NEVER), jobs, NEVER),
             weight: padded(weight_scale.table(spec.weight, 0), jobs, weight_scale.factor()),
-            horizon: 0,
-            can_fail: false,
             time_scale: scale.factor(),
             weight_scale: weight_scale.factor(),
             rounded: scale.rounded || weight_scale.rounded || size_scale.rounded,
+            ..Self::default()
         };
         for job in 0..jobs {
             require!(
@@ -57,6 +56,7 @@ impl Shop {
                 spec.size[job]
             );
         }
+        ties::apply(&mut shop, &spec.ties, &scale)?;
         shop.survey();
         let horizon = if shop.can_fail { horizon::without_shifts(&shop) } else { 0 };
         require!(

@@ -1,15 +1,19 @@
 //! A time by which every plan that can be timed at all has ended.
 
-use super::{Calendar, Shop, Stage, Time};
+use super::{Calendar, Resource, Shop, Stage, Time};
 
 /// Every operation at its slowest, one after another, once everything is available.
 /// `stretch` gives the time that some work can take on a machine.
 fn serial(shop: &Shop, stretch: impl Fn(&Stage, usize, Time) -> i128) -> i128 {
     let mut available = shop.release.iter().copied().max().unwrap_or(0);
-    let mut work = 0i128;
+    available = shop.resources.iter().map(Resource::held_until).fold(available, Time::max);
+    let lag = |job: usize| shop.after.predecessors(job).iter().map(|arc| arc.1).fold(0, Time::max);
+    let mut work: i128 = (0..shop.jobs).map(|job| i128::from(lag(job))).sum();
     for stage in &shop.stages {
         let settled = stage.calendars.iter().map(Calendar::settled);
-        let waits = stage.ready.iter().chain(&stage.crews).copied().chain(settled);
+        let crews = stage.crews.iter().map(Resource::held_until);
+        let waits = stage.ready.iter().copied().chain(crews).chain(settled);
+        available = available.max(stage.pins.holds_back_until());
         available = waits.fold(available, Time::max);
         let setup = stage.setups.as_ref().map_or(0, |setups| setups.longest);
         for job in stage.visitors() {

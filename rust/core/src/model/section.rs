@@ -3,7 +3,7 @@
 use super::Stage;
 use std::ops::Range;
 
-/// Nothing after a section bears on the times within it.
+/// Unless the shop is woven, nothing after a section bears on the times within it.
 #[derive(Debug, Clone)]
 pub struct Section {
     /// Its stages.
@@ -29,7 +29,7 @@ pub(super) fn of(stages: &[Stage]) -> Vec<Section> {
                 let is_tied = end > index + 1
                     || stage.ovens.is_some()
                     || stage.has_last_chance()
-                    || !stage.underway.deadlines.is_empty();
+                    || !stage.pins.is_empty();
                 sections.push(Section { stages: index..end, is_tied });
             }
         }

@@ -13,7 +13,7 @@ pub struct StageSpec<'a> {
     pub family: &'a [i64],
     /// The side of the setup tables.
     pub families: usize,
-    /// `[machine][from][to]`, or `[from][to]` for the whole stage.
+    /// `[machine][from][to]`, or `[from][to]` for the whole stage; infinity is forbidden.
     pub setup: &'a [f64],
     /// `[machine][family]`, or `[family]` for the whole stage.
     pub initial_setup: &'a [f64],
@@ -54,4 +54,25 @@ pub struct ShopSpec<'a> {
     pub size: &'a [f64],
     /// Further moments that must be whole ticks, such as those of a plan in hand.
     pub moments: &'a [f64],
+    /// What ties jobs and machines together.
+    pub ties: TieSpec<'a>,
+}
+
+/// Flat tables of rows, with indices as floats.
+#[derive(Debug, Clone, Default)]
+pub struct TieSpec<'a> {
+    /// `[resource]`: how much there is.
+    pub resources: &'a [f64],
+    /// `resource, job, stage, machine, amount`; an index of -1 matches all.
+    pub needs: &'a [f64],
+    /// `group, stage, machine`, group by group.
+    pub same_machine: &'a [f64],
+    /// `first, then, lag`.
+    pub after: &'a [f64],
+    /// `[job]`: the number of its order.
+    pub lot_of: &'a [f64],
+    /// `[job]`; infinity means none.
+    pub deadline: &'a [f64],
+    /// `job, stage, machine, start`; a start of infinity is free.
+    pub pinned: &'a [f64],
 }

@@ -1,7 +1,8 @@
 //! One stage of the line.
 
 use super::rules::of_jobs;
-use super::{BARRED, Calendar, NONE, Ovens, Setups, Steps, Time, Underway};
+use super::{BARRED, Calendar, NONE, Needs, Ovens, Pins, Resource, Setups, Steps, Time, Underway};
+use std::sync::Arc;
 
 /// One stage: its machines and the rules that apply there.
 #[derive(Debug, Clone, Default)]
@@ -18,8 +19,18 @@ pub struct Stage {
     pub ready: Vec<Time>,
     /// Changeover times, if any is positive.
     pub setups: Option<Setups>,
-    /// When each setup crew becomes free, soonest first; empty if crews never hold a setup up.
-    pub crews: Vec<Time>,
+    /// Each job's family; empty unless the shop has setups.
+    pub family: Arc<[usize]>,
+    /// The setup crews, if they can hold a setup up.
+    pub crews: Option<Resource>,
+    /// Each machine's number in the whole shop. Stages that share a machine agree on it.
+    pub ids: Vec<usize>,
+    /// Whether one of its machines has another place in the shop too.
+    pub is_shared: bool,
+    /// The resources that its operations hold.
+    pub needs: Needs,
+    /// When its operations may start.
+    pub pins: Pins,
     /// Each machine's calendar; empty if all of them always work.
     pub calendars: Vec<Calendar>,
     /// The loads, if any machine can take one.
@@ -54,7 +65,12 @@ impl Stage {
             fastest: of_jobs(&self.fastest, jobs),
             ready: self.ready.clone(),
             setups: self.setups.as_ref().map(|setups| setups.of_jobs(jobs)),
+            family: of_jobs(&self.family, jobs),
             crews: self.crews.clone(),
+            ids: self.ids.clone(),
+            is_shared: self.is_shared,
+            needs: self.needs.of_jobs(jobs),
+            pins: self.pins.of_jobs(jobs),
             calendars: self.calendars.clone(),
             ovens: self.ovens.as_ref().map(|ovens| ovens.of_jobs(jobs)),
             steps: self.steps.of_jobs(jobs),
@@ -97,6 +113,24 @@ impl Stage {
         self.setups.as_ref().map_or(0, |setups| setups.before(machine, previous, job))
     }
 
+    /// The family that the job leaves its machine in.
+    #[inline(always)]
+    pub fn family_of(&self, job: usize) -> usize {
+        self.family.get(job).copied().unwrap_or(0)
+    }
+
+    /// The changeover before `job` on a machine that is in a family (or with [`NONE`], has had no
+    /// job), and whether it is forbidden. One that is takes no time.
+    #[inline(always)]
+    pub fn changeover(&self, machine: usize, family: usize, job: usize) -> (Time, bool) {
+        self.setups.as_ref().map_or((0, false), |own| own.changeover(machine, family, own.family[job]))
+    }
+
+    /// Whether any changeover is forbidden.
+    pub fn forbids(&self) -> bool {
+        self.setups.as_ref().is_some_and(|setups| setups.forbids)
+    }
+
     /// When a job that ends here at `end` reaches its next stage.
     #[inline(always)]
     pub fn onward<const RULES: bool>(&self, job: usize, end: Time) -> Time {
@@ -121,7 +155,10 @@ impl Stage {
         }
         self.count_options();
         let stranded: Vec<usize> = visitors.into_iter().filter(|&job| !self.visits(job)).collect();
-        stranded.iter().for_each(|&job| self.steps.forget(job));
+        for &job in &stranded {
+            self.steps.forget(job);
+            self.pins.forget(job);
+        }
         stranded.first().copied()
     }
 

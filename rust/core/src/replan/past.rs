@@ -1,6 +1,6 @@
 //! The old plan, delayed only where the news demands.
 
-use crate::model::{NONE, Shop, Time};
+use crate::model::{Shop, Time};
 use crate::plan::Recorder;
 use crate::timing::{Clock, Slot, Stuck, Turn, Wishes};
 use crate::{Plan, Timetable};
@@ -90,25 +90,27 @@ pub fn carried_forward(
     now: Time,
 ) -> Result<Timetable, Stuck> {
     let (mut setup_start, mut start) = (went.setup_start.clone(), went.start.clone());
-    for (index, stage) in shop.stages.iter().enumerate() {
-        let (planned, mut loads) = (&plan.stages[index], vec![0; stage.machines]);
-        for &job in &planned.order {
-            let at = job * shop.stages.len() + index;
-            loads[planned.machine[job]] = went.end[at];
-            if start[at] >= now && setup_start[at] == start[at] {
-                setup_start[at] = now;
-            }
+    let mut loads = vec![0; shop.machines()];
+    for own in &plan.operations {
+        let at = own.cell(shop);
+        loads[own.machine_id(shop)] = went.end[at];
+        if start[at] >= now && setup_start[at] == start[at] {
+            setup_start[at] = now;
         }
-        let new_jobs: Vec<usize> =
-            stage.visitors().filter(|&job| planned.machine[job] == NONE).collect();
-        for job in new_jobs {
-            let soonest = stage.options(job).min_by_key(|&(machine, time)| loads[machine] + time);
-            let Some((machine, time)) = soonest else { continue };
-            loads[machine] += time;
-            plan.record(index, job, machine);
-            let at = job * shop.stages.len() + index;
-            (setup_start[at], start[at]) = (now, now);
-        }
+    }
+    let mut ranks = vec![0; shop.jobs];
+    let in_order = shop.after.in_order(&(0..shop.jobs).collect::<Vec<_>>());
+    in_order.into_iter().enumerate().for_each(|(rank, job)| ranks[job] = rank);
+    let mut new: Vec<(usize, usize)> = plan.missing(shop).collect();
+    new.sort_by_key(|&(job, _)| ranks[job]);
+    for (job, index) in new {
+        let stage = &shop.stages[index];
+        let soonest = stage.options(job).min_by_key(|&(machine, time)| loads[stage.ids[machine]] + time);
+        let Some((machine, time)) = soonest else { continue };
+        loads[stage.ids[machine]] += time;
+        plan.record(index, job, machine);
+        let at = job * shop.stages.len() + index;
+        (setup_start[at], start[at]) = (now, now);
     }
     let wishes = Wishes { setup_start: &setup_start, start: &start };
     plan.timetable_by(shop, Some(&Committed { wishes, now }))

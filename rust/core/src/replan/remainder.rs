@@ -1,10 +1,9 @@
 //! The work that has not started, as a shop of its own.
 
 use crate::anchor::Anchor;
-use crate::model::{Crews, Hold, NEVER, NONE, Shop, Time};
-use crate::plan::Recorder;
-use crate::timing::Stuck;
-use crate::{Plan, Timetable};
+use crate::model::{Hold, NEVER, NONE, Shop, Time};
+use crate::timing::{Patience, Stuck, Wishes};
+use crate::{Operation, Plan, Timed, Timetable};
 
 pub(crate) struct Remainder<'a> {
     whole: &'a Shop,
@@ -21,6 +20,18 @@ pub(crate) struct Remainder<'a> {
     pub past_setup: Time,
     /// The `(job, stage, moment)` at which a machine went on without a job that blocked it.
     pub departures: Vec<(usize, usize, Time)>,
+}
+
+/// A machine, as the work that has begun leaves it.
+#[derive(Clone, Default)]
+struct Standing {
+    busy_until: Time,
+    /// `None` if it has had no job.
+    family: Option<usize>,
+    /// Whether it is, or is being, set up for a load that has not started.
+    is_set_up: bool,
+    /// The jobs that cannot leave it yet.
+    blockers: Vec<Operation>,
 }
 
 impl<'a> Remainder<'a> {
@@ -55,6 +66,7 @@ impl<'a> Remainder<'a> {
         shop.release.iter_mut().for_each(|release| *release = now.max(*release));
         for (index, stage) in shop.stages.iter_mut().enumerate() {
             stage.ready.iter_mut().for_each(|ready| *ready = now.max(*ready));
+            stage.underway.since = now;
             stage.bar(|number, _, _| has_started(jobs[number], index));
         }
         let mut rest = Self {
@@ -68,70 +80,90 @@ impl<'a> Remainder<'a> {
             past_setup: 0,
             departures: Vec::new(),
         };
-        (0..stages).for_each(|index| rest.open_stage(index, plan, keeps_setups));
+        rest.open_machines(plan, keeps_setups);
+        rest.note_finished_jobs();
         rest.shop.survey();
         rest
     }
 
-    fn open_stage(&mut self, index: usize, plan: &Plan, keeps_setups: bool) {
-        let (stage, planned, went) = (&self.whole.stages[index], &plan.stages[index], self.went);
-        let (mut last, mut blockers) =
-            (vec![NONE; stage.machines], vec![Vec::new(); stage.machines]);
-        let mut confined = vec![NONE; self.shop.jobs];
-        for &job in &planned.order {
-            let (at, machine) = (job * self.whole.stages.len() + index, planned.machine[job]);
+    /// Takes the machines, crews and resources through the work that has begun.
+    fn open_machines(&mut self, plan: &Plan, keeps_setups: bool) {
+        let (whole, went, now) = (self.whole, self.went, self.now);
+        let mut standings = vec![Standing::default(); whole.machines()];
+        for &own in &plan.operations {
+            let (job, index, machine, at) = (own.job(), own.stage(), own.machine(), own.cell(whole));
             let has_started = went.has_started(at, self.settled_until);
-            if !(has_started || (keeps_setups && went.setup_start[at] < self.now)) {
+            if !(has_started || (keeps_setups && went.setup_start[at] < now)) {
                 continue;
             }
-            let mut busy_until = went.end[at];
-            if !planned.joins(job) {
-                for blocker in std::mem::take(&mut blockers[machine]) {
-                    self.departures.push((blocker, index, went.setup_start[at]));
-                    self.set_deadline(
-                        blocker,
-                        index,
-                        went.setup_start[at] + stage.steps.transfer(blocker),
-                    );
+            let (stage, standing) = (&whole.stages[index], &mut standings[own.machine_id(whole)]);
+            if !own.joins {
+                for blocker in std::mem::take(&mut standing.blockers) {
+                    let (job, index, moment) = (blocker.job(), blocker.stage(), went.setup_start[at]);
+                    self.departures.push((job, index, moment));
+                    self.hurry(job, index, moment + whole.stages[index].steps.transfer(job));
                 }
-                let setup = stage.setup(machine, last[machine], job);
+                let (setup, _) = stage.changeover(machine, standing.family.unwrap_or(NONE), job);
                 self.past_setup += setup;
+                standing.busy_until = went.end[at];
                 if !has_started {
                     let (begun, calendar) = (went.setup_start[at], stage.calendars.get(machine));
-                    busy_until = calendar.map_or(begun + setup, |days| days.set_up(begun, setup).1);
-                    if busy_until > self.now {
-                        self.shop.stages[index].crews.engage(busy_until);
-                    }
+                    standing.busy_until = calendar.map_or(begun + setup, |days| days.set_up(begun, setup).1);
+                    let crews = self.shop.stages[index].crews.iter_mut().filter(|_| standing.busy_until > now);
+                    crews.for_each(|crews| crews.hold(1, standing.busy_until));
                 }
-                self.shop.stages[index].ready[machine] = busy_until.max(self.now);
             }
-            last[machine] = job;
+            (standing.family, standing.is_set_up) = (Some(stage.family_of(job)), !has_started);
             let number = self.numbers[job];
             if !has_started {
-                confined[number] = machine;
                 self.shop.stages[index].underway.reserved.push((number, machine));
-            } else if number != NONE && self.next_stop(job, index).is_some() {
-                self.shop.release[number] = stage.onward::<true>(job, went.end[at]).max(self.now);
-                self.set_deadline(job, index, went.end[at] + stage.steps.max_wait(job));
-                blockers[machine].extend(stage.steps.blocking.then_some(job));
+                continue;
+            }
+            for need in stage.needs.of(job, machine).iter().filter(|_| went.end[at] > now) {
+                self.shop.resources[need.resource].hold(need.amount, went.end[at]);
+            }
+            if number != NONE && self.next_stop(job, index).is_some() {
+                self.shop.release[number] = stage.onward::<true>(job, went.end[at]).max(now);
+                self.hurry(job, index, went.end[at] + stage.steps.max_wait(job));
+                standing.blockers.extend(stage.steps.blocking.then_some(own));
             }
         }
-        let own = &mut self.shop.stages[index];
+        (0..whole.stages.len()).for_each(|index| self.open_stage(index, &standings));
+    }
+
+    fn open_stage(&mut self, index: usize, standings: &[Standing]) {
+        let (stage, own) = (&self.whole.stages[index], &mut self.shop.stages[index]);
+        let (mut confined, mut families) = (vec![NONE; self.shop.jobs], Vec::new());
+        own.underway.reserved.iter().for_each(|&(number, machine)| confined[number] = machine);
         own.confine(&confined);
-        for (machine, blockers) in blockers.iter().enumerate() {
-            let hold = |&job: &usize| Hold {
-                job: self.numbers[job],
+        for (machine, standing) in stage.ids.iter().map(|&id| &standings[id]).enumerate() {
+            own.ready[machine] = own.ready[machine].max(standing.busy_until);
+            let is_here = |blocker: &&Operation| (blocker.stage(), blocker.machine()) == (index, machine);
+            let hold = |blocker: &Operation| Hold {
+                job: self.numbers[blocker.job()],
                 machine,
-                transfer: stage.steps.transfer(job),
+                transfer: stage.steps.transfer(blocker.job()),
             };
-            own.underway.holds.extend(blockers.iter().map(hold));
+            own.underway.holds.extend(standing.blockers.iter().filter(is_here).map(hold));
+            families.extend(standing.family.map(|family| (machine, (!standing.is_set_up).then_some(family))));
         }
-        if let (Some(own_setups), Some(setups)) = (&mut own.setups, &stage.setups) {
-            let is_reserved = |machine| own.underway.reserved.iter().any(|pair| pair.1 == machine);
-            let used = last.iter().enumerate().filter(|&(_, &job)| job != NONE);
-            let standing =
-                used.map(|(at, &job)| (at, (!is_reserved(at)).then(|| setups.family[job])));
-            own_setups.open_in(stage.machines, &standing.collect::<Vec<_>>());
+        if let Some(setups) = &mut own.setups {
+            setups.open_in(stage.machines, &families);
+        }
+    }
+
+    /// A job that has no work left to plan still ends its order, and holds back those after it.
+    fn note_finished_jobs(&mut self) {
+        let (whole, stages) = (self.whole, self.whole.stages.len());
+        for job in (0..whole.jobs).filter(|&job| self.numbers[job] == NONE) {
+            let cells = (job * stages..(job + 1) * stages).filter(|&at| self.went.machine[at] >= 0);
+            let end = cells.map(|at| self.went.end[at]).fold(0, Time::max);
+            self.shop.lots.note_end(whole.lots.order_of(job), end);
+            for &(then, lag) in whole.after.successors(job) {
+                if let Some(release) = self.shop.release.get_mut(self.numbers[then]) {
+                    *release = (end + lag).max(*release);
+                }
+            }
         }
     }
 
@@ -142,28 +174,20 @@ impl<'a> Remainder<'a> {
         (!self.went.has_started(job * stages.len() + next, self.settled_until)).then_some(next)
     }
 
-    fn set_deadline(&mut self, job: usize, after_stage: usize, moment: Time) {
+    /// Gives the job's next operation a latest start.
+    fn hurry(&mut self, job: usize, after_stage: usize, moment: Time) {
         if let Some(next) = self.next_stop(job, after_stage).filter(|_| moment < NEVER) {
-            let deadlines = &mut self.shop.stages[next].underway.deadlines;
-            deadlines.resize(self.shop.jobs, NEVER);
-            deadlines[self.numbers[job]] = moment.min(deadlines[self.numbers[job]]);
+            self.shop.stages[next].pins.narrow(self.shop.jobs, self.numbers[job], (0, moment));
         }
     }
 
     /// What a plan for the whole shop says of the remainder.
     pub fn part_of(&self, whole: &Plan) -> Plan {
-        let mut plan = Plan::empty(&self.shop);
-        for (index, (stage, planned)) in self.shop.stages.iter().zip(&whole.stages).enumerate() {
-            for (job, number) in planned.order.iter().map(|&job| (job, self.numbers[job])) {
-                if number != NONE && stage.visits(number) {
-                    plan.record(index, number, planned.machine[job]);
-                    if planned.joins(job) {
-                        plan.join(index, number);
-                    }
-                }
-            }
-        }
-        plan
+        let waiting = whole.operations.iter().filter_map(|own| {
+            let number = self.numbers[own.job()];
+            (number != NONE && self.shop.stages[own.stage()].visits(number)).then(|| own.of_job(number))
+        });
+        Plan { operations: waiting.collect() }
     }
 
     /// Settles the frozen operations of `plan` at their times, and has `search` plan all else, from
@@ -178,37 +202,26 @@ impl<'a> Remainder<'a> {
             return search(&self.shop, Some(plan.clone()));
         }
         let (mut went, mut whole) = (self.joined(&plan.timetable(&self.shop).ok()?), old.clone());
-        for (index, planned) in whole.stages.iter_mut().enumerate() {
-            let stages = self.shop.stages.len();
-            planned.order.retain(|job| self.went.has_started(job * stages + index, self.now));
-        }
+        whole.operations.retain(|own| self.went.has_started(own.cell(self.whole), self.now));
         let mut settled = whole.clone();
-        self.add_to(&mut whole, plan, |_, _| true);
-        self.add_to(&mut settled, plan, |number, stage| anchor.is_frozen(number, stage));
-        for (at, _, stage, number) in self.cells() {
-            if !anchor.is_frozen(number, stage) {
-                went.machine[at] = -1;
-            }
+        self.add_to(&mut whole, plan, |_| true);
+        self.add_to(&mut settled, plan, |cell| anchor.is_frozen(cell));
+        for (at, ..) in self.cells().filter(|cells| !anchor.is_frozen(cells.1)) {
+            went.machine[at] = -1;
         }
         let keeps_setups = self.shop.stages.iter().any(|stage| !stage.underway.reserved.is_empty());
         let rest = Remainder::after(self.whole, &whole, &went, (self.now, NEVER), keeps_setups);
         let first =
-            Some(rest.part_of(&whole)).filter(|plan| plan.walk_briefly(&rest.shop).stuck.is_none());
+            Some(rest.part_of(&whole)).filter(|plan| plan.timed_briefly(&rest.shop).stuck.is_none());
         let found = (rest.shop.jobs > 0).then(|| search(&rest.shop, first))??;
-        rest.add_to(&mut settled, &found, |_, _| true);
+        rest.add_to(&mut settled, &found, |_| true);
         Some(self.part_of(&settled))
     }
 
-    /// Lists the operations of `plan` that are `wanted(number, stage)` in a plan of the whole.
-    fn add_to(&self, whole: &mut Plan, plan: &Plan, wanted: impl Fn(usize, usize) -> bool) {
-        for (index, planned) in plan.stages.iter().enumerate() {
-            for &number in planned.order.iter().filter(|&&number| wanted(number, index)) {
-                whole.record(index, self.jobs[number], planned.machine[number]);
-                if let Some(joins) = whole.stages[index].joins.get_mut(self.jobs[number]) {
-                    *joins = planned.joins(number);
-                }
-            }
-        }
+    /// Lists the operations of `plan` whose cells are `wanted` in a plan of the whole.
+    fn add_to(&self, whole: &mut Plan, plan: &Plan, wanted: impl Fn(usize) -> bool) {
+        let listed = plan.operations.iter().filter(|own| wanted(own.cell(&self.shop)));
+        whole.operations.extend(listed.map(|own| own.of_job(self.jobs[own.job()])));
     }
 
     /// The whole shop's number for a job here.
@@ -240,13 +253,12 @@ impl<'a> Remainder<'a> {
         Stuck { job: self.jobs[stuck.job], ..stuck }
     }
 
-    /// How many deadlines a timetable of the whole shop misses.
-    pub fn misses_of(&self, whole: &Timetable) -> usize {
-        let deadline =
-            |stage: usize, number: usize| self.shop.stages[stage].underway.deadline(number);
-        self.cells()
-            .filter(|&(at, _, stage, number)| whole.start[at] > deadline(stage, number))
-            .count()
+    /// What `plan` comes to if nothing starts sooner than in a timetable of the whole shop.
+    pub fn timed_like(&self, plan: &Plan, whole: &Timetable) -> Timed {
+        let (setup_start, mut start) = (vec![0; self.shop.operations()], vec![0; self.shop.operations()]);
+        self.cells().for_each(|(at, own, ..)| start[own] = whole.start[at]);
+        let wishes = Wishes { setup_start: &setup_start, start: &start };
+        plan.walk_by(&self.shop, Some(&wishes), Patience::full(&self.shop), |_, _| {})
     }
 
     /// The whole timetable: what has started, and then `rest`.

@@ -3,8 +3,8 @@
 use super::Problem;
 use crate::budget::{Span, Worker};
 use crate::control::Limits;
-use crate::dispatch::{Dispatcher, SoonestEnd, Sparing, Taste};
-use crate::model::{BARRED, Shop, Stage, Time};
+use crate::dispatch::{Dispatcher, SoonestEnd, Sparing, Taste, dispatch_in_time, in_time_nanos};
+use crate::model::{BARRED, NEVER, Shop, Stage, Time};
 use crate::plan::{Plan, Recorder};
 use crate::sort;
 use crate::timing::Stuck;
@@ -19,6 +19,9 @@ const MOST_PROMOTIONS: usize = 20;
 
 /// The nominal cost of dispatching every job once.
 pub fn dispatch_nanos(shop: &Shop) -> u64 {
+    if shop.has_ties {
+        return in_time_nanos(shop) + 100 * shop.visits as u64;
+    }
     let per_option = if shop.is_tied() {
         25
     } else if shop.has_rules() {
@@ -31,13 +34,17 @@ pub fn dispatch_nanos(shop: &Shop) -> u64 {
 
 /// A generous guess at the longest that any part of the search goes without a look at the clock.
 pub fn longest_step_nanos(shop: &Shop) -> u64 {
-    3 * dispatch_nanos(shop) + 1_000 * shop.jobs as u64
+    (if shop.has_ties { 1 } else { 3 }) * dispatch_nanos(shop) + 1_000 * shop.jobs as u64
 }
 
 /// A valid plan at once: by release and soonest end, or in rotation if there is no time for that.
 pub fn first_plan(shop: &Shop, limits: &Limits) -> Result<Plan, Stuck> {
-    let mut plan = Plan::empty(shop);
+    let mut plan = Plan::default();
     let mut order: Vec<usize> = (0..shop.jobs).collect();
+    if shop.has_ties {
+        sort::by_time(&mut order, &shop.release);
+        return first_plan_with_ties(shop, &pressing_first(shop, order, true));
+    }
     let needed = Duration::from_nanos(8 * dispatch_nanos(shop));
     let is_rushed = limits.time.is_some_and(|time| time + Duration::from_millis(10) < needed);
     if !is_rushed
@@ -71,6 +78,48 @@ pub fn first_plan(shop: &Shop, limits: &Limits) -> Result<Plan, Stuck> {
     Ok(plan)
 }
 
+/// It may have breaches. Each way is more careful than the last, and worse.
+fn first_plan_with_ties(shop: &Shop, order: &[usize]) -> Result<Plan, Stuck> {
+    for may_join in [true, false].into_iter().skip(usize::from(!shop.has_ovens())) {
+        let plan = dispatch_in_time(shop, order, &SoonestEnd, may_join);
+        if plan.timed_briefly(shop).stuck.is_none() {
+            return Ok(plan);
+        }
+    }
+    // One job after another, on machines that can keep its waits.
+    let (mut dispatcher, mut plan, mut ranks) = (Dispatcher::default(), Plan::default(), vec![0; shop.jobs]);
+    dispatcher.run(shop, order, &Sparing(shop), &mut plan);
+    dispatcher.stuck.map_or(Ok(()), Err)?;
+    shop.after.in_order(order).into_iter().enumerate().for_each(|(rank, job)| ranks[job] = rank);
+    plan.operations.iter_mut().for_each(|own| own.joins = false);
+    plan.operations.sort_by_key(|own| ranks[own.job()]);
+    plan.put_reservations_first(shop);
+    plan.timed(shop).stuck.map_or(Ok(plan), Err)
+}
+
+/// A complete plan for a shop with ties, which may have no valid times.
+pub fn any_plan(problem: &Problem, worker: &mut Worker) -> Plan {
+    let mut order: Vec<usize> = (0..problem.shop.jobs).collect();
+    (1..order.len()).for_each(|at| order.swap(at, worker.random.below(at + 1)));
+    worker.charge(dispatch_nanos(problem.shop));
+    dispatch_in_time(problem.shop, &order, &SoonestEnd, false)
+}
+
+/// Gives each job the place of the first that waits for it, and if `by_deadline`, puts first the jobs
+/// that have a deadline or a latest start.
+fn pressing_first(shop: &Shop, mut order: Vec<usize>, by_deadline: bool) -> Vec<usize> {
+    let mut keys = vec![(NEVER, 0); shop.jobs];
+    for (rank, &job) in order.iter().enumerate() {
+        let latest = shop.stages.iter().map(|stage| stage.pins.latest(job));
+        keys[job] = (if by_deadline { latest.fold(shop.deadline(job), Time::min) } else { NEVER }, rank);
+    }
+    for job in shop.after.in_order(&order).into_iter().rev() {
+        keys[job] = shop.after.successors(job).iter().map(|arc| keys[arc.0]).fold(keys[job], Ord::min);
+    }
+    order.sort_by_key(|&job| keys[job]);
+    order
+}
+
 /// A job that finds no place may have missed its last chance, such as a night of overtime.
 fn dispatch_stuck_jobs_first(
     shop: &Shop,
@@ -79,9 +128,9 @@ fn dispatch_stuck_jobs_first(
 ) -> Result<Plan, Stuck> {
     let (mut dispatcher, mut promoted) = (Dispatcher::default(), Vec::new());
     loop {
-        let mut plan = Plan::empty(shop);
+        let mut plan = Plan::default();
         dispatcher.run(shop, &order, taste, &mut plan);
-        let timed = || shop.can_fail.then(|| plan.walk(shop, |_, _, _, _| {}).stuck).flatten();
+        let timed = || shop.can_fail.then(|| plan.timed(shop).stuck).flatten();
         let Some(stuck) = dispatcher.stuck.or_else(timed) else { return Ok(plan) };
         if promoted.contains(&stuck.job) || promoted.len() == MOST_PROMOTIONS {
             return Err(stuck);
@@ -180,7 +229,15 @@ fn try_order(
         if !worker.spend(0, span) {
             return;
         }
-        let mut plan = Plan::empty(shop);
+        if shop.has_ties {
+            let order = pressing_first(shop, order.to_vec(), worker.random.below(2) == 0);
+            let plan = dispatch_in_time(shop, &order, &problem.pricing.taste(thrift), true);
+            worker.offer(plan.timed_briefly(shop).cost(shop, problem.objective), || plan);
+            worker.spend(dispatch_nanos(shop), span);
+            worker.check();
+            continue;
+        }
+        let mut plan = Plan::default();
         dispatcher.run(shop, order, &problem.pricing.taste(thrift), &mut plan);
         let mut cost = dispatcher.cost(shop, problem.objective);
         if shop.is_tied() && cost < worker.cost {

@@ -21,7 +21,7 @@ impl Cooling {
     }
 
     /// Starts higher, and ends as before.
-    pub fn bolder(self, factor: f64) -> Self {
+    pub fn reheated(self, factor: f64) -> Self {
         Self::new(self.first * factor, self.last)
     }
 }

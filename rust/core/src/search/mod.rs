@@ -1,8 +1,8 @@
 //! Ways to find better plans, behind one interface. Each works within the span that it is given.
 
-mod agenda;
 pub mod construct;
 mod cooling;
+mod exchange;
 mod halves;
 mod line;
 mod lists;
@@ -22,10 +22,10 @@ pub(crate) use relaxed::Relaxed;
 
 /// One run of a neighbourhood.
 #[derive(Clone, Copy)]
-pub(crate) struct Stint {
+pub(crate) struct Run {
     pub span: Span,
     /// How many times hotter than usual to begin.
-    pub boldness: f64,
+    pub reheat: f64,
     /// Differs from one run to the next, and between threads.
     pub number: usize,
 }
@@ -39,14 +39,14 @@ pub(crate) trait Neighbourhood: Sync {
     }
 
     /// Its claim on the time before anything has been earned; 0 if it does not apply.
-    fn promise(&self, problem: &Problem) -> f64;
+    fn prior_weight(&self, problem: &Problem) -> f64;
 
     /// Offers what it finds. Returns a plan if the finer neighbourhoods should go on from there.
     fn improve(
         &self,
         problem: &Problem,
         worker: &mut Worker,
-        stint: Stint,
+        run: Run,
         plan: &Plan,
     ) -> Option<Plan>;
 }
@@ -60,6 +60,6 @@ pub(crate) const NEIGHBOURHOODS: [&dyn Neighbourhood; 9] = [
     &paths::Paths { is_polish: true },
     &line::Line { is_relaxed: false },
     &tour::Tour,
-    &agenda::Tasks,
+    &exchange::Exchange,
     &lists::Lists,
 ];

@@ -5,7 +5,7 @@ use super::cooling::Cooling;
 use super::halves::Halves;
 use super::line::Line;
 use super::picks::{order_of_starts, shift};
-use super::{Neighbourhood, Problem, Stint};
+use super::{Neighbourhood, Problem, Run};
 use crate::budget::Worker;
 use crate::dispatch::Dispatcher;
 use crate::{Cost, INFEASIBLE, Part, Plan, as_float};
@@ -22,9 +22,10 @@ impl Neighbourhood for Orders {
         Part::Orders
     }
 
-    fn promise(&self, problem: &Problem) -> f64 {
+    fn prior_weight(&self, problem: &Problem) -> f64 {
         let has_a_faster_twin = Line::suits(problem) || Halves::suits(problem);
         match problem.is_exactly_additive() {
+            _ if problem.shop.has_ties => 0.0,
             true => {
                 1.2 * f64::from(
                     problem.is_identical() && problem.shop.stages.len() > 1 && !has_a_faster_twin,
@@ -39,11 +40,11 @@ impl Neighbourhood for Orders {
         &self,
         problem: &Problem,
         worker: &mut Worker,
-        stint: Stint,
+        run: Run,
         plan: &Plan,
     ) -> Option<Plan> {
-        let (shop, span) = (problem.shop, stint.span);
-        let heat = HEAT.bolder(stint.boldness).scaled(problem.pricing.unit);
+        let (shop, span) = (problem.shop, run.span);
+        let heat = HEAT.reheated(run.reheat).scaled(problem.pricing.unit);
         let (mut order, nanos) = (order_of_starts(shop, plan, 0), dispatch_nanos(shop));
         let mut judge = Judge { problem, thrift: 0.0, dispatcher: Dispatcher::default() };
         let (mut thrift, mut current) = (0.0, f64::INFINITY);
@@ -113,7 +114,7 @@ impl Judge<'_> {
 
     /// `None` if some job finds no place.
     fn plan(&mut self, order: &[usize]) -> Option<Plan> {
-        let (shop, mut plan) = (self.problem.shop, Plan::empty(self.problem.shop));
+        let (shop, mut plan) = (self.problem.shop, Plan::default());
         self.dispatcher.run(shop, order, &self.problem.pricing.taste(self.thrift), &mut plan);
         self.dispatcher.stuck.is_none().then_some(plan)
     }

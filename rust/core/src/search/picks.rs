@@ -3,10 +3,10 @@
 use crate::model::{NONE, Stage};
 use crate::random::Random;
 use crate::vector::MAX_LANES;
-use crate::{Plan, Shop, sort};
+use crate::{Operation, Plan, Shop, sort};
 
 /// Moves the entry at `from` to `to`.
-pub(super) fn shift(order: &mut [usize], from: usize, to: usize) {
+pub(super) fn shift<T>(order: &mut [T], from: usize, to: usize) {
     if from < to { order[from..=to].rotate_left(1) } else { order[to..=from].rotate_right(1) }
 }
 
@@ -23,23 +23,22 @@ pub(super) fn any_thrift(random: &mut Random) -> f64 {
 
 /// The order of a line's middle stage, which is nearest to that of every stage.
 pub(super) fn common_order(shop: &Shop, plan: &Plan) -> Vec<usize> {
-    plan.stages[(shop.stages.len() - 1) / 2].order.clone()
+    plan.in_stage((shop.stages.len() - 1) / 2).map(Operation::job).collect()
 }
 
 /// The plan in which a line's machines all take the jobs in one order.
 pub(super) fn plan_in_order(shop: &Shop, order: &[usize]) -> Plan {
-    let mut plan = Plan::empty(shop);
-    for planned in &mut plan.stages {
-        (planned.order, planned.machine) = (order.to_vec(), vec![0; shop.jobs]);
-    }
-    plan
+    let in_stage = |stage: usize| order.iter().map(move |&job| Operation::new(job, stage, 0));
+    Plan { operations: (0..shop.stages.len()).flat_map(in_stage).collect() }
 }
 
 /// The jobs in the order in which the plan starts them in a stage, or last did before it.
 pub(super) fn order_of_starts(shop: &Shop, plan: &Plan, stage: usize) -> Vec<usize> {
     let mut starts = shop.release.clone();
-    plan.walk(shop, |at, job, _, slot| {
-        starts[job] = if at <= stage { slot.start } else { starts[job] }
+    plan.walk(shop, |own, slot| {
+        if own.stage() <= stage {
+            starts[own.job()] = starts[own.job()].max(slot.start);
+        }
     });
     let mut order: Vec<usize> = (0..shop.jobs).collect();
     sort::by_time(&mut order, &starts);
@@ -58,6 +57,15 @@ impl Noise {
                 .map(|_| -libm::log(random.exponential() + 1e-12))
                 .collect(),
         )
+    }
+
+    /// The place drawn among at most [`MAX_LANES`] costs.
+    #[inline]
+    pub fn draw_among(&self, costs: &[f32], temperature: f32, random: &mut Random) -> usize {
+        let noise = &self.0[random.below(Self::DRAWS)..];
+        let values = costs.iter().zip(noise).map(|(cost, &noise)| cost - temperature * noise as f32);
+        let lower = |best: (usize, f32), own: (usize, f32)| if own.1 < best.1 { own } else { best };
+        values.enumerate().fold((0, f32::INFINITY), lower).0
     }
 
     /// The lane drawn among `(lane, cost)` pairs, or `None` to stay at `current`.

@@ -1,10 +1,12 @@
 //! What every neighbourhood reads.
 
+use super::exchange::Layout;
 use super::pricing::Pricing;
 use crate::bounds::Analysis;
 use crate::budget::Worker;
 use crate::vector::Level;
 use crate::{Cost, Objective, Part, Plan, Shop, Time};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 pub(crate) struct Problem<'a> {
@@ -20,6 +22,7 @@ pub(crate) struct Problem<'a> {
     pub(super) tails: Vec<Time>,
     /// The problem that this one relaxes, and this one's least makespan so far.
     pub(super) real: Option<(&'a Problem<'a>, AtomicI64)>,
+    pub(super) layout: OnceLock<Option<Layout>>,
 }
 
 impl<'a> Problem<'a> {
@@ -42,6 +45,7 @@ impl<'a> Problem<'a> {
             has_setups,
             tails: Vec::new(),
             real: None,
+            layout: OnceLock::new(),
         }
     }
 
@@ -54,6 +58,12 @@ impl<'a> Problem<'a> {
     pub(super) fn is_line(&self) -> bool {
         let stages = &self.shop.stages;
         stages.iter().all(|stage| stage.machines == 1 && !stage.choices.contains(&0))
+            && !self.shop.has_ties
+    }
+
+    /// The shop as the lanes see it, made when first wanted. `None` if it is too large for that.
+    pub(super) fn layout(&self) -> Option<&Layout> {
+        self.layout.get_or_init(|| Layout::new(self)).as_ref()
     }
 
     pub fn uses(&self, part: Part) -> bool {
@@ -75,7 +85,7 @@ impl<'a> Problem<'a> {
     }
 
     pub fn cost_of(&self, plan: &Plan) -> Cost {
-        let timed = plan.walk(self.shop, |_, _, _, _| {});
+        let timed = plan.timed(self.shop);
         if self.tails.is_empty() {
             timed.cost(self.shop, self.objective)
         } else {
@@ -97,7 +107,7 @@ impl<'a> Problem<'a> {
     /// Hands over a plan that was made without regard to some rules.
     pub(super) fn offer_guess(&self, worker: &mut Worker, mut plan: Plan) {
         plan.fit_to(self.shop);
-        let timed = plan.walk_briefly(self.shop);
+        let timed = plan.timed_briefly(self.shop);
         worker.charge(self.shop.operations() as u64 * if self.shop.is_tied() { 100 } else { 25 });
         worker.offer(timed.cost(self.shop, self.objective), || plan);
     }

@@ -15,8 +15,9 @@ pub(crate) struct Relaxed<'a> {
 }
 
 impl<'a> Relaxed<'a> {
-    /// `None` if the objective has nothing in common with a makespan.
+    /// `None` if the objective has nothing in common with a makespan, or the shop has ties.
     pub fn new(real: &'a Problem<'a>) -> Option<Self> {
+        (!real.shop.has_ties).then_some(())?;
         let mut shop = Cow::Borrowed(real.shop);
         if !real.is_additive() {
             shop.to_mut().relax();
@@ -42,7 +43,7 @@ impl<'a> Relaxed<'a> {
 
     fn tails(&self, plan: &Plan) -> Vec<Time> {
         let (shop, w) = (self.real.shop, &self.real.objective.weights);
-        let ends = plan.walk(shop, |_, _, _, _| {}).ends;
+        let ends = plan.timed(shop).ends;
         let most_late = ends.iter().zip(&shop.due).map(|(end, due)| end - due).fold(0, Time::max);
         let deadline = |job: usize| match w.max_tardiness > 0 {
             true => shop.due[job] + most_late,
@@ -59,7 +60,7 @@ impl<'a> Relaxed<'a> {
 impl Problem<'_> {
     fn is_additive(&self) -> bool {
         let stages = &self.shop.stages;
-        !self.shop.is_tied() && stages.iter().all(|s| s.crews.is_empty() && s.calendars.is_empty())
+        !self.shop.is_tied() && stages.iter().all(|s| s.crews.is_none() && s.calendars.is_empty())
     }
 
     /// Whether this is a makespan whose path lengths add up, so that it is its own relaxation.

@@ -5,7 +5,7 @@
 
 use super::cooling::Cooling;
 use super::picks::{common_order, plan_in_order};
-use super::{Neighbourhood, Problem, Stint};
+use super::{Neighbourhood, Problem, Run};
 use crate::budget::Worker;
 use crate::model::NONE;
 use crate::{Part, Plan, Shop, Time};
@@ -20,7 +20,7 @@ const HEAT: Cooling = Cooling::new(0.3, 0.03);
 pub(super) struct Tour;
 
 /// By `[from][to]`, the time between two starts. The last job stands for the empty line.
-fn distances(shop: &Shop, worker: &mut Worker, stint: Stint) -> Option<Vec<Time>> {
+fn distances(shop: &Shop, worker: &mut Worker, run: Run) -> Option<Vec<Time>> {
     let (jobs, stages) = (shop.jobs, &shop.stages);
     let mut starts = Vec::new();
     for job in 0..jobs {
@@ -40,7 +40,7 @@ fn distances(shop: &Shop, worker: &mut Worker, stint: Stint) -> Option<Vec<Time>
             table.push(gaps.fold(if from == NONE { shop.release[to] } else { 0 }, Time::max));
         }
         table.push(if from == NONE { 0 } else { end(from, stages.len() - 1) });
-        worker.spend(3 * shop.operations() as u64, stint.span).then_some(())?;
+        worker.spend(3 * shop.operations() as u64, run.span).then_some(())?;
     }
     Some(table)
 }
@@ -65,7 +65,7 @@ impl Neighbourhood for Tour {
         Part::Tour
     }
 
-    fn promise(&self, problem: &Problem) -> f64 {
+    fn prior_weight(&self, problem: &Problem) -> f64 {
         let (shop, unit) = (problem.shop, problem.pricing.unit);
         let steps = &shop.stages[..shop.stages.len() - 1];
         let is_tight = |stage: &crate::Stage| {
@@ -84,14 +84,14 @@ impl Neighbourhood for Tour {
         &self,
         problem: &Problem,
         worker: &mut Worker,
-        stint: Stint,
+        run: Run,
         plan: &Plan,
     ) -> Option<Plan> {
-        let (shop, span, size) = (problem.shop, stint.span, problem.shop.jobs + 1);
-        let table = distances(shop, worker, stint)?;
+        let (shop, span, size) = (problem.shop, run.span, problem.shop.jobs + 1);
+        let table = distances(shop, worker, run)?;
         let (candidates, between) =
             (candidates(&table, size), |from: usize, to: usize| table[from * size + to]);
-        let heat = HEAT.bolder(stint.boldness).scaled(problem.pricing.unit);
+        let heat = HEAT.reheated(run.reheat).scaled(problem.pricing.unit);
         // The empty line is at both ends.
         let mut tour = [vec![shop.jobs], common_order(shop, plan), vec![shop.jobs]].concat();
         let mut places = vec![0; size];

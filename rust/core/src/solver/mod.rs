@@ -4,7 +4,7 @@
 //! anneals from the best plan so far; between rounds exact search tries for a proof.
 
 mod bounding;
-mod lineages;
+mod incumbents;
 mod portfolio;
 mod replan;
 mod steady;
@@ -115,12 +115,12 @@ fn open<'a>(
     limits: &'a Limits,
     observer: &mut dyn Observer,
 ) -> Result<Team<'a>, Stuck> {
-    let mut board = Board::new(limits, observer, settings.seed, Plan::empty(shop));
+    let mut board = Board::new(limits, observer, settings.seed, Plan::default());
     board.sure_bound = sure_bound(shop, objective);
     match first {
         Ok(first) => board.adopt(first.cost(shop, objective), first.clone()),
         Err(stuck) if !exact::is_tiny(shop) && construct::is_hopeless(shop, stuck.job) => {
-            return Err(*stuck);
+            return Err(Stuck { is_certain: false, ..*stuck });
         }
         Err(_) => {}
     }
@@ -139,8 +139,9 @@ fn conclude(
         improve(problem, &mut team, observer);
     }
     let (plan, last, history) = team.finish((shop, objective), observer);
-    let stuck = (last.cost == INFEASIBLE).then(|| stuck.or(plan.walk(shop, |_, _, _, _| {}).stuck));
-    stuck.flatten().map_or(Ok(Outcome { plan, last, history }), Err)
+    let stuck = (last.cost == INFEASIBLE).then(|| stuck.or(plan.timed(shop).stuck));
+    let stuck = stuck.flatten().map(|stuck| Stuck { is_certain: last.bound == INFEASIBLE, ..stuck });
+    stuck.map_or(Ok(Outcome { plan, last, history }), Err)
 }
 
 fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
@@ -225,7 +226,8 @@ fn follow(
 ) -> Earnings {
     let (mut shop, mut plan) = (problem.shop.clone(), worker.best().clone());
     shop.stages[packing.stage].confine(&packing.machines);
-    plan.stages[packing.stage].machine.clone_from(&packing.machines);
+    let packed = plan.operations.iter_mut().filter(|own| own.stage() == packing.stage);
+    packed.for_each(|own| *own = own.on(packing.machines[own.job()]));
     worker.offer(plan.cost(&shop, problem.objective), || plan.clone());
     let Problem { objective, analysis, without, level, .. } = *problem;
     let confined = Problem::new(&shop, objective, analysis, without, level);

@@ -2,7 +2,7 @@
 
 use crate::budget::{Span, Worker};
 use crate::exact::is_tiny;
-use crate::search::{NEIGHBOURHOODS, Problem, Relaxed, Stint};
+use crate::search::{NEIGHBOURHOODS, Problem, Relaxed, Run, construct};
 use crate::{Cost, INFEASIBLE, Part, Plan, as_float};
 
 const COUNT: usize = NEIGHBOURHOODS.len();
@@ -57,12 +57,16 @@ impl<'a> Portfolio<'a> {
             return gains;
         }
         let number = self.round + worker.index;
-        let boldness = match self.is_repeat && number % 2 == 1 {
+        let reheat = match self.is_repeat && number % 2 == 1 {
             true => libm::exp2(3.0 * worker.random.unit()),
             false => 1.0,
         };
-        // Until there is a valid plan, only dispatching can make one.
+        // Until there is a valid plan, only dispatching can make one, or with ties, the general search.
         let is_stuck = worker.cost == INFEASIBLE;
+        if is_stuck && self.problem.shop.has_ties {
+            plan = construct::any_plan(self.problem, worker);
+        }
+        let can_begin = |part| !is_stuck || part == Part::Orders || self.problem.shop.has_ties;
         let relaxed =
             self.relaxed.as_ref().filter(|_| !is_stuck).map(|relaxed| relaxed.around(&plan));
         let problems = NEIGHBOURHOODS
@@ -71,10 +75,10 @@ impl<'a> Portfolio<'a> {
         let claims: [f64; COUNT] = std::array::from_fn(|at| {
             let part = NEIGHBOURHOODS[at].part();
             let problem = problems[at]
-                .filter(|problem| problem.uses(part) && (!is_stuck || part == Part::Orders));
+                .filter(|problem| problem.uses(part) && can_begin(part));
             let record = if total_earned > 0.0 { self.earned[at] / total_earned } else { 0.0 };
             problem.map_or(0.0, |problem| {
-                NEIGHBOURHOODS[at].promise(problem) * (BENEFIT_OF_DOUBT + record)
+                NEIGHBOURHOODS[at].prior_weight(problem) * (BENEFIT_OF_DOUBT + record)
             })
         });
         if claims == [0.0; COUNT] {
@@ -92,7 +96,7 @@ impl<'a> Portfolio<'a> {
             let found = NEIGHBOURHOODS[at].improve(
                 problem,
                 worker,
-                Stint { span, boldness, number },
+                Run { span, reheat, number },
                 &plan,
             );
             if before < INFEASIBLE / 2 {
@@ -111,7 +115,7 @@ impl<'a> Portfolio<'a> {
                     found.fit_to(self.problem.shop);
                 }
                 let cost = found
-                    .walk_briefly(self.problem.shop)
+                    .timed_briefly(self.problem.shop)
                     .cost(self.problem.shop, self.problem.objective);
                 if cost < INFEASIBLE {
                     (plan, leader) = (found, Some((at, cost)));

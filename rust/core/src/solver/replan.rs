@@ -5,7 +5,7 @@ use super::{Settings, analyse, search_limits, solve_analysed};
 use crate::control::{Limits, Observer, Outcome, Progress};
 use crate::replan::{Remainder, carried_forward};
 use crate::search::Problem;
-use crate::timing::Stuck;
+use crate::timing::{Breaches, Stuck};
 use crate::{Cost, Objective, Plan, Shop, Time, Timetable};
 
 /// A plan in progress. Jobs that `plan` lacks are new.
@@ -45,7 +45,7 @@ pub struct Replanned {
     pub moves: Vec<(usize, usize)>,
     /// How many frozen ones have moved, or been passed.
     pub thawed: usize,
-    /// With no move, and the new jobs last: the deadlines missed and the cost, if there are valid times.
+    /// With no move, and the new jobs last: the breaches and the cost, if there are valid times.
     pub unmoved: Option<(usize, Cost)>,
 }
 
@@ -66,7 +66,7 @@ pub fn replan(
     let mut attempt = |keeps_setups: bool| {
         let rest = Remainder::new(shop, &old, &went, now, keeps_setups);
         let carried = rest.part_of(&plan);
-        let carried_times = carried.walk(&rest.shop, |_, _, _, _| {});
+        let carried_times = carried.timed(&rest.shop);
         let (anchor, most_moves) =
             (rest.anchor(&old, &steadiness.frozen), steadiness.most_moves.unwrap_or(usize::MAX));
         let (outcome, known) = if rest.shop.jobs == 0 {
@@ -94,12 +94,13 @@ pub fn replan(
             (outcome.map_err(|stuck| rest.in_whole(stuck))?, analysis.terms.total())
         };
         let kept = kept.as_ref().filter(|_| keeps_setups && carried_times.stuck.is_none());
-        Ok((rest, anchor, outcome, known, kept.map(|table| (table, carried_times.setup))))
+        let kept = kept.map(|table| (table, rest.timed_like(&rest.part_of(&plan), table)));
+        Ok((rest, anchor, outcome, known, kept.filter(|kept| kept.1.stuck.is_none())))
     };
     // The news can leave no way to give each machine the job that it is being set up for.
     let (rest, anchor, outcome, known, kept) = attempt(true).or_else(|_: Stuck| attempt(false))?;
 
-    let timed = outcome.plan.walk(&rest.shop, |_, _, _, _| {});
+    let timed = outcome.plan.timed(&rest.shop);
     let mut table = rest.joined(&outcome.plan.timetable_with_late_setups(&rest.shop)?);
     let (ends, setup) = (table.job_ends(shop), rest.past_setup + timed.setup);
     let mut cost = objective.cost_of_any(shop, &ends, setup);
@@ -108,21 +109,19 @@ pub fn replan(
     let sums = objective.without_peaks();
     let constant =
         sums.cost_of_any(shop, &ends, setup) - sums.cost(&rest.shop, &timed.ends, timed.setup);
-    let bound = match timed.missed {
+    let bound = match timed.breaches.count {
         _ if rest.shop.jobs == 0 => cost,
         0 => outcome.last.bound + constant,
         _ => known + constant,
     };
-    let (mut moves, mut thawed) = (Vec::new(), 0);
-    for (stage, own) in anchor.moves(&rest.shop, &outcome.plan).iter().enumerate() {
-        moves.extend(own.jobs.iter().map(|&number| (rest.job(number), stage)));
-        thawed += own.thawed;
-    }
+    let (moved, stages) = (anchor.moves(&rest.shop, &outcome.plan), shop.stages.len());
+    let in_whole = |&cell: &usize| (rest.job(cell / stages), cell % stages);
+    let (mut moves, mut thawed) = (moved.cells.iter().map(in_whole).collect::<Vec<_>>(), moved.thawed);
     let mut unmoved = rank_in_whole(shop, objective, &rest, &rest.part_of(&plan));
-    let mut rank = (timed.missed, cost);
-    if let Some((kept, setup)) = kept {
-        let its_cost = objective.cost_of_any(shop, &kept.job_ends(shop), rest.past_setup + setup);
-        let its_rank = (rest.misses_of(kept), its_cost);
+    let mut rank = (timed.breaches, cost);
+    if let Some((kept, its)) = kept {
+        let its_cost = objective.cost_of_any(shop, &kept.job_ends(shop), rest.past_setup + its.setup);
+        let its_rank = (its.breaches, its_cost);
         if its_rank < rank || (its_rank == rank && plan == old) {
             (table, cost, rank, moves, thawed) = (kept.clone(), its_cost, its_rank, Vec::new(), 0);
         }
@@ -137,8 +136,8 @@ pub fn replan(
         observer.refuted(bound, cost);
         bound = 0;
     }
-    let penalty = objective.penalty(&rest.shop, timed.missed);
-    let worse = objective.penalty(&rest.shop, timed.missed + 1);
+    let penalty = objective.penalty(&rest.shop, timed.breaches);
+    let worse = penalty.saturating_add(objective.ceiling(&rest.shop));
     let steps = outcome.history.iter().filter(|step| step.cost < worse);
     let history = steps.map(|step| Progress {
         cost: (step.cost - penalty + shift).max(cost),
@@ -153,20 +152,20 @@ pub fn replan(
         departures: rest.departures,
         moves,
         thawed,
-        unmoved,
+        unmoved: unmoved.map(|(breaches, cost)| (breaches.count, cost)),
     })
 }
 
-/// The deadlines missed by a plan for the rest, and its cost with what has started.
+/// The breaches of a plan for the rest, and its cost with what has started.
 fn rank_in_whole(
     shop: &Shop,
     objective: &Objective,
     rest: &Remainder,
     plan: &Plan,
-) -> Option<(usize, Cost)> {
+) -> Option<(Breaches, Cost)> {
     let ends = rest.joined(&plan.timetable(&rest.shop).ok()?).job_ends(shop);
-    let timed = plan.walk(&rest.shop, |_, _, _, _| {});
-    Some((timed.missed, objective.cost_of_any(shop, &ends, rest.past_setup + timed.setup)))
+    let timed = plan.timed(&rest.shop);
+    Some((timed.breaches, objective.cost_of_any(shop, &ends, rest.past_setup + timed.setup)))
 }
 
 /// Under makespan or greatest tardiness alone, the cost that started work has fixed.

@@ -1,6 +1,6 @@
 //! Solves within a number of moves from an old plan.
 
-use super::lineages::Lineages;
+use super::incumbents::Incumbents;
 use super::team::Team;
 use super::{LONGEST_ROUND, Settings, first_round_nanos, solve, solve_analysed};
 use crate::anchor::Anchor;
@@ -9,11 +9,10 @@ use crate::budget::Board;
 use crate::control::{Limits, Observer, Outcome, Unheard};
 use crate::exact::is_tiny;
 use crate::model::{NEVER, NONE};
-use crate::plan::Recorder;
 use crate::replan::Remainder;
 use crate::search::{Held, Problem, Steady};
 use crate::timing::Stuck;
-use crate::{Plan, Shop};
+use crate::{Operation, Plan, Shop};
 
 /// The most that [`repaired`] may take.
 const FOR_REPAIR: f64 = 0.2;
@@ -25,36 +24,21 @@ const FOR_PORTFOLIO: f64 = 0.75;
 
 /// The plan without its machines that will be gone.
 fn without_lost_machines(shop: &Shop, mut plan: Plan) -> Plan {
-    for (stage, planned) in shop.stages.iter().zip(&mut plan.stages) {
-        planned
-            .machine
-            .iter_mut()
-            .filter(|machine| stage.loses(**machine))
-            .for_each(|machine| *machine = NONE);
-    }
+    let lost = plan.operations.iter_mut().filter(|own| shop.stages[own.stage()].loses(own.machine()));
+    lost.for_each(|own| *own = own.on(NONE));
     plan
 }
 
 /// `old`, but with the operations that are under way in front, and placed as in `other`.
 fn with_front_of(shop: &Shop, old: &Plan, other: &Plan) -> Plan {
-    let mut plan = Plan::empty(shop);
-    for (index, stage) in shop.stages.iter().enumerate() {
-        let is_urgent = |job| stage.underway.deadline(job) < NEVER || stage.underway.awaits(job);
-        for (planned, in_front) in [(&other.stages[index], true), (&old.stages[index], false)] {
-            // By machine: whether a job of the load in hand has been listed.
-            let mut is_open = vec![false; stage.machines];
-            for &job in &planned.order {
-                let is_open = &mut is_open[planned.machine[job]];
-                *is_open &= planned.joins(job);
-                if is_urgent(job) == in_front {
-                    plan.record(index, job, planned.machine[job]);
-                    if std::mem::replace(is_open, true) {
-                        plan.join(index, job);
-                    }
-                }
-            }
-        }
-    }
+    let is_urgent = |own: Operation| {
+        let stage = &shop.stages[own.stage()];
+        stage.pins.latest(own.job()) < NEVER || stage.underway.awaits(own.job())
+    };
+    let (mut plan, mut rest) = (other.clone(), old.clone());
+    plan.remove(shop, |own| !is_urgent(own));
+    rest.remove(shop, is_urgent);
+    plan.operations.append(&mut rest.operations);
     plan
 }
 
@@ -78,7 +62,7 @@ pub(super) fn repaired(
     let board = Board::new(&limits, observer, settings.seed, carried.clone());
     let mut team = Team::new(board, settings);
     let steady = Steady { problem, anchor, most_moves: most_moves.min(MOVES_TO_REPAIR) };
-    let mut plans = Lineages { near: steady.hold(carried.clone()), loose: None };
+    let mut plans = Incumbents { near: steady.hold(carried.clone()), loose: None };
     let longest = first_round_nanos(shop).saturating_mul(LONGEST_ROUND);
     let until = team.board.clock(0).saturating_add(longest);
     plans.anneal(&steady, (&mut team, observer), until, |_| false);
@@ -98,10 +82,9 @@ pub(super) fn solve_steadily(
     observer: &mut dyn Observer,
 ) -> Result<Outcome, Stuck> {
     let Problem { shop, objective, .. } = *problem;
-    let timed = carried.walk(shop, |_, _, _, _| {});
-    let operations: usize = shop.stages.iter().map(|stage| stage.visitors().count()).sum();
-    let has_choices = most_moves > 0 || anchor.size() < operations || shop.has_crews();
-    let is_settled = !has_choices && timed.stuck.is_none() && timed.missed == 0;
+    let timed = carried.timed(shop);
+    let has_choices = most_moves > 0 || anchor.size() < shop.visits || shop.has_claims();
+    let is_settled = !has_choices && timed.stuck.is_none() && timed.breaches.count == 0;
     let mut board = Board::new(limits, observer, settings.seed, carried.clone());
     board.sure_bound = sure_bound(shop, objective);
     let mut team = Team::new(board, settings);
@@ -120,7 +103,7 @@ pub(super) fn solve_steadily(
     let steady = Steady { problem, anchor, most_moves };
     let near =
         steady.hold(carried.clone()).or_else(|| steady.hold(without_lost_machines(shop, carried)));
-    let mut plans = Lineages { near, loose: steady.hold(free.plan.clone()) };
+    let mut plans = Incumbents { near, loose: steady.hold(free.plan.clone()) };
 
     let moves_are_free = plans.loose.as_ref().is_some_and(|loose| loose.moves <= most_moves);
     if let Some(near) = plans.near.as_ref().filter(|near| near.missed > 0) {

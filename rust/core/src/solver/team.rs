@@ -87,17 +87,18 @@ impl<'a> Team<'a> {
     ) -> (Plan, Progress, Vec<Progress>) {
         let board = &mut self.board;
         if shop.has_crews()
+            && !shop.is_woven
             && shop.operations() <= MOST_OPERATIONS_TO_TIDY
             && board.cost < INFEASIBLE
         {
             let rank = |plan: &Plan| {
                 let mut starts = 0;
-                let timed = plan.walk(shop, |_, _, _, slot| starts += Cost::from(slot.start));
+                let timed = plan.walk(shop, |_, slot| starts += Cost::from(slot.start));
                 (timed.cost(shop, objective), starts)
             };
             let mut in_turn = board.plan.clone();
             in_turn.fit_to(shop);
-            if in_turn.walk_briefly(shop).stuck.is_none()
+            if in_turn.timed_briefly(shop).stuck.is_none()
                 && let tidied = rank(&in_turn)
                 && tidied < rank(&board.plan)
             {

@@ -3,7 +3,7 @@
 //! `RULES = false` compiles the rules away, for stages that have none.
 
 use super::{Slot, Turn};
-use crate::model::{Crews, NONE, Stage, Time};
+use crate::model::{NONE, Resource, Stage, Time};
 
 /// The state of a stage's machines and crews while its operations are being placed.
 #[derive(Debug, Clone, Default)]
@@ -12,8 +12,7 @@ pub struct Floor {
     pub free: Vec<Time>,
     /// Each machine's latest job, or [`NONE`]. Kept only under `RULES`.
     pub last: Vec<usize>,
-    /// When each crew is next free, soonest first.
-    crews: Vec<Time>,
+    crews: Option<Resource>,
     /// The changeover time so far.
     pub total_setup: Time,
 }
@@ -66,7 +65,8 @@ impl Floor {
         arrival: Time,
     ) -> Turn {
         let setup = if RULES { stage.setup(machine, self.last[machine], job) } else { 0 };
-        let (free, crew) = (self.free[machine], self.crews.first_free());
+        let crews = self.crews.as_ref().filter(|_| setup > 0);
+        let (free, crew) = (self.free[machine], crews.map_or(0, |crews| crews.free_for(1)));
         Turn { free, crew, setup, arrival, work: stage.time(job, machine) }
     }
 
@@ -90,8 +90,8 @@ impl Floor {
         if RULES {
             self.last[machine] = job;
             self.total_setup += slot.setup;
-            if slot.setup > 0 {
-                self.crews.engage(slot.setup_end);
+            if let Some(crews) = self.crews.as_mut().filter(|_| slot.setup > 0) {
+                crews.hold(1, slot.setup_end);
             }
         }
     }

@@ -4,22 +4,29 @@
 //! delay, and a later input never gives an earlier output. So the decisions of a plan have least
 //! valid times, if they have any, and some plan is optimal.
 //!
-//! A `Network` finds those times for any plan. A [`Floor`] finds them faster where operations are
-//! appended one by one and move nothing before them, and a `Passage` does so with whole jobs.
+//! A `Network` finds those times for any plan under any rules, and is their definition. A [`Floor`]
+//! finds them faster in a stage where no operation moves one before it.
 
+mod batch;
+mod breaches;
 mod clock;
+mod draft;
 mod floor;
 mod network;
-mod passage;
 mod settle;
+mod timer;
 mod turn;
 
+pub(crate) use batch::Batch;
+pub use breaches::Breaches;
 pub(crate) use clock::{Clock, Wishes};
+pub(crate) use draft::{Draft, Offer};
 pub use floor::Floor;
 pub(crate) use network::Network;
-pub(crate) use passage::{Bay, Passage};
 pub(crate) use settle::Patience;
 pub use settle::Stuck;
+pub use timer::Timed;
+pub(crate) use timer::Timer;
 pub use turn::{Slot, Turn};
 
 #[cfg(test)]

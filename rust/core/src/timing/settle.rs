@@ -1,14 +1,13 @@
 //! Raises a network's times until every rule holds.
 //!
-//! One pass in the plan's order is enough unless a longest wait or blocking binds. If one does, the
-//! loads are ranked so that few depend on a later one, and are admitted one by one, with passes
+//! One pass in the plan's order is enough unless a load waits for one that is listed after it, as by
+//! a longest wait or blocking. If one does, the loads are ranked so that few depend on a later one, and are admitted one by one, with passes
 //! over whatever each admission has outdated.
 
 use super::network::{Load, Network};
-use super::{Clock, Turn};
-use crate::model::{Crews, NONE, Shop, Time};
-use crate::{InputError, StagePlan};
-use std::ops::Range;
+use super::{Clock, Slot, Turn};
+use crate::model::{NONE, Shop, Time};
+use crate::{InputError, Operation, Plan};
 
 /// An operation for which no times were found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,15 +20,22 @@ pub struct Stuck {
     pub is_certain: bool,
 }
 
-impl From<Stuck> for InputError {
-    fn from(stuck: Stuck) -> Self {
-        let cause = "it could not be placed so as to keep max_wait, blocking, capacity, shifts and \
-                     unbroken work all at once";
-        Self::at(stuck.job, stuck.stage, cause)
+impl Stuck {
+    /// An operation that is certain to have no times.
+    pub(crate) fn at(operation: Operation) -> Self {
+        Self { job: operation.job(), stage: operation.stage(), is_certain: true }
     }
 }
 
-/// When to give up on times that keep rising. Only a calendar or a crew can still bring them to
+impl From<Stuck> for InputError {
+    fn from(stuck: Stuck) -> Self {
+        let cause = "it could not be placed so as to keep max_wait, blocking, capacity, shifts, \
+                     unbroken work and its ties all at once";
+        Self { is_proved: stuck.is_certain, ..Self::at(stuck.job, stuck.stage, cause) }
+    }
+}
+
+/// When to give up on times that keep rising. Only a calendar or a resource can still bring them to
 /// rest once there have been more passes than loads.
 #[derive(Clone, Copy)]
 pub(crate) struct Patience {
@@ -78,29 +84,23 @@ impl Order {
 }
 
 impl Network {
-    /// Finds the least times of a section, which jobs reach at `arrivals`.
+    /// Finds the least times of a plan.
     pub fn settle(
         &mut self,
-        (shop, section): (&Shop, Range<usize>),
-        plan: &[StagePlan],
-        arrivals: &[Time],
+        shop: &Shop,
+        plan: &Plan,
         clock: &impl Clock,
         patience: Patience,
     ) -> Result<(), Stuck> {
-        let stages = &shop.stages[section.clone()];
-        self.link(shop, section, plan).map_err(|(job, stage)| Stuck {
-            job,
-            stage,
-            is_certain: true,
-        })?;
+        self.link(shop, plan).map_err(Stuck::at)?;
         let (count, mut order) = (self.loads.len(), std::mem::take(&mut self.order));
         order.is_outdated.clear();
         order.is_outdated.resize(count, true);
         order.rank.clear();
         order.rank.resize(count, NONE);
         let step = |network: &mut Self, order: &mut Order, load: usize| {
-            network.time(shop, arrivals, clock, order, load);
-            let is_in_time = network.loads[load].slot.end <= patience.until;
+            let is_supplied = network.time(shop, clock, order, load);
+            let is_in_time = is_supplied && network.loads[load].slot.end <= patience.until;
             is_in_time.then_some(()).ok_or_else(|| network.stuck(load, true))
         };
         let mut work = || {
@@ -109,7 +109,7 @@ impl Network {
                 return Ok(());
             }
             self.rank(shop, &mut order);
-            let is_linear = stages.iter().all(|s| s.calendars.is_empty() && s.crews.is_empty());
+            let is_linear = self.claims.all.is_empty() && shop.stages.iter().all(|stage| stage.calendars.is_empty());
             for admitted in 0..count {
                 let (mut first, mut reach, mut passes, mut spent) = (admitted, admitted, 0, 0);
                 while first <= admitted {
@@ -148,60 +148,64 @@ impl Network {
     }
 
     /// Times one load from its neighbours, and outdates those that its new times bear on.
+    /// `false` if a setup that is under way has lost what it holds.
     #[inline]
-    fn time(
-        &mut self,
-        shop: &Shop,
-        arrivals: &[Time],
-        clock: &impl Clock,
-        order: &mut Order,
-        at: usize,
-    ) {
+    fn time(&mut self, shop: &Shop, clock: &impl Clock, order: &mut Order, at: usize) -> bool {
         order.is_outdated[at] = false;
         self.steps += 1;
         let (load, loads) = (self.loads[at], &self.loads);
         let stage = &shop.stages[load.stage];
-        let crews = |from: usize| from..from + stage.crews.len();
-        let crew = self.crews.get(load.crews.0).copied().unwrap_or(0);
-        let (setup, work) = (load.slot.setup, load.work);
-        let mut turn = Turn { free: stage.ready[load.machine], crew, setup, arrival: 0, work };
-        let mut end_from = 0;
+        let Load { slot: Slot { setup, .. }, earliest: arrival, work, .. } = load;
+        let mut turn = Turn { free: stage.ready[load.machine], crew: 0, setup, arrival, work };
+        let (mut end_from, mut supplied) = (0, 0);
         for visit in self.members(at) {
-            let after =
-                |last: &Load| shop.stages[last.stage].onward::<true>(visit.job, last.slot.end);
-            turn.arrival =
-                turn.arrival.max(loads.get(visit.previous).map_or(arrivals[visit.job], after));
+            if let Some(last) = loads.get(visit.previous) {
+                let arrival = shop.stages[last.stage].onward::<true>(visit.job, last.slot.end);
+                turn.arrival = turn.arrival.max(arrival);
+            }
             if let Some(next) = loads.get(visit.next) {
                 end_from = end_from.max(next.slot.start - stage.steps.max_wait(visit.job));
             }
         }
         if let Some(before) = loads.get(load.before) {
             turn.free = before.slot.end;
-            turn.arrival =
-                turn.arrival.max(before.slot.start + Time::from(stage.is_oven(load.machine)));
-            for visit in self.members(load.before).take_while(|_| stage.steps.blocking) {
+            let is_apart = before.stage == load.stage && stage.is_oven(load.machine);
+            turn.arrival = turn.arrival.max(before.slot.start + Time::from(is_apart));
+            let steps = &shop.stages[before.stage].steps;
+            for visit in self.members(load.before).take_while(|_| steps.blocking) {
                 let next_start = loads.get(visit.next).map_or(0, |next| next.slot.start);
-                turn.free = turn.free.max(stage.steps.blocked_until(visit.job, next_start));
+                turn.free = turn.free.max(steps.blocked_until(visit.job, next_start));
             }
         }
-        for &(next, _, transfer) in self.holds.iter().filter(|hold| hold.1 == at) {
-            turn.free = turn.free.max(loads[next].slot.start - transfer);
+        for arc in self.arcs_in.of(at) {
+            match (arc.is_hold, loads[arc.from].slot) {
+                (true, from) => turn.free = turn.free.max(from.start + arc.lag),
+                (false, from) => turn.arrival = turn.arrival.max(from.end + arc.lag),
+            }
         }
+        for claim in self.claims.of(at) {
+            let own = if claim.resource == NONE { &mut turn.crew } else { &mut supplied };
+            *own = self.found_by(shop, claim).free_for(claim.amount).max(*own);
+        }
+        if supplied > stage.underway.since && stage.underway.awaits(self.visits[load.leader].job) {
+            return false;
+        }
+        turn.free = turn.free.max(supplied);
         let jobs = self.members(at).map(|visit| visit.job);
         let slot = clock.slot(shop, (load.stage, load.machine), jobs, turn, end_from);
-        if load.crews.0 != NONE {
-            let before = self.crews.len();
-            self.crews.extend_from_within(crews(load.crews.0));
-            self.crews[before..].engage(slot.setup_end);
-            if self.crews[before..] != self.crews[crews(load.crews.1)] {
-                self.crews.copy_within(before.., load.crews.1);
-                order.outdate(load.next_for_crews);
+        for place in self.claims.places(at) {
+            let (claim, mut left) = (self.claims.all[place], std::mem::take(&mut self.spare));
+            left.clone_from(self.found_by(shop, &claim));
+            left.hold(claim.amount, if claim.resource == NONE { slot.setup_end } else { slot.end });
+            if left != self.left[place] {
+                std::mem::swap(&mut left, &mut self.left[place]);
+                order.outdate(claim.next);
             }
-            self.crews.truncate(before);
+            self.spare = left;
         }
         self.loads[at].slot = slot;
         if (slot.start, slot.end) == (load.slot.start, load.slot.end) {
-            return;
+            return true;
         }
         order.outdate(load.after);
         for visit in self.members(at) {
@@ -215,7 +219,8 @@ impl Network {
                 order.outdate(last.after);
             }
         }
-        self.holds.iter().filter(|hold| hold.0 == at).for_each(|hold| order.outdate(hold.1));
+        self.arcs_out.of(at).iter().for_each(|arc| order.outdate(arc.to));
+        true
     }
 
     /// Ranks each load as late as possible: just before the first that needs it, going by the jobs'
@@ -242,7 +247,10 @@ impl Network {
                 if load.before != NONE && shop.stages[load.stage].steps.blocking {
                     stack.extend(self.members(load.before).map(|visit| (visit.next, false)));
                 }
-                stack.extend([(load.before, false), (load.last_for_crews, false)]);
+                stack.extend(self.arcs_in.of(at).iter().map(|arc| (arc.from, false)));
+                stack.push((load.before, false));
+                let rivals = self.claims.of(at).iter().filter_map(|own| self.claims.all.get(own.previous));
+                stack.extend(rivals.map(|claim| (claim.load, false)));
             }
         }
     }

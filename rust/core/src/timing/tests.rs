@@ -42,7 +42,7 @@ fn appending_jobs_gives_the_least_times_of_their_plan() {
         let shop = shop(seed, Kind::real(9));
         let (plan, dispatcher) = dispatched(&shop, &mut Random::new(seed, 1));
         if dispatcher.stuck.is_none() {
-            let timed = plan.walk(&shop, |_, _, _, _| {});
+            let timed = plan.timed(&shop);
             assert_eq!(
                 (timed.stuck, timed.ends, timed.setup),
                 (None, dispatcher.ends, dispatcher.total_setup),
@@ -63,7 +63,7 @@ fn any_plan_that_is_timed_keeps_its_steps_and_its_machines() {
                 shuffled(planned.order.len(), random).iter().map(|&at| planned.order[at]).collect();
             planned.mend_loads(stage, &mut Vec::new());
         }
-        let (None, false) = (dispatcher.stuck, plan.walk_briefly(&shop).stuck.is_some()) else {
+        let (None, false) = (dispatcher.stuck, plan.timed_briefly(&shop).stuck.is_some()) else {
             continue;
         };
         let slots = slots(&shop, &plan).unwrap();

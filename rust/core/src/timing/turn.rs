@@ -20,7 +20,7 @@ pub struct Slot {
 /// What an operation needs, and when each thing is there.
 #[derive(Debug, Clone, Copy)]
 pub struct Turn {
-    /// When the machine is free.
+    /// When the machine is free, and the resources that are held with it.
     pub free: Time,
     /// When a crew is free.
     pub crew: Time,

@@ -2,7 +2,7 @@
 
 use super::block::{Block, Input};
 use super::lanes::{Lanes, binary_lane_methods};
-use super::{MAX_LANES, Routine, Rows, transpose};
+use super::{EightRoutine, MAX_LANES, Routine, Rows, transpose};
 use crate::{Cost, Objective};
 use std::arch::x86_64::*;
 use std::mem::transmute;
@@ -24,6 +24,11 @@ pub(super) fn decode(
 #[target_feature(enable = "avx2")]
 pub(super) fn run<R: Routine>(routine: R) -> R::Output {
     routine.run::<Avx2>()
+}
+
+#[target_feature(enable = "avx2")]
+pub(super) fn run_eight(routine: impl EightRoutine) {
+    routine.run::<Avx2>();
 }
 
 impl Avx2 {
@@ -93,6 +98,12 @@ impl Lanes for Avx2 {
     fn to_array(self) -> [i32; MAX_LANES] {
         // SAFETY: any 64 bytes are sixteen integers.
         unsafe { transmute([self, Self::ZERO]) }
+    }
+
+    #[inline(always)]
+    fn to_floats(self) -> Self::Floats {
+        // SAFETY: the CPU has AVX2; see `Lanes`.
+        super::floats::x86::Eight(unsafe { _mm256_cvtepi32_ps(self.0) })
     }
 
     #[inline(always)]

@@ -69,6 +69,11 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn to_floats(self) -> Self::Floats {
+        self.0.round_float()
+    }
+
+    #[inline(always)]
     fn load(values: &[i32]) -> Self {
         let values = &values[..8];
         Self(i32x8::new(from_fn(|lane| values[lane])))

@@ -73,7 +73,7 @@ impl Tables {
         let is_stated = |stage: &Stage| {
             let entries =
                 stage.setups.as_ref().map_or(0, |s| s.families * s.families * stage.machines);
-            stage.crews.is_empty()
+            stage.crews.is_none()
                 && stage.calendars.is_empty()
                 && stage.underway.reserved.is_empty()
                 && entries <= MOST_SETUPS

@@ -170,7 +170,7 @@ impl<'a> Sequences<'a> {
             self.jobs[job].turn(step);
         }
         self.tolls.iter_mut().flatten().for_each(|toll| toll.turn(step));
-        if !view.stage.crews.is_empty() {
+        if view.stage.crews.is_some() {
             let available = shift.time_until(aim).max(1) as f64;
             self.crew.slope = (self.crew.slope / available - 1.0).min(1.0);
             self.crew.turn(step * view.jobs.len() as f64 / available);

@@ -84,7 +84,7 @@ impl<'a> Slots<'a> {
 
     /// `None` if time ran out, or the shop is too large.
     fn open(&self, worker: &mut Worker, span: Span) -> Option<State<'a>> {
-        let (shop, ends) = (self.shop, worker.best().walk(self.shop, |_, _, _, _| {}).ends);
+        let (shop, ends) = (self.shop, worker.best().timed(self.shop).ends);
         let (first, last) = (shop.release.iter().min()?, ends.iter().max()?);
         let until = last + (last - first) / 8 + 1;
         let mut go_on = || worker.spend(300, span);

@@ -134,6 +134,15 @@ impl Calendar {
         self.staffed.window(moment)
     }
 
+    /// The same for processing that has begun, which may go on unattended.
+    pub(crate) fn running_window(&self, moment: Time) -> (Time, Time) {
+        self.running().window(moment)
+    }
+
+    pub(crate) fn is_unbroken(&self) -> bool {
+        self.is_unbroken
+    }
+
     /// The start and end of a setup that may begin at `earliest`.
     #[inline(always)]
     pub fn set_up(&self, earliest: Time, setup: Time) -> (Time, Time) {

@@ -10,7 +10,6 @@ mod steps;
 mod underway;
 
 pub use calendar::Calendar;
-pub use crews::Crews;
 pub use ovens::Ovens;
 pub use setups::Setups;
 pub use steps::Steps;
@@ -56,6 +55,11 @@ pub(super) const RULES: [Rule; 5] =
 /// The entries of some jobs; an empty table stays empty.
 pub(super) fn of_jobs<T: Copy, C: FromIterator<T>>(table: &[T], jobs: &[usize]) -> C {
     jobs.iter().filter_map(|&job| table.get(job).copied()).collect()
+}
+
+/// The same, for entries that must be cloned.
+pub(super) fn cloned_for<T: Clone>(table: &[T], jobs: &[usize]) -> Vec<T> {
+    jobs.iter().filter_map(|&job| table.get(job).cloned()).collect()
 }
 
 #[cfg(test)]

@@ -84,8 +84,12 @@ impl Ovens {
 
     /// The job's share of a full load that takes `time`, rounded down.
     pub fn share(&self, job: usize, machine: usize, time: Time) -> Time {
-        let of =
-            |capacity: i64| i128::from(time) * i128::from(self.size[job]) / i128::from(capacity);
-        self.capacity(machine).map_or(time, |capacity| of(capacity.max(1)) as Time)
+        self.share_of(job, machine, time.into()) as Time
+    }
+
+    /// The same, in any finer unit.
+    pub fn share_of(&self, job: usize, machine: usize, whole: i128) -> i128 {
+        let of = |capacity: i64| whole * i128::from(self.size[job]) / i128::from(capacity.max(1));
+        self.capacity(machine).map_or(whole, of)
     }
 }

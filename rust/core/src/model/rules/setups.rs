@@ -19,7 +19,12 @@ pub struct Setups {
     initial_stride: usize,
     /// The longest changeover.
     pub longest: Time,
+    /// Whether any is forbidden.
+    pub forbids: bool,
 }
+
+/// A table's entry for a changeover that is forbidden.
+const FORBIDDEN: Time = -1;
 
 pub(super) const RULE: Rule = Rule { fits, admit, apply };
 
@@ -38,18 +43,24 @@ fn fits(spec: &StageSpec, jobs: usize) -> bool {
 fn admit(scale: &mut Scale, index: usize, spec: &StageSpec) -> Result<(), InputError> {
     let (at, sides) = ([index], [spec.families; 2]);
     let depth = if spec.setup.len() > sides[0] * sides[0] { 2 } else { 1 };
-    scale.admit(spec.setup, false, place("setup", &at, &sides[..depth]))?;
+    scale.admit(spec.setup, true, place("setup", &at, &sides[..depth]))?;
     let depth = usize::from(spec.initial_setup.len() > sides[0]);
-    scale.admit(spec.initial_setup, false, place("initial_setup", &at, &sides[..depth]))
+    scale.admit(spec.initial_setup, true, place("initial_setup", &at, &sides[..depth]))
 }
 
 fn apply(stage: &mut Stage, site: &mut Site) -> Result<(), InputError> {
     let (spec, scale) = (site.spec(), site.scale);
-    let (between, initial) = (scale.table(spec.setup, 0), scale.table(spec.initial_setup, 0));
+    let (between, initial) = (scale.table(spec.setup, FORBIDDEN), scale.table(spec.initial_setup, FORBIDDEN));
     let stride = |table: &[Time], size: usize| if table.len() > size { size } else { 0 };
-    let longest = between.iter().chain(&initial).copied().max().filter(|&time| time > 0);
-    stage.setups = longest.map(|longest| Setups {
-        family: families(spec, site.shop.jobs),
+    let entries = between.iter().chain(&initial);
+    let (least, longest) = entries.fold((0, 0), |(least, most), &own| (own.min(least), own.max(most)));
+    let has_tables = |own: &StageSpec| !(own.setup.is_empty() && own.initial_setup.is_empty());
+    if site.shop.stages.iter().any(has_tables) {
+        stage.family = families(spec, site.shop.jobs);
+    }
+    stage.setups = ((least, longest) != (0, 0)).then(|| Setups {
+        family: stage.family.clone(),
+        forbids: least == FORBIDDEN,
         families: spec.families,
         between_stride: stride(&between, spec.families * spec.families),
         initial_stride: stride(&initial, spec.families),
@@ -74,27 +85,43 @@ impl Setups {
     /// A machine that is not listed has had no job.
     pub(crate) fn open_in(&mut self, machines: usize, standing: &[(usize, Option<usize>)]) {
         let side = self.families;
-        let opening = |at: usize| self.initial(at / side, at % side);
+        let opening = |at: usize| self.entry(at / side, NONE, at % side);
         let mut initial: Vec<Time> = (0..machines * side).map(opening).collect();
         for &(machine, family) in standing {
             for (to, time) in initial[machine * side..][..side].iter_mut().enumerate() {
-                *time = family.map_or(0, |from| self.between(machine, from, to));
+                *time = family.map_or(0, |from| self.entry(machine, from, to));
             }
         }
         (self.initial, self.initial_stride) = (initial, side);
+    }
+
+    #[inline(always)]
+    fn entry(&self, machine: usize, from: usize, to: usize) -> Time {
+        let entry = match from {
+            NONE => self.initial.get(machine * self.initial_stride + to),
+            _ => self.between.get(machine * self.between_stride + from * self.families + to),
+        };
+        entry.copied().unwrap_or(0)
+    }
+
+    /// The changeover from a family, or [`NONE`], to another, and whether it is forbidden.
+    #[inline(always)]
+    pub fn changeover(&self, machine: usize, from: usize, to: usize) -> (Time, bool) {
+        let entry = self.entry(machine, from, to);
+        (entry.max(0), entry == FORBIDDEN)
     }
 
     /// The changeover from one family to another.
     #[inline(always)]
     pub fn between(&self, machine: usize, from: usize, to: usize) -> Time {
         let index = machine * self.between_stride + from * self.families + to;
-        self.between.get(index).copied().unwrap_or(0)
+        self.between.get(index).map_or(0, |&time| time.max(0))
     }
 
     /// The setup before a machine's first job.
     #[inline(always)]
     pub fn initial(&self, machine: usize, family: usize) -> Time {
-        self.initial.get(machine * self.initial_stride + family).copied().unwrap_or(0)
+        self.entry(machine, NONE, family).max(0)
     }
 
     /// The setup before `job` on a machine that last ran `previous` (or [`NONE`]).
@@ -104,15 +131,6 @@ impl Setups {
             self.initial(machine, self.family[job])
         } else {
             self.between(machine, self.family[previous], self.family[job])
-        }
-    }
-
-    /// The setup before `job` on a machine that is in a family, or with [`NONE`], has had no job.
-    #[inline(always)]
-    pub fn after(&self, machine: usize, family: usize, job: usize) -> Time {
-        match family {
-            NONE => self.initial(machine, self.family[job]),
-            _ => self.between(machine, family, self.family[job]),
         }
     }
 

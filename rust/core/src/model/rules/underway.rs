@@ -1,6 +1,6 @@
 //! What work that began before the schedule does still asks of it.
 
-use crate::model::{NEVER, Time};
+use crate::model::Time;
 
 /// A finished job that blocks its machine until its next start less its transfer.
 #[derive(Debug, Clone, Copy)]
@@ -20,9 +20,8 @@ pub struct Underway {
     pub reserved: Vec<(usize, usize)>,
     /// The machines that are blocked.
     pub holds: Vec<Hold>,
-    /// By job, the latest start here that keeps the rules of its last step; empty if none has one.
-    /// News can make these impossible, so a plan may miss them, at a price above any other cost.
-    pub deadlines: Vec<Time>,
+    /// The present. What the reserved jobs need is theirs from here on.
+    pub since: Time,
 }
 
 impl Underway {
@@ -39,9 +38,8 @@ impl Underway {
         self.reserved.iter().any(|pair| pair.0 == job)
     }
 
-    /// The job's latest start, or [`NEVER`].
-    #[inline]
-    pub fn deadline(&self, job: usize) -> Time {
-        self.deadlines.get(job).copied().unwrap_or(NEVER)
+    /// Whether no machine is kept for any job.
+    pub fn is_empty(&self) -> bool {
+        self.reserved.is_empty() && self.holds.is_empty()
     }
 }

@@ -9,7 +9,7 @@ mod moves;
 
 use super::cooling::Cooling;
 use super::picks::{Noise, order_of_starts};
-use super::{Neighbourhood, Problem, Stint};
+use super::{Neighbourhood, Problem, Run};
 use crate::budget::Worker;
 use crate::plan::{Plan, Recorder};
 use crate::vector::{self, Lanes, MAX_LANES, Routine};
@@ -76,7 +76,7 @@ impl Neighbourhood for Halves {
         true
     }
 
-    fn promise(&self, problem: &Problem) -> f64 {
+    fn prior_weight(&self, problem: &Problem) -> f64 {
         2.5 * f64::from(Self::suits(problem)) * problem.likeness()
     }
 
@@ -84,7 +84,7 @@ impl Neighbourhood for Halves {
         &self,
         problem: &Problem,
         worker: &mut Worker,
-        stint: Stint,
+        run: Run,
         plan: &Plan,
     ) -> Option<Plan> {
         let (shop, (ends, tick)) = (problem.shop, End::both(problem));
@@ -93,7 +93,7 @@ impl Neighbourhood for Halves {
             problem.pricing.unit / tick as f64,
         );
         let (_, order) =
-            vector::run(problem.level, Anneal { problem, worker, stint, ends: &ends, unit, order });
+            vector::run(problem.level, Anneal { problem, worker, run, ends: &ends, unit, order });
         let plan = plan_of(shop, &ends, &order);
         problem.offer(worker, problem.cost_of(&plan), || plan.clone());
         Some(plan)
@@ -101,7 +101,7 @@ impl Neighbourhood for Halves {
 }
 
 fn plan_of(shop: &Shop, ends: &[End; 2], order: &[usize]) -> Plan {
-    let (mut plan, (first, second)) = (Plan::empty(shop), order.split_at(shop.jobs / 2));
+    let (mut plan, (first, second)) = (Plan::default(), order.split_at(shop.jobs / 2));
     let mut machines = vec![Vec::new(); shop.stages.len()];
     ends[0].lines(first.iter().copied(), |stage, lines| {
         for (machine, jobs) in lines {
@@ -114,13 +114,14 @@ fn plan_of(shop: &Shop, ends: &[End; 2], order: &[usize]) -> Plan {
             jobs.into_iter().rev().for_each(|job| plan.record(stage, job, machine));
         }
     });
+    plan.sort_by_stage();
     plan
 }
 
 struct Anneal<'a, 'w> {
     problem: &'a Problem<'a>,
     worker: &'a mut Worker<'w>,
-    stint: Stint,
+    run: Run,
     ends: &'a [End; 2],
     unit: f64,
     order: Vec<usize>,
@@ -132,7 +133,7 @@ impl Routine for Anneal<'_, '_> {
 
     #[inline(always)]
     fn run<V: Lanes>(self) -> Self::Output {
-        let Self { problem, worker, stint: Stint { span, boldness, .. }, ends, unit, mut order } =
+        let Self { problem, worker, run: Run { span, reheat, .. }, ends, unit, mut order } =
             self;
         let (shop, jobs, size) = (problem.shop, problem.shop.jobs, problem.shop.machines() + 1);
         let (noise, mut best) = (Noise::new(&mut worker.random), (i32::MAX, order.clone()));
@@ -207,7 +208,7 @@ impl Routine for Anneal<'_, '_> {
                 let depth = (DEPTH.at(progress) * unit) as i32 + 1;
                 let slope;
                 (zone_from, guide, slope) = aim(shop, &current, depth);
-                temperature = HEAT.bolder(boldness.sqrt()).at(progress) * unit * slope;
+                temperature = HEAT.reheated(reheat.sqrt()).at(progress) * unit * slope;
             }
             let halves = moves.touches.iter().filter(|&&is| is).count();
             if !worker.spend((300 + 4 * halves * shop.operations()) as u64, span) {
@@ -237,7 +238,7 @@ mod tests {
     use super::{Anneal, End, plan_of};
     use crate::budget::{Board, Span, Worker};
     use crate::control::Limits;
-    use crate::search::Stint;
+    use crate::search::Run;
     use crate::testing::{Kind, shop, with_problem};
     use crate::vector::{self, Level};
     use crate::{Objective, Plan};
@@ -251,15 +252,15 @@ mod tests {
                 let (limits, (ends, tick)) = (Limits::of_iterations(99), End::both(problem));
                 let found = [Level::Portable, Level::Avx2, Level::Avx512].map(|level| {
                     let (board, span) = (
-                        Board::new(&limits, &(), seed, Plan::empty(&shop)),
+                        Board::new(&limits, &(), seed, Plan::default()),
                         Span { begin: 0, end: 50_000 },
                     );
-                    let (observer, stint) = (&mut (), Stint { span, boldness: 1.0, number: 0 });
+                    let (observer, run) = (&mut (), Run { span, reheat: 1.0, number: 0 });
                     let (worker, order) =
                         (&mut Worker::new(&board, observer, 0, span), (0..shop.jobs).collect());
                     vector::run(
                         level,
-                        Anneal { problem, worker, stint, ends: &ends, unit: 5.0, order },
+                        Anneal { problem, worker, run, ends: &ends, unit: 5.0, order },
                     )
                 });
                 assert!(tick == 1 && found[0] == found[1] && found[0] == found[2]);

@@ -9,7 +9,7 @@ mod tables;
 
 use super::cooling::Cooling;
 use super::picks::{Noise, common_order, plan_in_order};
-use super::{Neighbourhood, Problem, Stint};
+use super::{Neighbourhood, Problem, Run};
 use crate::budget::Worker;
 use crate::vector::{self, Lanes, MAX_LANES, Routine};
 use crate::{Part, Plan};
@@ -32,6 +32,7 @@ impl Line {
         let is_free = problem.shop.stages.iter().all(|stage| stage.underway.reserved.is_empty());
         problem.is_line()
             && is_free
+            && problem.shop.lots.is_empty()
             && problem.shop.jobs > 2
             && Tables::are_small(problem)
             && problem.uses(Part::Line)
@@ -47,7 +48,7 @@ impl Neighbourhood for Line {
         self.is_relaxed
     }
 
-    fn promise(&self, problem: &Problem) -> f64 {
+    fn prior_weight(&self, problem: &Problem) -> f64 {
         let w = &problem.objective.weights;
         match Self::suits(problem) {
             true if self.is_relaxed => {
@@ -62,30 +63,30 @@ impl Neighbourhood for Line {
         &self,
         problem: &Problem,
         worker: &mut Worker,
-        stint: Stint,
+        run: Run,
         plan: &Plan,
     ) -> Option<Plan> {
         let (tables, order) = (&Tables::new(problem), common_order(problem.shop, plan));
-        let run = Run { problem, worker, stint, tables, order };
+        let context = Context { problem, worker, run, tables, order };
         let order = match (self.is_relaxed, tables.has_setups()) {
-            (true, true) => vector::run(problem.level, Anneal::<true, true>(run)),
-            (true, false) => vector::run(problem.level, Anneal::<true, false>(run)),
-            (false, true) => vector::run(problem.level, Anneal::<false, true>(run)),
-            (false, false) => vector::run(problem.level, Anneal::<false, false>(run)),
+            (true, true) => vector::run(problem.level, Anneal::<true, true>(context)),
+            (true, false) => vector::run(problem.level, Anneal::<true, false>(context)),
+            (false, true) => vector::run(problem.level, Anneal::<false, true>(context)),
+            (false, false) => vector::run(problem.level, Anneal::<false, false>(context)),
         };
         Some(plan_in_order(problem.shop, &order))
     }
 }
 
-struct Run<'a, 'w> {
+struct Context<'a, 'w> {
     problem: &'a Problem<'a>,
     worker: &'a mut Worker<'w>,
-    stint: Stint,
+    run: Run,
     tables: &'a Tables,
     order: Vec<usize>,
 }
 
-struct Anneal<'a, 'w, const PEAK: bool, const SETUPS: bool>(Run<'a, 'w>);
+struct Anneal<'a, 'w, const PEAK: bool, const SETUPS: bool>(Context<'a, 'w>);
 
 #[inline(never)]
 fn hand_over(problem: &Problem, worker: &mut Worker, order: &[usize]) {
@@ -100,7 +101,7 @@ impl<const PEAK: bool, const SETUPS: bool> Routine for Anneal<'_, '_, PEAK, SETU
 
     #[inline(always)]
     fn run<V: Lanes>(self) -> Vec<usize> {
-        let Run { problem, worker, stint: Stint { span, boldness, .. }, tables, order } = self.0;
+        let Context { problem, worker, run: Run { span, reheat, .. }, tables, order } = self.0;
         // The temperature is in typical operations, and the swaps are out of ten moves.
         let (heat, swaps) = match (PEAK, SETUPS) {
             (true, true) => (Cooling::new(0.15, 0.02), 2),
@@ -108,7 +109,7 @@ impl<const PEAK: bool, const SETUPS: bool> Routine for Anneal<'_, '_, PEAK, SETU
             // A move delays all the jobs that follow it.
             (false, _) => (Cooling::new(2.6, 0.15).scaled((tables.jobs as f64 / 50.0).max(1.0)), 4),
         };
-        let (heat, jobs) = (heat.bolder(boldness).scaled(tables.unit), tables.jobs);
+        let (heat, jobs) = (heat.reheated(reheat).scaled(tables.unit), tables.jobs);
         let noise = Noise::new(&mut worker.random);
         let (mut sequence, mut pricer) =
             (Sequence::<PEAK, SETUPS>::new(tables, order), Pricer::<V>::new(tables.stages));

@@ -1,205 +1,119 @@
-//! Anneals every stage's list and machines, under any rules and objective.
+//! Simulated annealing on the plan's own list, with every trial timed in full.
 //!
-//! A move is timed again from the first stage that it changes.
+//! That is slow, but it reaches every plan under every rule. So it has the last word on small shops,
+//! and it serves the replans that must count their moves.
 
 mod moves;
 pub(super) mod steady;
 
 use super::cooling::Cooling;
-use super::{Neighbourhood, Problem, Stint};
-use crate::budget::{Span, Worker};
-use crate::dispatch::best_machine;
-use crate::model::{NONE, Time};
-use crate::timing::{Floor, Network, Patience};
-use crate::{Cost, INFEASIBLE, Part, Plan, Shop, StagePlan, as_float, sort};
-use moves::Change;
-use std::ops::Range;
+use super::{Neighbourhood, Problem, Run};
+use crate::budget::Worker;
+use crate::dispatch::Taste;
+use crate::model::Time;
+use crate::timing::{Batch, Breaches, Draft, Offer, Patience, Timer};
+use crate::{Cost, INFEASIBLE, Part, Plan, as_float};
 
+/// In typical operations.
 const HEAT: Cooling = Cooling::new(0.12, 0.025);
 const POLISHING_HEAT: Cooling = Cooling::new(0.03, 0.005);
+/// Up to so many operations, a trial is cheap.
+const FEW_OPERATIONS: usize = 30;
 
 // The cost alone is full of plateaus. These pull towards schedules with room to spare.
 const LOAD_WEIGHT: f64 = 0.35;
 const FINISH_WEIGHT: f64 = 0.1;
 const END_WEIGHT: f64 = 0.25;
 
-/// A plan with its times.
-#[derive(Clone)]
-struct State {
-    plan: Plan,
-    stages: Vec<StageTimes>,
+/// What a plan is worth.
+#[derive(Clone, Copy)]
+struct Verdict {
+    /// The value that is annealed, in ticks.
+    guide: f64,
+    /// With the penalty for the breaches.
+    cost: Cost,
+    breaches: Breaches,
 }
 
-#[derive(Clone, Default)]
-struct StageTimes {
-    /// Each job's start here.
-    starts: Vec<Time>,
-    /// Each job's end, here or in the last stage that it visited.
-    ends: Vec<Time>,
-    setup: Time,
-    /// Of a replan's deadlines.
-    missed: usize,
-    /// The mean machine's priced work, and its last end.
-    load: f64,
-    finish: f64,
-}
-
-impl State {
-    fn new(plan: Plan, jobs: usize) -> Self {
-        let times = StageTimes { starts: vec![0; jobs], ..StageTimes::default() };
-        Self { stages: vec![times; plan.stages.len()], plan }
-    }
-
-    /// Takes over the stages that have changed.
-    #[inline]
-    fn take(&mut self, trial: &mut Self, change: Change, shop: &Shop) {
-        for index in change.stage..shop.stages.len() {
-            std::mem::swap(&mut self.stages[index], &mut trial.stages[index]);
-            std::mem::swap(&mut self.plan.stages[index], &mut trial.plan.stages[index]);
-            // In order of start, neighbours in a list are neighbours in time. With crews the
-            // order decides who waits, and must stay.
-            if shop.stages[index].crews.is_empty() {
-                sort::nearly_sorted(&mut self.plan.stages[index].order, &self.stages[index].starts);
-            }
-        }
-    }
-}
-
-struct Timer<'a> {
+struct Judge<'a> {
     problem: &'a Problem<'a>,
-    floor: Floor,
-    network: Network,
-    open_loads: Vec<(usize, i64)>,
-    last_ends: Vec<Time>,
+    /// What the guide charges for a breach, in typical operations.
+    breach_price: f64,
+    timer: Timer,
+    batches: Vec<Batch>,
+    /// By `[job][stage]`, in the last plan that was timed.
+    starts: Vec<Time>,
+    finishes: Vec<Time>,
+    work: u64,
 }
 
-impl<'a> Timer<'a> {
-    fn new(problem: &'a Problem<'a>) -> Self {
-        let (floor, network, open_loads, last_ends) = Default::default();
-        Self { problem, floor, network, open_loads, last_ends }
+impl<'a> Judge<'a> {
+    fn new(problem: &'a Problem<'a>, breach_price: f64) -> Self {
+        let (timer, batches, finishes) = Default::default();
+        let starts = vec![0; problem.shop.operations()];
+        Self { problem, breach_price, timer, batches, starts, finishes, work: 0 }
     }
 
-    /// The nominal cost of the change that has just been timed.
-    fn take_work(&mut self, change: Change) -> u64 {
-        let shop = self.problem.shop;
-        let operations = (shop.stages.len() - change.stage) * shop.jobs;
-        150 + operations as u64 * if shop.has_rules() { 14 } else { 7 } + self.network.take_work()
+    /// The nominal nanoseconds spent since the last call.
+    fn take_work(&mut self) -> u64 {
+        150 + std::mem::take(&mut self.work) + self.timer.take_work()
     }
 
-    /// Times one stage, and chooses a machine for each operation that has none.
-    #[inline]
-    fn time_stage<const RULES: bool>(&mut self, state: &mut State, index: usize, thrift: f64) {
-        let (stage, pricing) = (&self.problem.shop.stages[index], &self.problem.pricing);
-        let (planned, times) = (&mut state.plan.stages[index], &mut state.stages[index]);
-        let (floor, prices, taste) =
-            (&mut self.floor, &pricing.prices[index], pricing.taste(thrift));
-        floor.reset::<RULES>(stage);
-        let mut load = 0.0;
-        for &job in &planned.order {
-            let (machine, arrival) = (&mut planned.machine[job], times.ends[job]);
-            if *machine == NONE {
-                *machine = best_machine::<RULES>(floor, (index, stage), job, arrival, &taste);
-            }
-            let slot = floor.place::<RULES>(stage, job, *machine, arrival);
-            (times.starts[job], times.ends[job]) =
-                (slot.start, stage.onward::<RULES>(job, slot.end));
-            load += prices[*machine] * (stage.time(job, *machine) + slot.setup) as f64;
-        }
-        let machines = stage.machines as f64;
-        times.finish = floor.free.iter().map(|&free| free as f64).sum::<f64>() / machines;
-        (times.setup, times.load) = (floor.total_setup, load / machines);
-    }
-
-    /// The section's first stage must hold the arrivals as its `ends`.
-    fn time_section(
-        &mut self,
-        state: &mut State,
-        section: Range<usize>,
-        thrift: f64,
-    ) -> Option<()> {
-        let Problem { shop, pricing, .. } = self.problem;
-        self.last_ends.clone_from(&state.stages[section.start].ends);
-        let lacks_machine =
-            |planned: &StagePlan| planned.order.iter().any(|&job| planned.machine[job] == NONE);
-        if state.plan.stages[section.clone()].iter().any(lacks_machine) {
-            for index in section.clone() {
-                self.time_stage::<true>(state, index, thrift);
-                if let [times, next, ..] = &mut state.stages[index..] {
-                    next.ends.clone_from(&times.ends);
-                }
-            }
-        }
-        for index in section.clone() {
-            let (stage, planned) = (&shop.stages[index], &mut state.plan.stages[index]);
-            planned.mend_loads(stage, &mut self.open_loads);
-            planned.broken_reservation(stage).is_none().then_some(())?;
-        }
-        let (part, ends) = ((*shop, section.clone()), &mut self.last_ends);
-        self.network.settle(part, &state.plan.stages, ends, &(), Patience::short(shop)).ok()?;
-        let mut slots = self.network.slots();
-        for index in section {
-            let (stage, planned, times) =
-                (&shop.stages[index], &state.plan.stages[index], &mut state.stages[index]);
-            self.floor.reset::<false>(stage);
-            (times.setup, times.missed, times.load) = (0, 0, 0.0);
-            for (_, job, machine, slot) in slots.by_ref().take(planned.order.len()) {
-                (times.starts[job], ends[job]) = (slot.start, stage.onward::<true>(job, slot.end));
-                times.setup += slot.setup;
-                times.missed += usize::from(slot.start > stage.underway.deadline(job));
-                let work =
-                    if planned.joins(job) { 0 } else { stage.time(job, machine) + slot.setup };
-                times.load += pricing.prices[index][machine] * work as f64 / stage.machines as f64;
-                self.floor.free[machine] = slot.end;
-            }
-            times.ends.clone_from(ends);
-            times.finish = self.floor.free.iter().map(|&free| free as f64).sum::<f64>()
-                / stage.machines as f64;
-        }
-        Some(())
-    }
-
-    /// Times `state` from the change on; earlier stages are read from `base`.
-    /// Returns the guiding value and the true cost, or `None` if there are no valid times.
-    fn time(&mut self, state: &mut State, base: &State, change: Change) -> Option<(f64, Cost)> {
-        let Problem { shop, objective, pricing, .. } = self.problem;
-        for section in shop.sections.iter().filter(|section| section.stages.start >= change.stage) {
-            let index = section.stages.start;
-            let (earlier, rest) = state.stages.split_at_mut(index);
-            let arrivals = match index.checked_sub(1) {
-                None => &shop.release,
-                Some(before) if index == change.stage => &base.stages[before].ends,
-                Some(before) => &earlier[before].ends,
+    /// Gives each operation that has no machine the one that suits it best.
+    fn choose_machines(&mut self, plan: &mut Plan, thrift: f64) {
+        let Some(last) = plan.operations.iter().rposition(|own| own.lacks_machine()) else { return };
+        let (mut draft, taste) = (Draft::new(self.problem.shop), self.problem.pricing.taste(thrift));
+        for own in &mut plan.operations[..=last] {
+            let score = |offer: &Offer| {
+                let at = (own.stage(), offer.operation.machine());
+                taste.score(at, offer.taken - offer.slot.setup, offer.slot)
             };
-            rest[0].ends.clone_from(arrivals);
-            if change.reorders_later && index > change.stage {
-                sort::nearly_sorted(&mut state.plan.stages[index].order, &rest[0].ends);
-            }
-            let stage = &shop.stages[index];
-            if section.is_tied {
-                self.time_section(state, section.stages.clone(), change.thrift)?;
-                continue;
-            }
-            if !stage.has_rules() {
-                self.time_stage::<false>(state, index, change.thrift);
-                continue;
-            }
-            self.time_stage::<true>(state, index, change.thrift);
-            state.plan.stages[index].broken_reservation(stage).is_none().then_some(())?;
+            let offer = match own.lacks_machine() {
+                true => draft.best_offer((own.job(), own.stage()), false, score).map(|best| best.1),
+                false => Some(draft.offer(*own, false)),
+            };
+            let Some(offer) = offer else { continue };
+            *own = own.on(offer.operation.machine());
+            draft.book(offer);
         }
-        let all = || base.stages[..change.stage].iter().chain(&state.stages[change.stage..]);
-        let ends = &state.stages[shop.stages.len() - 1].ends;
-        let cost = objective.cost(shop, ends, all().map(|times| times.setup).sum())
-            + objective.penalty(shop, all().map(|times| times.missed).sum());
-        (cost < INFEASIBLE).then_some(())?;
-        let mean_end = ends.iter().map(|&end| end as f64).sum::<f64>() / shop.jobs as f64;
-        let slack: f64 =
-            all().map(|times| LOAD_WEIGHT * times.load + FINISH_WEIGHT * times.finish).sum();
-        Some((
-            as_float(cost) / pricing.tick
-                + slack / shop.stages.len() as f64
-                + END_WEIGHT * mean_end,
-            cost,
-        ))
+        self.work += 300 + 25 * last as u64;
+    }
+
+    /// Completes and mends the plan. `None` if it has no valid times.
+    fn judge(&mut self, plan: &mut Plan, thrift: f64) -> Option<Verdict> {
+        let Problem { shop, objective, pricing, .. } = self.problem;
+        self.choose_machines(plan, thrift);
+        plan.mend_loads(shop, &mut self.batches);
+        self.finishes.clear();
+        self.finishes.resize(shop.machines(), 0);
+        let (starts, finishes, mut load) = (&mut self.starts, &mut self.finishes, 0.0);
+        let timed = self.timer.time((shop, plan), None::<&()>, Patience::short(shop), |own, slot| {
+            let work = shop.stages[own.stage()].time(own.job(), own.machine()) + slot.setup;
+            load += pricing.prices[own.stage()][own.machine()] * (work * Time::from(!own.joins)) as f64;
+            (starts[own.cell(shop)], finishes[own.machine_id(shop)]) = (slot.start, slot.end);
+        });
+        self.work += 8 * plan.operations.len() as u64;
+        let (cost, breaches) = (objective.cost(shop, &timed.ends, timed.setup), timed.breaches);
+        (cost < INFEASIBLE && timed.stuck.is_none()).then_some(())?;
+        let sum = |times: &[Time]| times.iter().map(|&time| time as f64).sum::<f64>();
+        let guide = as_float(cost) / pricing.tick
+            + (LOAD_WEIGHT * load + FINISH_WEIGHT * sum(finishes)) / finishes.len() as f64
+            + END_WEIGHT * sum(&timed.ends) / shop.jobs as f64
+            + self.breach_price * pricing.unit * breaches.count as f64
+            + self.breach_price.min(4.0) * breaches.excess as f64;
+        Some(Verdict { guide, cost: cost + objective.penalty(shop, breaches), breaches })
+    }
+
+    /// Puts the plan that was last judged in order of start, so that neighbours in the list are
+    /// neighbours in time. Where the order decides who waits for something, it must stay.
+    fn tidy(&self, plan: &mut Plan) {
+        let shop = self.problem.shop;
+        let stages = plan.operations.chunk_by_mut(|one, next| one.stage() == next.stage());
+        for listed in stages.take_while(|_| !shop.is_woven) {
+            if shop.stages[listed[0].stage()].crews.is_none() {
+                listed.sort_by_key(|own| self.starts[own.cell(shop)]);
+            }
+        }
     }
 }
 
@@ -210,50 +124,42 @@ impl Neighbourhood for Lists {
         Part::Lists
     }
 
-    fn promise(&self, problem: &Problem) -> f64 {
-        // On a small shop a move is cheap, and no other neighbourhood reaches every plan.
-        let most = if problem.shop.is_tied() { 0.3 } else { 2.0 };
-        let by_size = (30.0 / problem.shop.operations() as f64).clamp(0.2, most);
-        if problem.is_exactly_additive() { 0.0 } else { by_size }
+    fn prior_weight(&self, problem: &Problem) -> f64 {
+        match problem.shop.visits {
+            _ if problem.is_exactly_additive() => 0.0,
+            _ if problem.shop.has_ties && problem.layout().is_none() => 1.0,
+            ..=FEW_OPERATIONS => 1.0,
+            visits => 0.3 * FEW_OPERATIONS as f64 / visits as f64,
+        }
     }
 
-    fn improve(
-        &self,
-        problem: &Problem,
-        worker: &mut Worker,
-        stint: Stint,
-        plan: &Plan,
-    ) -> Option<Plan> {
-        let is_small = problem.shop.operations() <= 30;
-        let heat = if is_small || stint.number % 2 == 1 {
-            HEAT.bolder(stint.boldness)
-        } else {
-            POLISHING_HEAT
-        };
-        anneal(problem, worker, stint.span, plan.clone(), heat);
-        None
-    }
-}
-
-/// `heat` is in typical operations.
-fn anneal(problem: &Problem, worker: &mut Worker, span: Span, plan: Plan, heat: Cooling) {
-    let shop = problem.shop;
-    let (mut current, mut timer) = (State::new(plan, shop.jobs), Timer::new(problem));
-    let mut trial = current.clone();
-    let (mut guide, mut change) = (f64::INFINITY, Change::default());
-    loop {
-        let temperature = problem.pricing.unit * heat.at(worker.progress(span));
-        let limit = guide + temperature * worker.random.exponential();
-        if let Some((value, cost)) = timer.time(&mut trial, &current, change)
-            && value <= limit
-        {
-            guide = value;
-            current.take(&mut trial, change, shop);
-            worker.offer(cost, || current.plan.clone());
+    fn improve(&self, problem: &Problem, worker: &mut Worker, run: Run, plan: &Plan) -> Option<Plan> {
+        let (shop, span, mut current) = (problem.shop, run.span, plan.clone());
+        let is_bold = shop.visits <= FEW_OPERATIONS || run.number % 2 == 1;
+        let heat = if is_bold { HEAT.reheated(run.reheat) } else { POLISHING_HEAT };
+        if !shop.is_woven {
+            current.sort_by_stage();
         }
-        if !worker.spend(timer.take_work(change), span) {
-            return;
+        let mut judge = Judge::new(problem, libm::exp2(6.0 * worker.random.unit() - 1.0));
+        let (mut trial, mut guide, mut thrift) = (current.clone(), f64::INFINITY, 0.0);
+        let mut mover = moves::Mover::default();
+        loop {
+            let temperature = problem.pricing.unit * heat.at(worker.progress(span));
+            let limit = guide + temperature * worker.random.exponential();
+            match judge.judge(&mut trial, thrift) {
+                Some(verdict) if verdict.guide <= limit || verdict.cost < worker.cost => {
+                    guide = verdict.guide;
+                    judge.tidy(&mut trial);
+                    std::mem::swap(&mut current, &mut trial);
+                    worker.offer(verdict.cost, || current.clone());
+                }
+                // Until there are valid times, any change is as good as none.
+                None if guide == f64::INFINITY => std::mem::swap(&mut current, &mut trial),
+                _ => {}
+            }
+            worker.spend(judge.take_work(), span).then_some(())?;
+            trial.operations.clone_from(&current.operations);
+            thrift = mover.change(shop, &mut trial, None, &mut worker.random);
         }
-        change = moves::propose(shop, (&current.plan, &mut trial.plan), None, &mut worker.random);
     }
 }

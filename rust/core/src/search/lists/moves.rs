@@ -1,179 +1,156 @@
-//! Random changes to the stage lists. An operation left without a machine gets the best one
-//! when it is timed.
+//! Random changes to a plan's list. An operation left without a machine gets the best one when the
+//! plan is judged.
 
-use crate::model::{BARRED, NONE, Shop, Stage};
-use crate::plan::{Plan, StagePlan};
+use crate::model::{BARRED, NONE, Shop};
 use crate::random::Random;
 use crate::search::picks::{any_machine, any_thrift, shift};
+use crate::{Operation, Plan};
 
-/// How to time a changed plan.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Change {
-    /// The first stage that differs.
-    pub stage: usize,
-    /// Whether later stages go back to taking jobs as they arrive.
-    pub reorders_later: bool,
-    /// How strongly machine choices prefer cheap to soon.
-    pub thrift: f64,
+/// Working memory.
+#[derive(Default)]
+pub(super) struct Mover {
+    /// Where the operations of the stage in hand are listed.
+    places: Vec<usize>,
 }
 
-/// Sets `trial` to a neighbour of `plan`, from the returned stage on. A `focus` is the stage, and the
-/// place in its list, of the operation to move or to move another to.
-pub(super) fn propose(
-    shop: &Shop,
-    (plan, trial): (&Plan, &mut Plan),
-    focus: Option<(usize, usize)>,
-    random: &mut Random,
-) -> Change {
-    let kind = random.below(100);
-    let moves_jobs = kind >= 60;
-    let index = match focus {
-        Some((index, _)) => index,
-        None if moves_jobs && random.below(4) > 0 => 0,
-        None => random.below(shop.stages.len()),
-    };
-    let sections = shop.sections.iter().map(|section| section.stages.start);
-    let first = sections.take_while(|&start| start <= index).last().unwrap_or(0);
-    let change =
-        Change { stage: first, reorders_later: random.below(12) == 0, thrift: any_thrift(random) };
-    trial.stages[first..].clone_from_slice(&plan.stages[first..]);
-    let (stage, planned) = (&shop.stages[index], &mut trial.stages[index]);
-    if planned.order.is_empty() {
-        return change;
-    }
-    let (mut from, mut to) = random.pair(planned.order.len());
-    if let Some((_, place)) = focus {
-        let other = (place + to).abs_diff(from).min(planned.order.len() - 1);
-        (from, to) = if random.below(4) > 0 { (place, other) } else { (other, place) };
-    }
-    let (job, other) = (planned.order[from], planned.order[to]);
-    let changes_place = random.below(5) < 2;
-    if stage.ovens.is_some() && random.below(3) == 0 {
-        change_load(stage, planned, (from, to), random);
-        if random.below(2) == 0 {
-            for (other_stage, planned) in trial.stages.iter_mut().enumerate().skip(first) {
-                if other_stage != index {
-                    move_job(&shop.stages[other_stage], planned, (job, other), false, 6);
+impl Mover {
+    /// Changes the plan, and returns how strongly the choices of machine should prefer cheap to soon.
+    /// A `focus` is the stage, and the rank there, of the operation to move or to move another to.
+    pub fn change(
+        &mut self,
+        shop: &Shop,
+        plan: &mut Plan,
+        focus: Option<(usize, usize)>,
+        random: &mut Random,
+    ) -> f64 {
+        let (list, kind, thrift) = (&mut plan.operations, random.below(100), any_thrift(random));
+        if shop.is_woven && focus.is_none() && random.below(3) == 0 {
+            let (from, to) = random.pair(list.len());
+            shift(list, from, to);
+            return thrift;
+        }
+        let index = match focus {
+            Some((index, _)) => index,
+            None if kind >= 60 && random.below(4) > 0 => list[0].stage(),
+            None => list[random.below(list.len())].stage(),
+        };
+        self.places.clear();
+        self.places.extend((0..list.len()).filter(|&at| list[at].stage() == index));
+        let Some(last) = self.places.len().checked_sub(1) else { return thrift };
+        let (mut from, mut to) = random.pair(last + 1);
+        if let Some((_, rank)) = focus {
+            let (rank, other) = (rank.min(last), (rank + to).abs_diff(from).min(last));
+            (from, to) = if random.below(4) > 0 { (rank, other) } else { (other, rank) };
+        }
+        let (from, to, stage) = (self.places[from], self.places[to], &shop.stages[index]);
+        let (jobs, changes_place) = ([list[from].job(), list[to].job()], random.below(5) < 2);
+        match kind {
+            _ if stage.ovens.is_some() && random.below(3) == 0 => {
+                change_load(shop, list, (from, to), random);
+                let follows = random.below(2) == 0;
+                for other in (0..shop.stages.len()).filter(|&other| follows && other != index) {
+                    move_job(shop, list, (jobs, other), false, Machines::Keep);
+                }
+            }
+            ..20 => {
+                if !changes_place || random.below(4) > 0 {
+                    list[from] = list[from].on(any_machine(stage, jobs[0], random));
+                }
+                shift(list, from, if changes_place { to } else { from });
+            }
+            20..45 => {
+                let is_along = list[from].machine() == list[to].machine();
+                swap_machines(shop, list, from, to);
+                list.swap(from, if changes_place || is_along { to } else { from });
+            }
+            45..60 if stage.setups.is_some() => move_run(shop, list, (from, to), random),
+            45..60 => {
+                shift(list, from, to);
+                let near = list[to.saturating_sub(1)..].iter_mut().filter(|own| own.stage() == index);
+                near.take(2 + random.below(2 * stage.machines)).for_each(|own| *own = own.on(NONE));
+            }
+            _ => {
+                let machines = [Machines::Choose, Machines::Swap, Machines::Keep][random.below(3)];
+                for stage in index..shop.stages.len() {
+                    move_job(shop, list, (jobs, stage), kind >= 80, machines);
                 }
             }
         }
-        return change;
+        thrift
     }
-    match kind {
-        ..20 => {
-            if changes_place {
-                shift(&mut planned.order, from, to);
-            }
-            if !changes_place || random.below(4) > 0 {
-                planned.machine[job] = any_machine(stage, job, random);
-            }
-        }
-        20..45 => {
-            if changes_place || planned.machine[job] == planned.machine[other] {
-                planned.order.swap(from, to);
-            }
-            swap_machines(stage, planned, job, other);
-        }
-        45..60 if stage.setups.is_some() => move_run(stage, planned, (from, to), random),
-        45..60 => {
-            shift(&mut planned.order, from, to);
-            free_machines(planned, to.saturating_sub(1), 2 + random.below(2 * stage.machines));
-        }
-        _ => {
-            let (swaps, variant) = (kind >= 80, random.below(10));
-            for (stage, planned) in shop.stages[index..].iter().zip(&mut trial.stages[index..]) {
-                move_job(stage, planned, (job, other), swaps, variant);
-            }
-        }
-    }
-    change
+}
+
+/// What becomes of the machines of jobs that move.
+#[derive(Clone, Copy)]
+enum Machines {
+    Keep,
+    Swap,
+    Choose,
 }
 
 /// The job at `from` leaves its load, or joins the one before it, or that of the job at `to`.
-fn change_load(
-    stage: &Stage,
-    planned: &mut StagePlan,
-    (from, to): (usize, usize),
-    random: &mut Random,
-) {
-    let (job, other) = (planned.order[from], planned.order[to]);
+fn change_load(shop: &Shop, list: &mut [Operation], (from, to): (usize, usize), random: &mut Random) {
     if random.below(3) == 0 {
-        planned.joins[job] ^= true;
+        list[from].joins ^= true;
         return;
     }
-    shift(&mut planned.order, from, to + usize::from(to < from));
-    assign_if_allowed(stage, planned, job, planned.machine[other]);
-    planned.joins[job] = true;
+    list[from] = on_if_allowed(shop, list[from], list[to].machine());
+    list[from].joins = true;
+    shift(list, from, to + usize::from(to < from));
 }
 
-/// Puts the job beside the other, or swaps the two. `variant` decides what becomes of machines.
+/// In one stage, puts the first job beside the other, or swaps the two.
 fn move_job(
-    stage: &Stage,
-    planned: &mut StagePlan,
-    (job, other): (usize, usize),
+    shop: &Shop,
+    list: &mut [Operation],
+    (jobs, stage): ([usize; 2], usize),
     swaps: bool,
-    variant: usize,
+    machines: Machines,
 ) {
-    let place = |job: usize| planned.order.iter().position(|&listed| listed == job);
-    let (Some(from), Some(to)) = (place(job), place(other)) else { return };
-    if swaps {
-        planned.order.swap(from, to);
-        if stage.ovens.is_some() {
-            planned.joins.swap(job, other);
-        }
-    } else {
-        shift(&mut planned.order, from, to)
-    }
-    match variant {
-        ..3 if swaps => (planned.machine[job], planned.machine[other]) = (NONE, NONE),
-        ..3 => planned.machine[job] = NONE,
-        3..6 if swaps => swap_machines(stage, planned, job, other),
-        9 => free_machines(planned, from.min(to), from.abs_diff(to).min(12) + 3),
+    let place = |job: usize| list.iter().position(|own| (own.job(), own.stage()) == (job, stage));
+    let [Some(from), Some(to)] = jobs.map(place) else { return };
+    match machines {
+        Machines::Choose if swaps => (list[from], list[to]) = (list[from].on(NONE), list[to].on(NONE)),
+        Machines::Choose => list[from] = list[from].on(NONE),
+        Machines::Swap if swaps => swap_machines(shop, list, from, to),
         _ => {}
     }
-}
-
-fn assign_if_allowed(stage: &Stage, planned: &mut StagePlan, job: usize, machine: usize) {
-    if stage.time(job, machine) != BARRED {
-        planned.machine[job] = machine;
+    if swaps {
+        (list[from].joins, list[to].joins) = (list[to].joins, list[from].joins);
+        list.swap(from, to);
+    } else {
+        shift(list, from, to);
     }
 }
 
-fn swap_machines(stage: &Stage, planned: &mut StagePlan, job: usize, other: usize) {
-    let (mine, theirs) = (planned.machine[job], planned.machine[other]);
-    assign_if_allowed(stage, planned, job, theirs);
-    assign_if_allowed(stage, planned, other, mine);
+fn on_if_allowed(shop: &Shop, own: Operation, machine: usize) -> Operation {
+    if shop.stages[own.stage()].time(own.job(), machine) == BARRED { own } else { own.on(machine) }
 }
 
-fn free_machines(planned: &mut StagePlan, first: usize, count: usize) {
-    planned.order.iter().skip(first).take(count).for_each(|&job| planned.machine[job] = NONE);
+fn swap_machines(shop: &Shop, list: &mut [Operation], one: usize, other: usize) {
+    let (mine, theirs) = (list[one], list[other]);
+    list[one] = on_if_allowed(shop, mine, theirs.machine());
+    list[other] = on_if_allowed(shop, theirs, mine.machine());
 }
 
 /// Moves the run of one family that begins at `from` behind the operation at `to`, or behind the
 /// nearest other one of that family. A lone job takes the next on its machine along.
-fn move_run(
-    stage: &Stage,
-    planned: &mut StagePlan,
-    (from, to): (usize, usize),
-    random: &mut Random,
-) {
-    let Some(setups) = &stage.setups else { return };
-    let (head, order) = (planned.order[from], &planned.order);
-    let is_kin = |job: usize| setups.family[job] == setups.family[head];
-    let followers =
-        order[from..].iter().copied().filter(|&job| planned.machine[job] == planned.machine[head]);
-    let kin = followers.clone().take_while(|&job| is_kin(job)).count();
-    let run: Vec<usize> = followers.take(if kin > 1 { kin } else { 1 + random.below(2) }).collect();
-    let nearest_kin = (0..order.len())
-        .filter(|&at| is_kin(order[at]) && !run.contains(&order[at]))
-        .min_by_key(|&at| at.abs_diff(to));
-    let anchor = order[nearest_kin.filter(|_| random.below(2) == 0).unwrap_or(to)];
-    if run.contains(&anchor) {
-        return;
+fn move_run(shop: &Shop, list: &mut Vec<Operation>, (from, to): (usize, usize), random: &mut Random) {
+    let (head, stage) = (list[from], &shop.stages[list[from].stage()]);
+    let is_kin = |own: &Operation| {
+        own.stage() == head.stage() && stage.family_of(own.job()) == stage.family_of(head.job())
+    };
+    let is_along = |own: &Operation| (own.stage(), own.machine()) == (head.stage(), head.machine());
+    let followers = list[from..].iter().copied().filter(is_along);
+    let kin = followers.clone().take_while(is_kin).count();
+    let run: Vec<Operation> = followers.take(if kin > 1 { kin } else { 1 + random.below(2) }).collect();
+    let others = (0..list.len()).filter(|&at| is_kin(&list[at]) && !run.contains(&list[at]));
+    let nearest_kin = others.min_by_key(|&at| at.abs_diff(to));
+    let anchor = list[nearest_kin.filter(|_| random.below(2) == 0).unwrap_or(to)];
+    if !run.contains(&anchor) {
+        list.retain(|own| !run.contains(own));
+        let behind = list.iter().position(|&own| own == anchor).map_or(0, |at| at + 1);
+        let run = run.into_iter().map(|own| on_if_allowed(shop, own, anchor.machine()));
+        list.splice(behind..behind, run);
     }
-    planned.order.retain(|job| !run.contains(job));
-    let behind = planned.order.iter().position(|&job| job == anchor).map_or(0, |at| at + 1);
-    planned.order.splice(behind..behind, run.iter().copied());
-    let machine = planned.machine[anchor];
-    run.into_iter().for_each(|job| assign_if_allowed(stage, planned, job, machine));
 }

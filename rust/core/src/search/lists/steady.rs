@@ -1,10 +1,10 @@
-//! Anneals the stage lists within a number of moves from an old plan.
+//! Anneals the list within a number of moves from an old plan.
 //!
 //! Moves past the limit have a price, which rises while there are any and falls while there are none,
 //! so that the search can trade one move for another.
 
-use super::moves::{self, Change};
-use super::{State, Timer};
+use super::Judge;
+use super::moves::Mover;
 use crate::anchor::{Anchor, Moves};
 use crate::budget::{Span, Worker};
 use crate::search::Problem;
@@ -23,6 +23,8 @@ const PACE: f64 = 30.0;
 /// The rest of a run takes back the moves that gain nothing.
 const ANNEALING_SHARE: f64 = 0.9;
 const MENDING_TRIALS: usize = 300;
+/// In typical operations. No gain is worth one.
+const PRICE_OF_BREACH: f64 = 1e9;
 
 /// Whether to go on to a trial, given its guide, its `(missed, cost)` and its `(excess, moves)`.
 /// It must not favour more moves.
@@ -54,21 +56,19 @@ pub(crate) struct Steady<'a> {
 
 struct Walk<'a> {
     steady: &'a Steady<'a>,
-    timer: Timer<'a>,
-    current: State,
-    trial: State,
-    /// By stage.
-    moves: Vec<Moves>,
+    judge: Judge<'a>,
+    mover: Mover,
+    current: Plan,
+    trial: Plan,
+    moves: Moves,
     guide: f64,
     best: Held,
 }
 
 impl Steady<'_> {
     /// The excess, and the moves.
-    fn count<'m>(&self, stages: impl Iterator<Item = &'m Moves>) -> (usize, usize) {
-        let (thawed, moves) =
-            stages.fold((0, 0), |all, own| (all.0 + own.thawed, all.1 + own.jobs.len()));
-        (thawed + moves.saturating_sub(self.most_moves), moves)
+    fn count(&self, moves: &Moves) -> (usize, usize) {
+        (moves.thawed + moves.cells.len().saturating_sub(self.most_moves), moves.cells.len())
     }
 
     /// Operations without a machine get the best one. `None` if the plan has no valid times.
@@ -76,16 +76,17 @@ impl Steady<'_> {
         Some(self.walk_from(plan)?.best)
     }
 
-    fn walk_from(&self, plan: Plan) -> Option<Walk<'_>> {
-        let shop = self.problem.shop;
-        let (mut current, mut timer) = (State::new(plan, shop.jobs), Timer::new(self.problem));
-        let trial = current.clone();
-        let (guide, cost) = timer.time(&mut current, &trial, Change::default())?;
-        let moves = self.anchor.moves(shop, &current.plan);
-        let ((excess, count), missed) =
-            (self.count(moves.iter()), current.stages.iter().map(|times| times.missed).sum());
-        let best = Held { plan: current.plan.clone(), missed, excess, cost, moves: count };
-        Some(Walk { steady: self, timer, trial: current.clone(), current, moves, guide, best })
+    fn walk_from(&self, mut plan: Plan) -> Option<Walk<'_>> {
+        let (shop, mut judge) = (self.problem.shop, Judge::new(self.problem, PRICE_OF_BREACH));
+        if !shop.is_woven {
+            plan.sort_by_stage();
+        }
+        let verdict = judge.judge(&mut plan, 0.0)?;
+        let moves = self.anchor.moves(shop, &plan);
+        let ((excess, count), missed) = (self.count(&moves), verdict.breaches.count);
+        let best = Held { plan: plan.clone(), missed, excess, cost: verdict.cost, moves: count };
+        let (trial, mover, guide) = (plan.clone(), Mover::default(), verdict.guide);
+        Some(Walk { steady: self, judge, mover, trial, current: plan, moves, guide, best })
     }
 
     /// Takes the best of many changes around the operations that miss a deadline, and so on. The first
@@ -94,23 +95,23 @@ impl Steady<'_> {
         let shop = self.problem.shop;
         while from.missed > 0 && worker.spend(0, span) {
             let (mut walk, mut late) = (self.walk_from(from.plan.clone())?, Vec::new());
-            for (index, (stage, planned)) in shop.stages.iter().zip(&from.plan.stages).enumerate() {
-                let starts = &walk.current.stages[index].starts;
-                let misses =
-                    |&(_, &job): &(usize, &usize)| starts[job] > stage.underway.deadline(job);
-                late.extend(
-                    planned.order.iter().enumerate().filter(misses).map(|(at, _)| (index, at)),
-                );
+            for (index, stage) in shop.stages.iter().enumerate() {
+                let listed = walk.current.in_stage(index).enumerate();
+                let late_here = listed.filter(|(_, own)| walk.judge.starts[own.cell(shop)] > stage.pins.latest(own.job()));
+                late.extend(late_here.map(|(rank, _)| (index, rank)));
+            }
+            if late.is_empty() {
+                break;
             }
             for _ in 0..MENDING_TRIALS {
-                let (mut index, mut place) = *late.get(worker.random.below(late.len().max(1)))?;
+                let (mut index, mut place) = late[worker.random.below(late.len())];
                 if worker.random.below(2) == 0 {
                     // What holds it up is just before it, or feeds what is.
                     index -= worker.random.below(2).min(index);
                     place = worker.random.below(place + 3);
                 }
-                let change = walk.propose(Some((index, place)), worker);
-                walk.attempt(worker, change, None);
+                let thrift = walk.propose(Some((index, place)), worker);
+                walk.attempt(worker, thrift, None);
                 if !worker.spend(0, span) {
                     break;
                 }
@@ -128,7 +129,7 @@ impl Steady<'_> {
         while worker.spend(0, annealing) {
             let progress = worker.progress(annealing);
             let temperature = unit * HEAT.at(progress);
-            let (excess, moves) = self.count(walk.moves.iter());
+            let (excess, moves) = self.count(&walk.moves);
             let step = progress - std::mem::replace(&mut reached, progress);
             price = f64::clamp(
                 price
@@ -145,7 +146,7 @@ impl Steady<'_> {
             };
             let limit =
                 walk.guide + fine((excess, moves)) + temperature * worker.random.exponential();
-            let change = match worker.random.below(if excess > 0 { 2 } else { 12 }) {
+            let thrift = match worker.random.below(if excess > 0 { 2 } else { 12 }) {
                 0 if moves > 0 => walk.restore(worker.random.below(moves)),
                 _ => {
                     // The news strikes at the front of the lists.
@@ -155,15 +156,15 @@ impl Steady<'_> {
                     walk.propose(focus, worker)
                 }
             };
-            walk.attempt(worker, change, Some(&|guide, _, count| guide + fine(count) <= limit));
+            walk.attempt(worker, thrift, Some(&|guide, _, count| guide + fine(count) <= limit));
         }
         let mut walk = self.walk_from(walk.best.plan)?;
         let mut failures = 0;
         while failures < walk.best.moves && worker.spend(0, span) {
-            let (change, before) = (walk.restore(failures), walk.best.rank());
+            let (thrift, before) = (walk.restore(failures), walk.best.rank());
             walk.attempt(
                 worker,
-                change,
+                thrift,
                 Some(&|_, (missed, cost), (excess, moves)| (missed, excess, cost, moves) < before),
             );
             failures += usize::from(walk.best.rank() == before);
@@ -173,63 +174,43 @@ impl Steady<'_> {
 }
 
 impl Walk<'_> {
-    fn propose(&mut self, focus: Option<(usize, usize)>, worker: &mut Worker) -> Change {
-        let within = |(index, place): (usize, usize)| {
-            (index, place.min(self.current.plan.stages[index].order.len().saturating_sub(1)))
-        };
-        let (focus, plans) = (focus.map(within), (&self.current.plan, &mut self.trial.plan));
-        moves::propose(self.steady.problem.shop, plans, focus, &mut worker.random)
+    /// Sets the trial to a neighbour of the current plan, and returns the thrift to judge it with.
+    fn propose(&mut self, focus: Option<(usize, usize)>, worker: &mut Worker) -> f64 {
+        self.trial.operations.clone_from(&self.current.operations);
+        self.mover.change(self.steady.problem.shop, &mut self.trial, focus, &mut worker.random)
     }
 
-    /// Sets the trial to the current plan with one of its moves taken back.
-    fn restore(&mut self, number: usize) -> Change {
-        let all = self.moves.iter().enumerate();
-        let mut all =
-            all.flat_map(|(index, moves)| moves.jobs.iter().map(move |&job| (index, job)));
-        self.trial.plan.stages.clone_from_slice(&self.current.plan.stages);
-        if let Some((index, job)) = all.nth(number) {
-            self.steady.anchor.restore(
-                index,
-                &mut self.trial.plan.stages[index],
-                job,
-                &self.moves[index].jobs,
-            );
+    /// The same, with one of its moves taken back.
+    fn restore(&mut self, number: usize) -> f64 {
+        self.trial.operations.clone_from(&self.current.operations);
+        let (shop, moved) = (self.steady.problem.shop, &self.moves.cells);
+        if let Some(&cell) = moved.get(number) {
+            self.steady.anchor.restore(shop, &mut self.trial, cell, moved);
         }
-        Change::default()
+        0.0
     }
 
     /// Keeps the trial if it is the best so far. Without `accepts`, the walk stays where it is.
-    fn attempt(&mut self, worker: &mut Worker, change: Change, accepts: Option<Accepts>) {
+    fn attempt(&mut self, worker: &mut Worker, thrift: f64, accepts: Option<Accepts>) {
         let (steady, shop) = (self.steady, self.steady.problem.shop);
-        let timed = self.timer.time(&mut self.trial, &self.current, change);
-        worker.charge(self.timer.take_work(change));
-        let times =
-            self.current.stages[..change.stage].iter().chain(&self.trial.stages[change.stage..]);
-        let missed = times.map(|times| times.missed).sum();
-        let may_count = |&(guide, cost): &(f64, Cost)| match accepts {
-            Some(accepts) => accepts(guide, (missed, cost), (0, 0)),
-            None => missed <= self.best.missed,
-        };
-        let Some((guide, cost)) = timed.filter(may_count) else { return };
-        let recount =
-            |index: usize| steady.anchor.moves_in(shop, index, &self.trial.plan.stages[index]);
-        let changed: Vec<Moves> = (change.stage..shop.stages.len()).map(recount).collect();
-        worker.charge(30 * (changed.len() * shop.jobs) as u64);
-        let (excess, moves) = steady.count(self.moves[..change.stage].iter().chain(&changed));
+        let verdict = self.judge.judge(&mut self.trial, thrift);
+        worker.charge(self.judge.take_work());
+        let Some(verdict) = verdict else { return };
+        let (guide, missed, cost) = (verdict.guide, verdict.breaches.count, verdict.cost);
+        if !accepts.map_or(missed <= self.best.missed, |accepts| accepts(guide, (missed, cost), (0, 0))) {
+            return;
+        }
+        let changed = steady.anchor.moves(shop, &self.trial);
+        worker.charge(30 * shop.visits as u64);
+        let (excess, moves) = steady.count(&changed);
         let is_best = (missed, excess, cost, moves) < self.best.rank();
         if is_best {
-            let (kept, new) = (
-                &self.current.plan.stages[..change.stage],
-                &self.trial.plan.stages[change.stage..],
-            );
-            self.best =
-                Held { plan: Plan { stages: [kept, new].concat() }, missed, excess, cost, moves };
+            self.best = Held { plan: self.trial.clone(), missed, excess, cost, moves };
         }
-        if accepts.is_some_and(|accepts| is_best || accepts(guide, (missed, cost), (excess, moves)))
-        {
-            self.current.take(&mut self.trial, change, shop);
-            self.moves.splice(change.stage.., changed);
-            self.guide = guide;
+        if accepts.is_some_and(|accepts| is_best || accepts(guide, (missed, cost), (excess, moves))) {
+            self.judge.tidy(&mut self.trial);
+            std::mem::swap(&mut self.current, &mut self.trial);
+            (self.moves, self.guide) = (changed, guide);
         }
     }
 }

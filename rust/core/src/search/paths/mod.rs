@@ -15,7 +15,7 @@ mod runs;
 mod targets;
 
 use super::cooling::Cooling;
-use super::{Neighbourhood, Problem, Stint};
+use super::{Neighbourhood, Problem, Run};
 use crate::Part;
 use crate::budget::{Span, Worker};
 use crate::{Plan, Time};
@@ -43,7 +43,7 @@ impl Neighbourhood for Paths {
         true
     }
 
-    fn promise(&self, problem: &Problem) -> f64 {
+    fn prior_weight(&self, problem: &Problem) -> f64 {
         let is_ordered = problem.is_identical() && !is_pure_packing(problem);
         let applies = if self.is_polish {
             is_ordered || super::line::Line::suits(problem)
@@ -62,11 +62,11 @@ impl Neighbourhood for Paths {
         &self,
         problem: &Problem,
         worker: &mut Worker,
-        stint: Stint,
+        run: Run,
         plan: &Plan,
     ) -> Option<Plan> {
         let (softness, heat) = regime(problem, self.is_polish);
-        let (span, regime) = (stint.span, (softness, heat.bolder(stint.boldness)));
+        let (span, regime) = (run.span, (softness, heat.reheated(run.reheat)));
         match problem.shop.has_rules() {
             true => cool::<true>(problem, worker, span, plan, regime),
             false => cool::<false>(problem, worker, span, plan, regime),
@@ -117,7 +117,7 @@ fn cool<const RULES: bool>(
     let mut network = Network::<RULES>::new(shop, &problem.tails, plan);
     let mut router = Router::new(problem.has_setups && problem.is_line());
     let (mut makespan, mut longest): (Time, Time) = (network.makespan(), 1);
-    plan.walk(shop, |_, _, _, slot| longest = longest.max(slot.end - slot.start + slot.setup));
+    plan.walk(shop, |_, slot| longest = longest.max(slot.end - slot.start + slot.setup));
     let exponential = |at: usize| -libm::log((at as f64 + 0.5) / THRESHOLDS as f64);
     let draws: [f64; THRESHOLDS] = std::array::from_fn(exponential);
     let levels = (span.length() / 100_000).clamp(4, MOST_LEVELS) as f64;

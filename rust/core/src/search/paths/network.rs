@@ -40,14 +40,11 @@ fn transfer<const RULES: bool>(stage: &Stage, powers: &Powers, carried: &mut [f6
 impl<'a, const RULES: bool> Network<'a, RULES> {
     pub fn new(shop: &'a Shop, tails: &'a [Time], plan: &Plan) -> Self {
         let mut lines = Vec::new();
-        for (stage, planned) in shop.stages.iter().zip(&plan.stages) {
-            let mut machines = vec![vec![Node::new(NONE)]; stage.machines];
-            for &job in &planned.order {
-                machines[planned.machine[job]].push(Node::new(job));
-            }
-            machines.iter_mut().for_each(|line| line.push(Node::new(NONE)));
-            lines.push(machines);
+        lines.extend(shop.stages.iter().map(|stage| vec![vec![Node::new(NONE)]; stage.machines]));
+        for own in &plan.operations {
+            lines[own.stage()][own.machine()].push(Node::new(own.job()));
         }
+        lines.iter_mut().flatten().for_each(|line| line.push(Node::new(NONE)));
         Self {
             shop,
             lines,
@@ -147,7 +144,7 @@ impl<'a, const RULES: bool> Network<'a, RULES> {
     }
 
     pub fn plan(&self) -> Plan {
-        let mut plan = Plan::empty(self.shop);
+        let mut plan = Plan::default();
         for (stage, lines) in self.lines.iter().enumerate() {
             for (machine, line) in lines.iter().enumerate() {
                 for node in &line[1..line.len() - 1] {

@@ -45,7 +45,7 @@ fn the_moves_prices_add_up_to_a_weighing_from_scratch() {
             let rise = mover.sum - sum;
             assert!((network.refresh() - before - rise).abs() < 1e-9 * before, "{seed}");
         }
-        let ends = network.plan().walk(&shop, |_, _, _, _| {}).ends;
+        let ends = network.plan().timed(&shop).ends;
         let with_tails: Vec<i64> = ends.iter().zip(&tails).map(|(end, tail)| end + tail).collect();
         assert_eq!(Objective::MAKESPAN.cost(&shop, &with_tails, 0), network.makespan().into());
     }

@@ -2,9 +2,9 @@
 //!
 //! A job joins an oven's latest load if it fits there as the load stands, and otherwise opens one.
 
-use super::{Floor, Slot, Stuck};
 use crate::model::{NEVER, NONE, Shop, Stage, Time};
 use crate::plan::Recorder;
+use crate::timing::{Floor, Slot, Stuck};
 use std::cmp::Reverse;
 use std::ops::Range;
 
@@ -113,10 +113,10 @@ impl Passage {
     /// In a replan, puts first the jobs that machines are kept for, and those with deadlines.
     pub fn bring_forward(&self, shop: &Shop, queue: &mut [usize]) {
         let stages = &shop.stages[self.section.clone()];
-        if !self.claims.is_empty() || stages.iter().any(|s| !s.underway.deadlines.is_empty()) {
+        if !self.claims.is_empty() || stages.iter().any(|s| !s.pins.is_empty()) {
             queue.sort_by_cached_key(|&job| {
                 let first_stop = stages.iter().position(|stage| stage.visits(job));
-                let deadline = stages.iter().map(|stage| stage.underway.deadline(job)).min();
+                let deadline = stages.iter().map(|stage| stage.pins.latest(job)).min();
                 let is_pressing = self.awaits(job) || deadline < Some(NEVER);
                 is_pressing
                     .then_some((first_stop, self.awaits(job), Reverse(deadline)))
@@ -162,7 +162,7 @@ impl Passage {
             *free = stage.steps.blocked_until(job, next_start).max(*free);
             recorder.record(stop.stage, job, stop.machine);
             if stop.joins {
-                recorder.join(stop.stage, job);
+                recorder.join();
             }
             reached = stage.onward::<true>(job, stop.slot.end);
         }

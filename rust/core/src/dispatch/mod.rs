@@ -1,11 +1,19 @@
 //! Turns a job order into a schedule: the first stage takes jobs in that order, later stages in
 //! order of arrival, and each operation goes to the machine that suits it best at that moment.
 //! In a tied section each job goes through all stages before the next is taken.
+//! That is what a job order means to the host, and it takes no notice of ties.
+
+mod in_time;
+mod merge;
+mod passage;
+
+pub(crate) use in_time::{dispatch_in_time, in_time_nanos};
+pub(crate) use passage::{Bay, Passage};
 
 use crate::model::{BARRED, NONE, Shop, Stage, Time};
 use crate::plan::Recorder;
 use crate::sort;
-use crate::timing::{Bay, Floor, Passage, Slot, Stuck};
+use crate::timing::{Floor, Slot, Stuck};
 use crate::{Cost, INFEASIBLE, Objective};
 use std::hint::select_unpredictable;
 use std::ops::Range;

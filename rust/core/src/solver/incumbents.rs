@@ -6,12 +6,12 @@ use crate::control::Observer;
 use crate::search::{Held, Steady};
 
 /// The best plans that have come of the old plan, and of one that was made without regard to it.
-pub(super) struct Lineages {
+pub(super) struct Incumbents {
     pub near: Option<Held>,
     pub loose: Option<Held>,
 }
 
-impl Lineages {
+impl Incumbents {
     pub fn best(&self) -> Option<&Held> {
         self.near.iter().chain(&self.loose).min_by_key(|held| held.rank())
     }

@@ -1,0 +1,59 @@
+//! Adaptive operator selection, after Hustin and Sangiovanni-Vincentelli: an option is drawn in
+//! proportion to how far its accepted moves have carried the guide, up or down, for each try.
+
+use super::tune;
+
+const SLOTS: usize = 64;
+/// This share of the draws is spread evenly.
+const EXPLORATION: f32 = 0.2;
+/// What is left of the records after an update.
+const MEMORY: f32 = 0.8;
+
+pub(super) struct Roulette {
+    /// By option: its tries, and what they earned.
+    records: Vec<(f32, f32)>,
+    wheel: [u8; SLOTS],
+}
+
+impl Roulette {
+    /// Among the options that are `usable`, which are numbered in order.
+    pub fn new(usable: impl IntoIterator<Item = bool>) -> Self {
+        let records = usable.into_iter().map(|is| (if is { 0.0 } else { f32::NAN }, 0.0));
+        let mut roulette = Self { records: records.collect(), wheel: [0; SLOTS] };
+        roulette.update(0.5);
+        roulette
+    }
+
+    /// Uses six of the bits.
+    #[inline(always)]
+    pub fn draw(&self, bits: u64) -> u8 {
+        self.wheel[bits as usize % SLOTS]
+    }
+
+    #[inline(always)]
+    pub fn count_try(&mut self, option: u8) {
+        self.records[usize::from(option)].0 += 1.0;
+    }
+
+    pub fn credit(&mut self, option: u8, earned: f32) {
+        self.records[usize::from(option)].1 += earned;
+    }
+
+    /// `offset`, from 0 to 1, decides which options get the slots that rounding leaves.
+    pub fn update(&mut self, offset: f32) {
+        let usable = || self.records.iter().enumerate().filter(|own| !own.1.0.is_nan());
+        let rate = |&(tries, earned): &(f32, f32)| earned / (tries + 30.0) + 1e-12;
+        let (total, count) = (usable().map(|own| rate(own.1)).sum::<f32>(), usable().count() as f32);
+        let (mut reached, mut slot, exploration) = (offset, 0, tune("EXPL", EXPLORATION.into()) as f32);
+        for (option, record) in usable() {
+            reached += SLOTS as f32 * (exploration / count + (1.0 - exploration) * rate(record) / total);
+            self.wheel[slot..].fill(option as u8);
+            slot = (reached as usize).min(SLOTS);
+        }
+        self.records.iter_mut().for_each(|own| *own = (own.0 * MEMORY, own.1 * MEMORY));
+    }
+
+    pub fn show(&self) -> String {
+        (0..self.records.len()).map(|o| format!("{} ", self.wheel.iter().filter(|&&w| w as usize == o).count())).collect()
+    }
+}
