@@ -17,6 +17,7 @@ mod tour;
 use crate::budget::{Span, Worker};
 use crate::{Part, Plan};
 pub(crate) use lists::steady::{Held, Steady};
+pub(crate) use exchange::tune;
 pub(crate) use problem::Problem;
 pub(crate) use relaxed::Relaxed;
 
@@ -52,7 +53,7 @@ pub(crate) trait Neighbourhood: Sync {
 }
 
 /// From the coarsest moves to the finest.
-pub(crate) const NEIGHBOURHOODS: [&dyn Neighbourhood; 9] = [
+pub(crate) const NEIGHBOURHOODS: [&dyn Neighbourhood; 10] = [
     &orders::Orders,
     &paths::Paths { is_polish: false },
     &line::Line { is_relaxed: true },
@@ -60,6 +61,7 @@ pub(crate) const NEIGHBOURHOODS: [&dyn Neighbourhood; 9] = [
     &paths::Paths { is_polish: true },
     &line::Line { is_relaxed: false },
     &tour::Tour,
-    &exchange::Exchange,
+    &exchange::Exchange { whole_jobs: true },
+    &exchange::Exchange { whole_jobs: false },
     &lists::Lists,
 ];

@@ -22,7 +22,7 @@ pub(crate) struct Problem<'a> {
     pub(super) tails: Vec<Time>,
     /// The problem that this one relaxes, and this one's least makespan so far.
     pub(super) real: Option<(&'a Problem<'a>, AtomicI64)>,
-    pub(super) layout: OnceLock<Option<Layout>>,
+    pub(super) layouts: [OnceLock<Option<Layout>>; 2],
 }
 
 impl<'a> Problem<'a> {
@@ -45,7 +45,7 @@ impl<'a> Problem<'a> {
             has_setups,
             tails: Vec::new(),
             real: None,
-            layout: OnceLock::new(),
+            layouts: Default::default(),
         }
     }
 
@@ -62,8 +62,8 @@ impl<'a> Problem<'a> {
     }
 
     /// The shop as the lanes see it, made when first wanted. `None` if it is too large for that.
-    pub(super) fn layout(&self) -> Option<&Layout> {
-        self.layout.get_or_init(|| Layout::new(self)).as_ref()
+    pub(super) fn layout(&self, whole_jobs: bool) -> Option<&Layout> {
+        self.layouts[usize::from(whole_jobs)].get_or_init(|| Layout::new(self, whole_jobs)).as_ref()
     }
 
     pub fn uses(&self, part: Part) -> bool {

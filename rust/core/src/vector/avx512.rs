@@ -101,12 +101,6 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
-    fn to_floats(self) -> Self::Floats {
-        // SAFETY: the CPU has AVX-512F; see `Lanes`.
-        super::floats::x86::Sixteen(unsafe { _mm512_cvtepi32_ps(self.0) })
-    }
-
-    #[inline(always)]
     fn load(values: &[i32]) -> Self {
         // SAFETY: the CPU has this instruction set, and the slice has an entry for each lane.
         Self(unsafe { _mm512_loadu_si512(values[..Self::WIDTH].as_ptr().cast()) })

@@ -29,7 +29,6 @@ pub(crate) trait Lanes: Copy {
     /// One bit for each lane.
     fn bits(mask: Self::Mask) -> u32;
     fn to_array(self) -> [i32; MAX_LANES];
-    fn to_floats(self) -> Self::Floats;
     /// The first `WIDTH` values.
     fn load(values: &[i32]) -> Self;
     /// `table[index]` in each lane. Indices are clamped to the table.

@@ -3,9 +3,13 @@
 use super::{Floats, Lanes};
 
 /// A vector of eight whose masks are vectors too.
-pub(crate) trait Eight: Lanes<Mask = Self> {}
-
-impl<V: Lanes<Mask = V>> Eight for V {}
+pub(crate) trait Eight: Lanes<Mask = Self> {
+    /// Sets the first eight values.
+    fn store(self, values: &mut [i32]);
+    fn to_floats(self) -> Self::Floats;
+    /// In each lane, its own value in the lane that the low three bits of `lanes` name.
+    fn pick(self, lanes: Self) -> Self;
+}
 
 /// Sixteen values in memory.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -46,8 +50,8 @@ impl<V: Eight> Sixteen<V> {
 
     #[inline(always)]
     pub fn store(self, row: &mut Row) {
-        row.0[..8].copy_from_slice(&self.0[0].to_array()[..8]);
-        row.0[8..].copy_from_slice(&self.0[1].to_array()[..8]);
+        self.0[0].store(&mut row.0[..8]);
+        self.0[1].store(&mut row.0[8..]);
     }
 
     /// The mask of the lanes whose bits are set.
@@ -68,10 +72,16 @@ impl<V: Eight> Sixteen<V> {
         Self([V::select(self.0[0], yes.0[0], no.0[0]), V::select(self.0[1], yes.0[1], no.0[1])])
     }
 
-    /// `table[index]` in each lane.
+    /// `table[index]` in each lane. It is faster if the table `is_narrow`: every index is below sixteen,
+    /// and it has that many entries.
     #[inline(always)]
-    pub fn look_up(self, table: &[i32]) -> Self {
-        Self([V::look_up(table, self.0[0]), V::look_up(table, self.0[1])])
+    pub fn look_up(self, table: &[i32], is_narrow: bool) -> Self {
+        if !is_narrow {
+            return Self([V::look_up(table, self.0[0]), V::look_up(table, self.0[1])]);
+        }
+        let (low, high) = (V::load(&table[..8]), V::load(&table[8..16]));
+        let (lows, highs) = ([low.pick(self.0[0]), low.pick(self.0[1])], [high.pick(self.0[0]), high.pick(self.0[1])]);
+        self.lt(Self::splat(8)).select(Self(lows), Self(highs))
     }
 
     /// Each lane less the first.

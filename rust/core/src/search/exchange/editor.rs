@@ -133,9 +133,9 @@ impl<'a> Editor<'a> {
         self.parts.drain(..).for_each(|part| self.part_of[part.leg as usize] = NIL);
     }
 
-    /// Makes the change in hand that of a lane. `false` if it is empty.
-    pub fn finish(&mut self, list: &List, lane: usize) -> bool {
-        let (layout, lanes) = (self.layout, 1 << lane);
+    /// Makes the change in hand that of a lane. Returns how many steps it lists anew.
+    pub fn finish(&mut self, list: &List, lane: usize) -> usize {
+        let (layout, lanes, before) = (self.layout, 1 << lane, self.added.len());
         // A task with loads that loses or gains a leg is packed anew.
         for at in 0..self.parts.len() {
             let Part { key, section, leg, .. } = self.parts[at];
@@ -176,9 +176,8 @@ impl<'a> Editor<'a> {
             self.links.push(NIL);
             (*last, self.end) = (self.added.len() as u32 - 1, self.end.max(place));
         }
-        let is_change = !self.parts.is_empty();
         self.discard();
-        is_change
+        self.added.len() - before
     }
 
     /// Merges the lanes' changes. Returns the place from which on all lanes are as the list.

@@ -143,13 +143,14 @@ impl<'a> Guide<'a> {
         });
     }
 
+    /// Prices some `orders`, or else all that are open.
     #[inline(always)]
-    pub fn price<V: Eight>(&mut self, ends: &[Row], totals: &Totals) {
+    pub fn price<V: Eight>(&mut self, ends: &[Row], totals: &Totals, orders: Option<&[u32]>) {
         let (zero, splat, none) = (Sixteen::<V>::ZERO, Sixteen::<V>::splat, SixteenFloats::<V>::splat(0.0));
         let mut sums = none.plus(self.setup, Sixteen::load(&totals.setup).beside_first());
         let (mut smooth, mut delays) = (SixteenFloats::load(&totals.priced_work), none);
         let mut greatest = [splat(self.peaks[0].settled), splat(self.peaks[1].settled)];
-        for &order in &self.open {
+        for &order in orders.unwrap_or(&self.open) {
             let order = &self.layout.orders[order as usize];
             let mut end = splat(order.ended);
             for &last in &order.lasts {

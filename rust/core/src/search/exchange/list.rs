@@ -3,6 +3,7 @@
 use super::floor::{ALL, Step};
 use super::layout::{Layout, NIL};
 use super::tasks::Packer;
+use super::units::Take;
 use crate::vector::Row;
 use crate::{Operation, Plan, Shop, Time};
 use std::cmp::Reverse;
@@ -88,31 +89,30 @@ impl List {
     pub fn loads<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = (&'a [Step], i32)> {
         let mut families = vec![0; layout.stations.len()];
         self.steps.chunk_by(|_, next| next.load == 0).map(move |load| {
-            let (op, station) = (layout.op(load[0].op), layout.station(load[0].station));
-            let from = std::mem::replace(&mut families[station.machine as usize], op.family);
-            let row = station.setups.wrapping_add(op.family as u32 * station.width) as usize;
-            (load, if station.setups == NIL { 0 } else { layout.setups[row + from as usize].max(0) })
+            let choice = layout.choice_of(&load[0]);
+            let from = std::mem::replace(&mut families[choice.machine as usize], choice.family) as usize;
+            (load, if choice.setups == NIL { 0 } else { layout.setups[choice.setups as usize + from].max(0) })
         })
     }
 
     /// Sorts the tasks by when they begin. Every machine keeps its order, and if `keeps_claims`, so
     /// does every resource.
     pub fn sort_by_time(&mut self, layout: &Layout, ends: &[Row], keeps_claims: bool) {
-        let (mut by_op, mut by_unit) = (vec![0; layout.ops.len() + 1], vec![0; layout.opening.len()]);
+        let (mut by_op, mut by_unit) = (vec![0; layout.ops.len() + 1], vec![0; layout.ready.len() + layout.units.len()]);
         let (mut keys, mut shared, mut loads) = (Vec::new(), Vec::new(), self.loads(layout).peekable());
         let mut head = 0;
         while let Some(&(first, setup)) = loads.peek() {
-            let work = layout.choice(layout.op(first[0].op), first[0].station).work;
+            let work = layout.choice_of(&first[0]).work;
             let (mut key, task) = (ends[first[0].op as usize].0[0].wrapping_sub(work + setup), self.task_at(head));
             shared.clear();
             while let Some((load, setup)) = loads.next_if(|own| own.0[0].task == 0 || shared.is_empty()) {
-                let station = layout.station(load[0].station);
+                let (station, unit) = (layout.choice_of(&load[0]), |take: &Take| layout.ready.len() as u32 + take.first);
                 shared.push(station.machine);
-                shared.extend((keeps_claims && setup > 0 && station.crews.units > 0).then_some(station.crews.first));
+                shared.extend((keeps_claims && setup > 0 && station.crews.units > 0).then(|| unit(&station.crews)));
                 for step in load {
-                    let op = layout.op(step.op);
-                    let takes = layout.needs[layout.choice(op, step.station).needs as usize].iter();
-                    shared.extend(takes.filter(|_| keeps_claims).map(|take| take.first));
+                    let op = layout.choice_of(step);
+                    let takes = layout.needs[op.needs as usize].iter();
+                    shared.extend(takes.filter(|_| keeps_claims).map(unit));
                     let firsts = layout.rare.get(step.op as usize).into_iter().flat_map(|rare| &rare.after);
                     key = firsts.map(|arc| arc.0).chain([op.previous]).map(|op| by_op[op as usize]).fold(key, i32::max);
                     if let Some(rare) = layout.rare.get(step.op as usize) {

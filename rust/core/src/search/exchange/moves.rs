@@ -38,7 +38,6 @@ pub(super) struct Mover<'a> {
     strings: [String; 2],
     /// By job, the next in a ring of those that belong together as lots or parts.
     kin: Vec<u32>,
-    has_shared: bool,
 }
 
 /// Rings of the jobs that are tied as lots, and then by `after` as long as the rings stay small.
@@ -59,8 +58,7 @@ fn rings(shop: &Shop) -> Vec<u32> {
 
 impl<'a> Mover<'a> {
     pub fn new(shop: &'a Shop, layout: &'a Layout) -> Self {
-        let has_shared = shop.stages.iter().any(|stage| stage.is_shared);
-        Self { shop, layout, editor: Editor::new(shop, layout), strings: Default::default(), kin: rings(shop), has_shared }
+        Self { shop, layout, editor: Editor::new(shop, layout), strings: Default::default(), kin: rings(shop) }
     }
 
     /// Has the editor make a change around one of the operations of the first task that is not settled.
@@ -107,16 +105,21 @@ impl<'a> Mover<'a> {
         }
     }
 
+    #[inline(always)]
+    fn sight(&self) -> usize {
+        SIGHT * self.layout.stations.len().max(4 * self.layout.stations_of.len())
+    }
+
     /// The steps from a place on that are worth a look.
     #[inline(always)]
     fn ahead<'l>(&self, list: &'l List, place: usize) -> impl Iterator<Item = Step> + use<'l> {
-        list.steps.get(place..).unwrap_or_default().iter().take(SIGHT * self.layout.stations.len()).copied()
+        list.steps.get(place..).unwrap_or_default().iter().take(self.sight()).copied()
     }
 
     #[inline(always)]
     fn next_on_machine(&self, list: &List, step: Step) -> Option<Step> {
         let mut ahead = self.ahead(list, list.places[step.op as usize].0 as usize + 1);
-        match self.has_shared {
+        match self.layout.is_shared {
             true => ahead.find(|&other| self.machine(other) == self.machine(step)),
             false => ahead.find(|other| other.station == step.station),
         }
@@ -130,14 +133,14 @@ impl<'a> Mover<'a> {
         let mut ahead = self.ahead(list, place + least + random.below(least.min(room)));
         let stations = layout.stations_of[usize::from(op.stage)].clone();
         let competes = |other: &Step| {
-            stations.contains(&other.station) || (self.has_shared && layout.station_like(op, other.station).is_some())
+            stations.contains(&other.station) || (self.layout.is_shared && layout.station_like(op, other.station).is_some())
         };
         let partner = match recipe.partner {
             Partner::Any | Partner::NextRun => ahead.find(competes),
             Partner::SameMachine => ahead.find(|&other| self.machine(other) == self.machine(focus)),
             Partner::SameFamily => ahead.find(|other| competes(other) && self.is_alike(focus.op, other.op)),
             Partner::SameResource => {
-                let takes = |step: &Step| &layout.needs[layout.choice(layout.op(step.op), step.station).needs as usize];
+                let takes = |step: &Step| &layout.needs[layout.choice_of(step).needs as usize];
                 let own = Some(takes(&focus)).filter(|own| !own.is_empty())?;
                 let wanted = own[random.below(own.len())].first;
                 ahead.find(|other| takes(other).iter().any(|take| take.first == wanted))
@@ -257,7 +260,7 @@ impl<'a> Mover<'a> {
                 let twin = match (string.is_order && index > 0, leg == own) {
                     (true, _) => None,
                     (false, true) => Some(layout.op(anchor).leg),
-                    _ if self.has_shared => None,
+                    _ if self.layout.is_shared => None,
                     _ => Some(theirs.start + leg - route.start).filter(|at| theirs.contains(at) && is_twin(at)).or_else(|| theirs.clone().find(is_twin)),
                 };
                 let joins = self.choose_machines(list, (leg, twin), (op, anchor), side, recipe);
@@ -292,7 +295,10 @@ impl<'a> Mover<'a> {
             }
             let theirs = twin.and_then(|twin| match number == focus {
                 true => Some(anchor),
-                false => layout.legs[twin as usize].ops.clone().find(|&other| layout.op(other).stage == op.stage),
+                false => {
+                    let (mut ops, is_twin) = (layout.legs[twin as usize].ops.clone(), |&other: &u32| layout.op(other).stage == op.stage);
+                    ops.clone().nth((number - own.ops.start) as usize).filter(is_twin).or_else(|| ops.find(is_twin))
+                }
             });
             let is_mate = |other: u32| layout.op(other).stage == op.stage && self.is_alike(number, other);
             if is_oven && (recipe.joins || side == Side::Instead) && theirs.is_some_and(is_mate) {

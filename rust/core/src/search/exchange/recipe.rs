@@ -14,12 +14,14 @@ macro_rules! options {
         }
 
         impl $name {
-            const ALL: &[Self] = &[$(Self::$option),+];
+            pub const ALL: &[Self] = &[$(Self::$option),+];
         }
     )+};
 }
 
 options! {
+    /// What the moves of one pass are of.
+    Batch { Operations, Jobs }
     Kind { Later, Earlier, Swap, Reassign, SwapMachines }
     /// A run is of one family, or on an oven, a load.
     Length { One, Two, Few, Run, Order }
@@ -62,11 +64,13 @@ pub(super) struct Recipes {
 }
 
 impl Recipes {
-    pub fn new(shop: &Shop, layout: &Layout, moves_jobs: bool) -> Self {
+    pub fn new(shop: &Shop, layout: &Layout, batch: Batch) -> Self {
+        let moves_jobs = batch == Batch::Jobs;
         let has_choice = shop.stages.iter().any(|stage| stage.machines > 1);
         let is_mixed = |stage: &crate::Stage| stage.setups.as_ref().is_some_and(|setups| setups.families < shop.jobs);
         let has_runs = shop.has_ovens() || shop.stages.iter().any(is_mixed);
         let has_orders = !(shop.lots.is_empty() && shop.after.is_empty());
+        let has_legs = layout.sections.len() > 1 && super::tune("PART", 1.0) > 0.0;
         let lengths = || Roulette::new([true, true, true, has_runs, has_orders]);
         let machines = || Roulette::new([true, has_choice, has_choice]);
         let others = || {
@@ -74,7 +78,7 @@ impl Recipes {
                 lengths(),
                 lengths(),
                 Roulette::new([true, has_choice || shop.is_woven, has_runs, has_runs, layout.needs.len() > 1]),
-                Roulette::new([!moves_jobs, moves_jobs, moves_jobs && super::tune("PART", 1.0) > 0.0, moves_jobs && super::tune("PART", 1.0) > 0.0]),
+                Roulette::new([!moves_jobs, moves_jobs, moves_jobs && has_legs, moves_jobs && has_legs]),
                 machines(),
                 machines(),
                 Roulette::new((0..shop.stages.len()).map(|stage| stage == 0 || moves_jobs)),
@@ -87,25 +91,23 @@ impl Recipes {
     }
 
     #[inline(always)]
-    pub fn draw(&mut self, random: &mut Random) -> (Recipe, Draws) {
+    pub fn draw(&self, random: &mut Random) -> (Recipe, Draws) {
         let (bits, mut draws) = (random.bits(), [0; CHOICES]);
         draws[0] = self.kinds.draw(bits);
-        self.kinds.count_try(draws[0]);
-        for (at, roulette) in self.others[usize::from(draws[0])].iter_mut().enumerate() {
+        for (at, roulette) in self.others[usize::from(draws[0])].iter().enumerate() {
             draws[at + 1] = roulette.draw(bits >> (6 * (at + 1)));
-            roulette.count_try(draws[at + 1]);
         }
-        let [kind, first, second, partner, scope, machine, others, stage, distance, joins] = draws.map(usize::from);
+        let [kind, first, second, partner, scope, machine, others, stage, distance, joins] = draws;
         let recipe = Recipe {
-            kind: Kind::ALL[kind],
-            first: Length::ALL[first],
-            second: Length::ALL[second],
-            partner: Partner::ALL[partner],
-            scope: Scope::ALL[scope],
-            machine: Machines::ALL[machine],
-            other_machines: Machines::ALL[others],
-            stage: stage as u16,
-            distance: distance as u8,
+            kind: Kind::ALL[usize::from(kind)],
+            first: Length::ALL[usize::from(first)],
+            second: Length::ALL[usize::from(second)],
+            partner: Partner::ALL[usize::from(partner)],
+            scope: Scope::ALL[usize::from(scope)],
+            machine: Machines::ALL[usize::from(machine)],
+            other_machines: Machines::ALL[usize::from(others)],
+            stage: stage.into(),
+            distance,
             joins: joins == 1,
         };
         (recipe, draws)
@@ -113,6 +115,15 @@ impl Recipes {
 
     fn roulettes(&mut self, kind: u8) -> impl Iterator<Item = &mut Roulette> {
         [&mut self.kinds].into_iter().chain(&mut self.others[usize::from(kind)])
+    }
+
+    /// Counts a try that took so much effort.
+    #[inline(always)]
+    pub fn charge(&mut self, draws: Draws, effort: f32) {
+        self.kinds.charge(draws[0], effort);
+        for (roulette, option) in self.others[usize::from(draws[0])].iter_mut().zip(&draws[1..]) {
+            roulette.charge(*option, effort);
+        }
     }
 
     pub fn credit(&mut self, draws: Draws, earned: f32) {

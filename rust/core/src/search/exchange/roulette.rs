@@ -31,8 +31,8 @@ impl Roulette {
     }
 
     #[inline(always)]
-    pub fn count_try(&mut self, option: u8) {
-        self.records[usize::from(option)].0 += 1.0;
+    pub fn charge(&mut self, option: u8, effort: f32) {
+        self.records[usize::from(option)].0 += effort;
     }
 
     pub fn credit(&mut self, option: u8, earned: f32) {
@@ -42,7 +42,7 @@ impl Roulette {
     /// `offset`, from 0 to 1, decides which options get the slots that rounding leaves.
     pub fn update(&mut self, offset: f32) {
         let usable = || self.records.iter().enumerate().filter(|own| !own.1.0.is_nan());
-        let rate = |&(tries, earned): &(f32, f32)| earned / (tries + 30.0) + 1e-12;
+        let rate = |&(tries, earned): &(f32, f32)| earned / (tries + 300.0) + 1e-12;
         let (total, count) = (usable().map(|own| rate(own.1)).sum::<f32>(), usable().count() as f32);
         let (mut reached, mut slot, exploration) = (offset, 0, tune("EXPL", EXPLORATION.into()) as f32);
         for (option, record) in usable() {

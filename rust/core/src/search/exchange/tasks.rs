@@ -1,8 +1,8 @@
 //! Turns legs into steps. A task is one leg, or several that share a load.
 
-use super::floor::{OPEN, Step, gather_takes};
-use super::layout::Layout;
-use super::units::Take;
+use super::floor::{OPEN, Step};
+use super::layout::{FAR, Layout};
+use super::units::{Take, gather_takes};
 use crate::Shop;
 
 /// The most steps in a task.
@@ -23,7 +23,7 @@ pub(super) struct Packer {
 pub(super) fn lone_steps(layout: &Layout, leg: u32, stations: &[u16], lanes: u16) -> impl Iterator<Item = Step> {
     let ops = layout.legs[leg as usize].ops.clone();
     let (first, count) = (ops.start, ops.len() as u16);
-    ops.map(move |op| Step { op, station: stations[op as usize], lanes, load: 1, task: count * u16::from(op == first) })
+    ops.map(move |op| Step { task: count * u16::from(op == first), chain: layout.op(op).chain, ..layout.step(op, stations[op as usize], lanes) })
 }
 
 impl Packer {
@@ -40,7 +40,7 @@ impl Packer {
         {
             return false;
         }
-        self.load.push(Step { op, load: 0, task: 0, ..leader });
+        self.load.push(Step { load: 0, ..layout.step(op, leader.station, leader.lanes) });
         if choice.needs != 0 {
             gather_takes(layout, &self.load, &mut self.takes);
             if self.takes.iter().any(|take| take.count > take.units) {
@@ -56,7 +56,7 @@ impl Packer {
     fn open(&mut self, (shop, layout): (&Shop, &Layout), op: u32, station: u16, lanes: u16) -> i64 {
         let stage = usize::from(layout.op(op).stage);
         self.load.clear();
-        self.load.push(Step { op, station, lanes, load: 1, task: 0 });
+        self.load.push(layout.step(op, station, lanes));
         let ovens = shop.stages[stage].ovens.as_ref().filter(|_| station != OPEN);
         let machine = usize::from(station - layout.stations_of[stage].start);
         ovens.map_or(-1, |ovens| ovens.room_beside(layout.leg_of(op).job as usize, machine))
@@ -67,7 +67,7 @@ impl Packer {
     pub fn pack(&mut self, world: (&Shop, &Layout), mut legs: &[u32], stations: &[u16], lanes: u16, steps: &mut Vec<Step>) {
         let (shop, layout) = world;
         while let [first, others @ ..] = legs {
-            let section = shop.sections[usize::from(layout.legs[*first as usize].section)].stages.clone();
+            let section = layout.sections[usize::from(layout.legs[*first as usize].section)].clone();
             let ovens = section.clone().filter(|&at| shop.stages[at].ovens.is_some());
             let op_in = |leg: u32, stage: usize| layout.legs[leg as usize].ops.clone().find(|&op| usize::from(layout.op(op).stage) == stage);
             let mut count = 1;
@@ -89,7 +89,7 @@ impl Packer {
                 // Up to an oven each job goes on by itself, which frees the machines that it blocks.
                 for (&leg, op) in members.iter().zip(&mut self.cursors) {
                     while *op < layout.legs[leg as usize].ops.end && usize::from(layout.op(*op).stage) < oven {
-                        steps.push(Step { op: *op, station: stations[*op as usize], lanes, load: 1, task: 0 });
+                        steps.push(layout.step(*op, stations[*op as usize], lanes));
                         *op += 1;
                     }
                 }
@@ -110,6 +110,18 @@ impl Packer {
                 }
             }
             steps[head].task = (steps.len() - head) as u16;
+            mark_chain(layout, &mut steps[head..]);
         }
+    }
+}
+
+/// Makes one chain of all loads from the first that a longest wait follows to the last that one leads to.
+fn mark_chain(layout: &Layout, task: &mut [Step]) {
+    let first = task.iter().position(|step| layout.op(step.op).chain > 0);
+    let last = task.iter().rposition(|step| layout.waits[step.op as usize] < FAR);
+    if let Some((first, last)) = first.zip(last) {
+        let first = task[..=first].iter().rposition(|step| step.load > 0).unwrap_or(0);
+        let end = last + 1 + task[last + 1..].iter().take_while(|step| step.load == 0).count();
+        task[first].chain = (end - first) as u16;
     }
 }

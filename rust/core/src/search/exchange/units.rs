@@ -1,5 +1,7 @@
 //! Resources and crews, as units that are each free from some time on.
 
+use super::floor::Step;
+use super::layout::Layout;
 use crate::model::{Need, Resource, Shop, Stage, Time};
 use rustc_hash::FxHashMap;
 
@@ -44,7 +46,7 @@ impl Units {
                 }
             }
         }
-        let mut next = shop.machines() as u32;
+        let mut next = 0;
         let mut place = |units: i64| {
             next += units as u32;
             Take { first: next - units as u32, units: units as u16, count: 1 }
@@ -87,5 +89,17 @@ impl Units {
             self.lists.push(self.needs.iter().map(take).collect());
         }
         self.numbers[&self.needs]
+    }
+}
+
+/// What the jobs of a load hold together.
+#[inline]
+pub(super) fn gather_takes(layout: &Layout, load: &[Step], takes: &mut Vec<Take>) {
+    takes.clear();
+    for take in load.iter().flat_map(|step| &layout.needs[layout.choice_of(step).needs as usize]) {
+        match takes.iter_mut().find(|known| known.first == take.first) {
+            Some(known) => known.count = known.count.saturating_add(take.count),
+            None => takes.push(*take),
+        }
     }
 }

@@ -1,18 +1,20 @@
 //! The state of one annealing run, and its sweeps through the list.
 
-use super::floor::{Floor, Step, Timing};
+use super::floor::{Floor, Step};
+use super::timing::Timing;
 use super::guide::{Guide, Standing};
-use super::layout::Layout;
+use super::layout::{Layout, NIL};
 use super::list::{List, plan_of};
 use super::moves::Mover;
-use super::recipe::{Draws, Recipes};
+use super::outlook::{self, Outlook, PROBES};
+use super::recipe::{Batch, Draws, Recipes};
 use super::tune;
 use crate::budget::{Span, Worker};
 use crate::random::Random;
 use crate::search::Problem;
 use crate::search::picks::Noise;
 use crate::timing::Patience;
-use crate::vector::{self, Eight, EightRoutine};
+use crate::vector::{self, Eight, EightRoutine, Row};
 use crate::{Plan, Time};
 
 /// Nominal nanoseconds for a batch of moves, and for timing one step.
@@ -34,11 +36,18 @@ pub(super) struct Walk<'a> {
     opening: Floor,
     settled: Floor,
     trial: Floor,
-    /// For moves of single operations, and of whole jobs.
-    recipes: [Recipes; 2],
+    probe: Floor,
+    outlooks: Vec<Outlook>,
+    /// Orders to price.
+    orders: Vec<u32>,
+    sweeps: u64,
+    /// Whether this sweep has taken a move on an estimate.
+    is_estimated: bool,
+    /// By kind of batch.
+    recipes: Vec<Recipes>,
     noise: Noise,
     batches: u64,
-    accepted: [u64; 3],
+    accepted: [u64; 6],
     pub best: (Standing, Vec<Step>),
 }
 
@@ -47,7 +56,7 @@ struct Pass<'p, 'a> {
     timing: &'p mut Timing<'a>,
     floor: &'p mut Floor,
     steps: [&'p mut [Step]; 2],
-    guide: Option<&'p mut Guide<'a>>,
+    guide: Option<(&'p mut Guide<'a>, Option<&'p [u32]>)>,
 }
 
 impl EightRoutine for Pass<'_, '_> {
@@ -56,8 +65,8 @@ impl EightRoutine for Pass<'_, '_> {
         for steps in self.steps {
             self.timing.run::<V>(self.floor, steps);
         }
-        if let Some(guide) = self.guide {
-            guide.price::<V>(&self.timing.ends, &self.floor.totals);
+        if let Some((guide, orders)) = self.guide {
+            guide.price::<V>(&self.timing.ends, &self.floor.totals, orders);
         }
     }
 }
@@ -75,21 +84,25 @@ impl<'a> Walk<'a> {
             opening: Floor::new(layout),
             settled: Floor::default(),
             trial: Floor::default(),
-            recipes: [false, true].map(|moves_jobs| Recipes::new(shop, layout, moves_jobs)),
+            recipes: Batch::ALL.iter().map(|&batch| Recipes::new(shop, layout, batch)).collect(),
+            probe: Floor::default(), outlooks: Vec::new(), orders: Vec::new(), sweeps: 0, is_estimated: false,
             noise: Noise::new(random),
             batches: 0,
-            accepted: [0; 3],
+            accepted: [0; 6],
             best: Default::default(),
         };
         // A plan that this search has made is best taken as it is listed, and any other by its times.
         let places: Vec<Time> = (0..plan.operations.len() as Time).collect();
         walk.list = List::new((shop, layout), plan, &places);
-        let (as_listed, mut starts) = (walk.appraise(), Vec::new());
-        plan.walk_by(shop, None::<&()>, Patience::short(shop), |_, slot| starts.push(slot.start));
-        if !starts.is_empty() {
-            let listed = std::mem::replace(&mut walk.list, List::new((shop, layout), plan, &starts));
-            if as_listed < walk.appraise() {
-                walk.list = listed;
+        let (mut least, mut starts) = (walk.appraise(), Vec::new());
+        plan.walk_by(shop, None::<&()>, Patience::short(shop), |own, slot| starts.push((own.stage(), slot.start)));
+        let (stages, is_whole) = (shop.stages.len(), layout.sections.len() == 1);
+        for last in (0..stages).rev().step_by(if is_whole { stages.div_ceil(4) } else { stages }).filter(|_| !starts.is_empty()) {
+            let keys: Vec<Time> = starts.iter().map(|&(stage, start)| start * Time::from(stage <= last)).collect();
+            let known = std::mem::replace(&mut walk.list, List::new((shop, layout), plan, &keys));
+            match walk.appraise() {
+                standing if standing <= least => least = standing,
+                _ => walk.list = known,
             }
         }
         walk.best = (walk.appraise(), walk.list.steps.clone());
@@ -113,7 +126,7 @@ impl<'a> Walk<'a> {
         let has_setups = self.problem.objective.weights.total_setup > 0;
         let loads = list.loads(self.layout).take_while(|_| has_setups);
         guide.reset(&timing.ends, loads.map(|load| f64::from(load.1)).sum());
-        vector::run_eight(self.problem.level, Pass { timing, floor, steps: [&mut [], &mut []], guide: Some(guide) });
+        vector::run_eight(self.problem.level, Pass { timing, floor, steps: [&mut [], &mut []], guide: Some((guide, None)) });
         guide.standing(0)
     }
 
@@ -136,7 +149,7 @@ impl<'a> Walk<'a> {
         self.keep_if_best(standing);
         self.guide.aim(&self.timing.ends, depth);
         self.settled.copy_from(&self.opening);
-        self.mover.editor.first = 0;
+        (self.mover.editor.first, self.sweeps, self.is_estimated) = (0, self.sweeps + 1, false);
         self.timing.count += 6 * self.list.steps.len() as u64;
         standing
     }
@@ -153,7 +166,7 @@ impl<'a> Walk<'a> {
     pub fn sweep(&mut self, worker: &mut Worker, span: Span, heat: f64, density: f64, for_operations: f64) -> bool {
         let (layout, temperature) = (self.layout, heat as f32 * self.guide.unit);
         let legs_in_a_job = layout.legs.len() as f64 / layout.routes.len() as f64;
-        let (mut credits, mut last_settled) = ([worker.random.unit(), worker.random.unit()], 0);
+        let (mut credits, mut last_settled) = ([(); 2].map(|()| worker.random.unit()), 0);
         let (mut timed, mut head) = (0, 0);
         while let Some(&step) = self.list.steps.get(head) {
             let (leg, number) = (layout.leg_of(step.op), layout.op(step.op).leg);
@@ -162,16 +175,16 @@ impl<'a> Walk<'a> {
             if number == layout.routes[leg.job as usize].start {
                 credits[1] += share * (1.0 - for_operations) * legs_in_a_job;
             }
-            for moves_jobs in [1, 0] {
-                while credits[moves_jobs] >= 1.0 {
-                    credits[moves_jobs] -= 1.0;
+            for &batch in Batch::ALL.iter().rev() {
+                while credits[batch as usize] >= 1.0 {
+                    credits[batch as usize] -= 1.0;
                     self.settle(std::mem::replace(&mut timed, head)..head);
                     if head - last_settled > 8 + self.guide.open.len() / 16 {
                         let places = &self.list.places;
                         self.guide.settle(&self.timing.ends, |op| (places[op as usize].0 as usize) < head);
                         last_settled = head;
                     }
-                    self.try_batch(moves_jobs, temperature, &mut worker.random);
+                    self.try_batch(batch, temperature, &mut worker.random);
                     if !worker.spend(BATCH_NANOS + STEP_NANOS * std::mem::take(&mut self.timing.count), span) {
                         return false;
                     }
@@ -192,41 +205,110 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Fills the lanes after the first with moves, and prices them. Returns how each was drawn, and
-    /// how many lanes are in use.
-    pub fn price_moves(&mut self, moves_jobs: usize, random: &mut Random) -> ([Draws; 16], usize) {
-        let Self { list, mover, timing, guide, trial: floor, .. } = self;
-        let (mut draws, mut lanes, thrifts) = ([Draws::default(); 16], 1, random.bits());
-        for _ in 0..MOST_DRAWS {
-            let recipe;
-            (recipe, draws[lanes]) = self.recipes[moves_jobs].draw(random);
+    /// Fills the lanes after the first with moves. Returns how each was drawn, how many lanes are in
+    /// use, and the place from which on they are all as the list.
+    pub fn draw_moves(&mut self, batch: Batch, random: &mut Random) -> ([Draws; 16], usize, usize) {
+        let Self { list, mover, timing, .. } = self;
+        let (recipes, thrifts) = (&mut self.recipes[batch as usize], random.bits());
+        for (lane, thrift) in timing.thrifts.iter_mut().enumerate() {
+            *thrift = [0.0, 2.0, 6.0, 20.0][(thrifts >> (2 * lane) & 3) as usize];
+        }
+        let rest = list.steps.len() - mover.editor.first as usize;
+        let (mut draws, mut lanes) = ([Draws::default(); 16], 1);
+        let (reuse, mut drawn) = (tune("REUSE", 1.0) as usize, recipes.draw(random));
+        for number in 1..=MOST_DRAWS {
+            if number % reuse == 0 {
+                drawn = recipes.draw(random);
+            } else {
+                drawn.0.distance += 1;
+                drawn.0.distance %= self.layout.ops.len().ilog2().min(tune("WRAP", 7.0) as u32) as u8 + 1;
+                drawn.1[8] = drawn.0.distance;
+            }
+            let recipe = drawn.0;
+            draws[lanes] = drawn.1;
             if mover.propose(list, recipe, random).is_none() {
                 mover.editor.discard();
-            } else if mover.editor.finish(list, lanes) {
-                timing.thrifts[lanes] = [0.0, 2.0, 6.0, 20.0][(thrifts >> (2 * lanes) & 3) as usize];
-                lanes += 1;
-                if lanes == 16 {
-                    break;
-                }
+            }
+            let steps = mover.editor.finish(list, lanes);
+            // With the lane's share of the pass, in steps that are listed anew.
+            recipes.charge(draws[lanes], 2.0 + steps as f32 + if steps > 0 { rest.min(200) as f32 / 80.0 } else { 0.0 });
+            lanes += usize::from(steps > 0);
+            if lanes == 16 {
+                break;
             }
         }
-        let end = mover.editor.merge(list);
-        floor.copy_from(&self.settled);
-        let steps = [&mut mover.editor.merged[..], &mut list.steps[end..]];
-        vector::run_eight(self.problem.level, Pass { timing, floor, steps, guide: Some(guide) });
-        (draws, lanes)
+        (draws, lanes, mover.editor.merge(list))
     }
 
-    fn try_batch(&mut self, moves_jobs: usize, temperature: f32, random: &mut Random) {
-        let (draws, lanes) = self.price_moves(moves_jobs, random);
-        let rises = &self.guide.prices.guide.0[..lanes];
-        let lane = self.noise.draw_among(rises, temperature, random);
+    /// Times the lanes that have been drawn to the end of the list, and prices them.
+    pub fn price(&mut self, end: usize) {
+        let Self { list, mover, timing, guide, trial: floor, .. } = self;
+        floor.copy_from(&self.settled);
+        let steps = [&mut mover.editor.merged[..], &mut list.steps[end..]];
+        vector::run_eight(self.problem.level, Pass { timing, floor, steps, guide: Some((guide, None)) });
+    }
+
+    /// The same as far as the next outlook, if that saves much. Returns the estimated rises and the place.
+    fn estimate(&mut self, end: usize) -> Option<(Row<f32>, usize)> {
+        let Self { list, mover, timing, guide, trial: floor, probe, orders, layout, .. } = self;
+        let spacing = (tune("LOOK", 2.0) * layout.stations.len().max(2 * layout.stations_of.len()) as f64) as usize;
+        let (number, level) = ((end + spacing).div_ceil(spacing), self.problem.level);
+        let is_plain = layout.limits.is_empty() && layout.orders.len() == layout.routes.len();
+        (is_plain && (layout.sections.len() == 1 || tune("FINE", 0.0) > 0.0) && (number + tune("REST", 3.0) as usize) * spacing < list.steps.len()).then_some(())?;
+        let cut = list.places[list.steps[number * spacing].op as usize].1 as usize;
+        (cut >= end).then_some(())?;
+        let ended = |orders: &mut Vec<u32>, steps: &[Step]| {
+            orders.clear();
+            orders.extend(steps.iter().map(|step| layout.op(step.op).order).filter(|&order| order != NIL));
+        };
+        ended(orders, &list.steps[mover.editor.first as usize..cut]);
+        floor.copy_from(&self.settled);
+        let steps = [&mut mover.editor.merged[..], &mut list.steps[end..cut]];
+        vector::run_eight(level, Pass { timing, floor, steps, guide: Some((guide, Some(orders))) });
+        let mut rises = guide.prices.guide;
+        self.outlooks.resize(self.outlooks.len().max(number + 1), Outlook::default());
+        let outlook = &mut self.outlooks[number];
+        if outlook.sweep == 0 || self.sweeps >= outlook.sweep + tune("STALE", 1.0) as u64 {
+            let (machines, delay) = (layout.stations.len(), (guide.unit * tune("DELAY", 1.0) as f32) as i32 + 1);
+            outlook.sweep = self.sweeps;
+            ended(orders, &list.steps[cut..]);
+            for first in (0..machines).step_by(PROBES) {
+                outlook::prepare(probe, floor, first, delay);
+                let steps = [&mut list.steps[cut..], &mut []];
+                vector::run_eight(level, Pass { timing, floor: probe, steps, guide: Some((guide, Some(orders))) });
+                outlook.note(machines, first, delay, &guide.prices.guide);
+            }
+        }
+        outlook.add_to(&mut rises, floor);
+        Some((rises, cut))
+    }
+
+    fn try_batch(&mut self, batch: Batch, temperature: f32, random: &mut Random) {
+        let (draws, lanes, end) = self.draw_moves(batch, random);
+        if lanes == 1 {
+            return;
+        }
+        let (estimate, mut same) = (self.estimate(end), random.clone());
+        let mut rises = estimate.map_or_else(|| { self.price(end); self.guide.prices.guide }, |own| own.0);
+        let mut lane = self.noise.draw_among(&rises.0[..lanes], temperature, random);
+        if let Some((_, cut)) = estimate.filter(|_| lane > 0) {
+            if tune("EXACT", 0.0) > 0.0 {
+                let Self { list, timing, guide, trial: floor, .. } = self;
+                vector::run_eight(self.problem.level, Pass { timing, floor, steps: [&mut list.steps[cut..], &mut []], guide: Some((guide, None)) });
+                rises = guide.prices.guide;
+                lane = self.noise.draw_among(&rises.0[..lanes], temperature, &mut same);
+            } else {
+                self.is_estimated = true;
+            }
+        }
         if lane > 0 {
-            let (standing, rise) = (self.guide.standing(lane), rises[lane]);
-            self.accepted[if rise == 0.0 { 2 } else { moves_jobs }] += 1;
-            self.recipes[moves_jobs].credit(draws[lane], rise.abs().min(tune("CAP", 4.0) as f32 * temperature));
+            let (standing, rise) = (self.guide.standing(lane), rises.0[lane]);
+            self.accepted[if rise == 0.0 { 3 } else { batch as usize }] += 1;
+            self.recipes[batch as usize].credit(draws[lane], rise.abs().min(tune("CAP", 4.0) as f32 * temperature));
             self.accept(lane);
-            self.keep_if_best(standing);
+            if !self.is_estimated {
+                self.keep_if_best(standing);
+            }
         }
         self.batches += 1;
         if self.batches.is_multiple_of(BATCHES_TO_LEARN) {

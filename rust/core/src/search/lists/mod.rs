@@ -7,6 +7,7 @@ mod moves;
 pub(super) mod steady;
 
 use super::cooling::Cooling;
+use super::exchange::Layout;
 use super::{Neighbourhood, Problem, Run};
 use crate::budget::Worker;
 use crate::dispatch::Taste;
@@ -127,7 +128,7 @@ impl Neighbourhood for Lists {
     fn prior_weight(&self, problem: &Problem) -> f64 {
         match problem.shop.visits {
             _ if problem.is_exactly_additive() => 0.0,
-            _ if problem.shop.has_ties && problem.layout().is_none() => 1.0,
+            _ if problem.shop.has_ties && !Layout::fits(problem.shop) => 1.0,
             ..=FEW_OPERATIONS => 1.0,
             visits => 0.3 * FEW_OPERATIONS as f64 / visits as f64,
         }
