@@ -127,9 +127,7 @@ def search(
     allowance: _Allowance,
     listeners: _Listeners,
 ) -> Report: ...
-def timetable_from(
-    shop: Shop, rows: _Ints, setup_start: _Ints, start: _Ints
-) -> list[_Ints]: ...
+def timetable_from(shop: Shop, rows: _Ints, setup_start: _Ints, start: _Ints) -> list[_Ints]: ...
 def as_it_went(
     known: Shop,
     shop: Shop,

@@ -38,6 +38,10 @@ def _reading(parser: Parser) -> None:
         metavar="FILE",
         help="a table of transfer, longest wait, blocking, unattended and unbroken by stage",
     )
+    add("--resources", type=Path, metavar="FILE", help="a table of how many of each tool there are")
+    same: dict[str, Any] = {"dest": "same_machines", "action": "store_const"}
+    add("--same-machines", const=True, help="one name in several stages is one machine", **same)
+    add("--separate-machines", const=False, help="it is a machine in each", **same)
     add("--sheet", help="the sheet of times or orders, or the instance in a Taillard file")
     add("--plan-start", metavar="DATE", help="the date and time of time 0")
     add("--time-unit", metavar="UNIT", help="seconds, minutes, hours or days")

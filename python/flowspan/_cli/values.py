@@ -29,7 +29,7 @@ def spelling(arguments: Namespace) -> Options:
 
 def reading(arguments: Namespace) -> Options:
     """The options for the instance's own file."""
-    plain = (*SIDE_TABLES, "sheet", "plan_start", "time_unit", *_SPELLING)
+    plain = (*SIDE_TABLES, "sheet", "same_machines", "plan_start", "time_unit", *_SPELLING)
     pairs = (split("--column", text, "HEADER=MEANING", "=") for text in arguments.column)
     columns: dict[str, str | None] = {pair[0]: pair[1] for pair in pairs}
     return Options(

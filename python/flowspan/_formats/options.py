@@ -15,7 +15,10 @@ from flowspan._model.instance import Instance
 from flowspan._model.schedule import Schedule, assemble
 from flowspan._model.sizes import UNIT_SECONDS
 
-SIDE_TABLES = ("machines", "jobs", "routings", "setups", "crews", "breaks", "shifts", "stage_rules")
+SIDE_TABLES = (
+    *("machines", "jobs", "routings", "setups", "crews", "breaks", "shifts", "stage_rules"),
+    "resources",
+)
 
 
 def unit_named(word: str) -> str | None:
@@ -36,6 +39,8 @@ class Options:
     breaks: Any = None
     shifts: Any = None
     stage_rules: Any = None
+    resources: Any = None
+    same_machines: bool | None = None
     sheet: str | None = None
     plan_start: datetime | str | None = None
     time_unit: str | None = None
@@ -56,6 +61,8 @@ class Options:
             self.time_unit = one_of("time_unit", unit, UNIT_SECONDS)
         if self.joins is not None:
             of_type("joins", self.joins, Instance)
+        if self.same_machines is not None:
+            of_type("same_machines", self.same_machines, bool)
         if self.decimal is not None:
             one_of("decimal", self.decimal, (".", ","))
         if not isinstance(self.columns, Mapping | None):
@@ -78,7 +85,7 @@ class Options:
 
     def applied_to(self, found: Instance | Schedule) -> Instance | Schedule:
         """For formats that are not tables, to which only the clock can be added."""
-        for name in ("columns", "stages", "sheet", *SIDE_TABLES):
+        for name in ("columns", "stages", "sheet", "same_machines", *SIDE_TABLES):
             if getattr(self, name) is not None:
                 raise InputError(f"{name} applies only to tables, and this is none; leave it out")
         if self.plan_start is None and self.time_unit is None:

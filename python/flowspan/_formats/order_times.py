@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from flowspan._formats.name_lists import needs_in
 from flowspan._model.arrays import Floats
 from flowspan._model.rules.products import Routing
 from flowspan._model.sizes import UNIT_SECONDS, check_size
@@ -67,3 +68,27 @@ def families_by_stage(routings: Sequence[Routing]) -> dict[int, dict[str, str]]:
         if row.family is not None:
             found.setdefault(row.stage, {})[row.product] = row.family
     return found
+
+
+def order_needs(
+    routings: Sequence[Routing], products: Sequence[str | None], machines: Sequence[int]
+) -> list[tuple[str, int, int, int | None, float]]:
+    """Rows of resource, job, stage, machine and amount."""
+    named: dict[tuple[str, int], set[int | None]] = {}
+    for row in routings:
+        named.setdefault(row[:2], set()).add(row.machine)
+    usual: dict[str | None, list[tuple[str, int, int | None, float]]] = {}
+    for row in (row for row in routings if row.needs):
+        own = [row.machine]
+        if row.machine is None and len(others := named[row[:2]]) > 1:
+            own = [machine for machine in range(machines[row.stage]) if machine not in others]
+        usual.setdefault(row.product, []).extend(
+            (name, row.stage, at, amount)
+            for at in own
+            for name, amount in needs_in(row.needs or "")
+        )
+    return [
+        (name, job, stage, machine, amount)
+        for job, product in enumerate(products)
+        for name, stage, machine, amount in usual.get(product, ())
+    ]

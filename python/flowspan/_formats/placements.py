@@ -29,6 +29,11 @@ class Placement(NamedTuple):
     start: float
     end: float
 
+    def found_in(self, names: Directories) -> tuple[int, tuple[int, int]]:
+        """The job, and the stage and machine."""
+        key = self.machine if self.stage is None else (self.stage, self.machine)
+        return names.jobs.find(self.place, self.job), names.machine(self.place, key)
+
 
 def schedule_from(
     shop: Instance, placements: Iterable[Placement], objective: Objective
@@ -39,9 +44,7 @@ def schedule_from(
     times, is_unstated = np.zeros((3, *shape)), np.zeros(shape, bool)
     seen: dict[tuple[int, int], str] = {}
     for index, row in enumerate(placements):
-        job = names.jobs.find(row.place, row.job)
-        key = row.machine if row.stage is None else (row.stage, row.machine)
-        stage, its_machine = names.machine(row.place, key)
+        job, (stage, its_machine) = row.found_in(names)
         if seen.setdefault((job, stage), row.place) != row.place:
             raise InputError(
                 f"{row.place} gives job {shop.job_names[job]} a second operation in stage "
@@ -64,13 +67,11 @@ def schedule_from(
     schedule, rules = build(), rules_of(shop)
     if not (is_unstated.any() and any(rules.has_setups)):
         return schedule
-    for stage, lines in enumerate(schedule._operations):
-        for line, free, calendar in zip(lines, rules.ready[stage], rules.calendars[stage]):
-            for load in loads_of(line):
-                for op in load:
-                    if op.setup and is_unstated[op.job, stage]:
-                        times[0, op.job, stage] = from_millionths(
-                            calendar.staffed.run(free, op.setup)[0]
-                        )
-                free = max(op.leave for op in load)
+    for ((first, own), *_), line in zip(shop._real_machines, schedule._lines):
+        free, staffed = rules.ready[first][own], rules.calendars[first][own].staffed
+        for load in loads_of(line):
+            for op in load:
+                if op.setup and is_unstated[op.job, op.stage]:
+                    times[0, op.job, op.stage] = from_millionths(staffed.run(free, op.setup)[0])
+            free = max(op.leave for op in load)
     return build()

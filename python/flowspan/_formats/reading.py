@@ -33,6 +33,8 @@ def read(
     breaks: Any = None,
     shifts: Any = None,
     stage_rules: Any = None,
+    resources: Any = None,
+    same_machines: bool | None = None,
     sheet: str | None = None,
     plan_start: datetime | str | None = None,
     time_unit: str | None = None,
@@ -45,10 +47,11 @@ def read(
     """An instance from a file (JSON, xlsx, xls, ods, CSV, TSV, txt) or a pandas or polars frame.
 
     `columns` says what unusual headers mean, as `{"ch_id": "job"}`, and `stages` states the order
-    of the stages. `machines`, `jobs`, `routings`, `setups`, `crews`, `breaks`, `shifts` and
-    `stage_rules` are side tables, each a file or a frame; `machines` may also be a dict of stage to
-    machine names. `due_at` is the time of day for due dates that have none. New jobs for a replan
-    take the machines, clock and routings of the plan that they are to join, `joins`.
+    of the stages. `machines`, `jobs`, `routings`, `setups`, `crews`, `breaks`, `shifts`,
+    `stage_rules` and `resources` are side tables, each a file or a frame; `machines` may also be a
+    dict of stage to machine names. `same_machines` says whether one name in several stages is one
+    machine. `due_at` is the time of day for due dates that have none. New jobs for a replan take
+    the machines, clock and routings of the plan that they are to join, `joins`.
     docs/files.md has the rest.
     """
     joins = None if joins is None else instance_in(joins)

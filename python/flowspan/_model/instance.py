@@ -14,16 +14,37 @@ import numpy as np
 from flowspan._model.arrays import Floats, frozen
 from flowspan._model.clock import moment_text
 from flowspan._model.engine import core
-from flowspan._model.errors import InputError, NoScheduleError, shown, suggestion, verdict_on_schedule
+from flowspan._model.errors import (
+    InputError,
+    NoScheduleError,
+    shown,
+    suggestion,
+    verdict_on_schedule,
+)
 from flowspan._model.exact import plain
 from flowspan._model.leniency import is_lenient, lenient
-from flowspan._model.rules import calendars, crews, labels, lots, ovens, pins, precedence, products, resources, same_machine, setups, steps, work
+from flowspan._model.rules import (
+    calendars,
+    crews,
+    labels,
+    lots,
+    ovens,
+    pins,
+    precedence,
+    products,
+    resources,
+    same_machine,
+    setups,
+    steps,
+    work,
+)
 from flowspan._model.rules.rule import Rule
 from flowspan._model.sizes import Fields, count_machines
 
 _TIES = (resources, same_machine, precedence, lots, pins)
 RULES = [
-    module.RULE for module in (work, setups, crews, calendars, steps, ovens, labels, products, *_TIES)
+    module.RULE
+    for module in (work, setups, crews, calendars, steps, ovens, labels, products, *_TIES)
 ]
 """Each may rely on those before it."""
 KEYS = tuple(key for rule in RULES for key in rule.keys)
@@ -139,12 +160,16 @@ class Instance(
     @cached_property
     def _can_miss(self) -> bool:
         """Whether a plan can run, and yet break a rule."""
-        return not self._fields.keys().isdisjoint(("deadline", "pinned")) or self._forbids_changeovers
+        return (
+            not self._fields.keys().isdisjoint(("deadline", "pinned")) or self._forbids_changeovers
+        )
 
     @cached_property
     def _ties(self) -> list[str]:
         """The names of its ties that only the search can keep."""
-        keys = [key for key in ("needs", "same_machine", "after", "deadline") if key in self._fields]
+        keys = [
+            key for key in ("needs", "same_machine", "after", "deadline") if key in self._fields
+        ]
         return [
             *("resources and needs" if key == "needs" else key for key in keys),
             *["pinned starts"] * any("start" in pin for pin in self._pins.values()),
@@ -191,7 +216,9 @@ class Instance(
             name = self.machine_names[stage][is_lost.argmax()]
             cause = f"no place was found for it before machine {name!r} is gone for good"
             refusal = self._refusal(Exception(cause, job, stage), "no schedule: ")
-            failure = NoScheduleError(f"{refusal}; give it another machine, or more time. {verdict}")
+            failure = NoScheduleError(
+                f"{refusal}; give it another machine, or more time. {verdict}"
+            )
         vars(failure).update(vars(refusal), is_proved=is_proved)
         return failure
 

@@ -42,7 +42,9 @@ def lateness(schedule: Timetable) -> list[int | None]:
 def order_ends(schedule: Timetable) -> list[tuple[int, int]]:
     """Each order's first lot, and the end of its last in millionths."""
     ends: dict[int, int] = {}
-    for first, end in zip(schedule.instance._first_lots.tolist(), in_millionths(job_ends(schedule))):
+    for first, end in zip(
+        schedule.instance._first_lots.tolist(), in_millionths(job_ends(schedule))
+    ):
         ends[first] = max(end, ends.get(first, end))
     return list(ends.items())
 

@@ -12,7 +12,18 @@ from flowspan._model.shortages import Shortages
 from flowspan._model.timetable import Operation, Timetable, loads_of
 
 Cause = Literal[
-    "work", "setup", "transfer", "off shift", "break", "machine", "crew", "load", "idle", "resource", "job", "pin"
+    "work",
+    "setup",
+    "transfer",
+    "off shift",
+    "break",
+    "machine",
+    "crew",
+    "load",
+    "idle",
+    "resource",
+    "job",
+    "pin",
 ]
 
 
@@ -106,7 +117,12 @@ class Reasons:
 
     def _parts(self, job: int) -> Iterator[Part]:
         set_out, awaited = self._set_out(job)
-        yield self._turns[job][0].operation.stage, "job", awaited, set_out - self._rules.release[job]
+        yield (
+            self._turns[job][0].operation.stage,
+            "job",
+            awaited,
+            set_out - self._rules.release[job],
+        )
         for turn in self._turns[job]:
             op, load, free = turn
             calendar, arrival = self._calendar(op), self._arrival(job, op.stage)

@@ -10,7 +10,7 @@ from typing import Any
 from flowspan._model.arguments import one_of
 from flowspan._model.clock import is_exact_as_date, moment
 from flowspan._model.errors import InputError
-from flowspan._model.exact import from_millionths, plain
+from flowspan._model.exact import from_millionths, millionths, plain
 from flowspan._model.instance import Instance
 from flowspan._model.lookups import rules_of
 from flowspan._model.timetable import Operation, Timetable, loads_of
@@ -30,6 +30,16 @@ def order_columns(shop: Instance) -> dict[str, list[Any]]:
     return {"product": [*shop.product], "quantity": [name and plain(n) for name, n in counts]}
 
 
+def pin_cell(shop: Instance, op: Operation) -> str | None:
+    """Blank too for a pin that the operation does not keep."""
+    pin = shop._pins.get((op.job, op.stage))
+    if pin is None or pin["machine"] != op.machine:
+        return None
+    return (
+        "machine" if "start" not in pin else "yes" if millionths(pin["start"]) == op.start else None
+    )
+
+
 def operation_rows(
     schedule: Timetable, fills_blanks: bool = False, exact: bool = False
 ) -> list[list[Any]]:
@@ -46,12 +56,11 @@ def operation_rows(
     rows: list[list[Any]] = [header]
     all_times = []
     moment_of = functools.cache(functools.partial(moment, shop))
-    operations = (
+    operations = [
         pair
-        for stage, lines in enumerate(schedule._operations)
-        for line, is_oven in zip(lines, shop._is_oven(stage).tolist())
-        for pair in numbered_loads(line, is_oven or fills_blanks)
-    )
+        for ((stage, machine), *_), line in zip(shop._real_machines, schedule._lines)
+        for pair in numbered_loads(line, shop._is_oven(stage)[machine] or fills_blanks)
+    ]
     for load, op in operations:
         row: list[Any] = [
             shop.stage_names[op.stage],
@@ -68,6 +77,9 @@ def operation_rows(
             row.append(moment(shop, from_millionths(op.leave)) if is_shown else None)
         rows.append(row)
         all_times.append(times)
+    if shop._pins and not fills_blanks:
+        for row, cell in zip(rows, ["pinned", *(pin_cell(shop, op) for _, op in operations)]):
+            row.append(cell)
     if exact or not all(is_exact_as_date(shop, time) for time in set().union(*all_times)):
         # Lets the reader undo the rounding of any date that the planner has left alone.
         for row, text in zip(rows, ["exact", *(" ".join(map(str, own)) for own in all_times)]):
@@ -87,8 +99,7 @@ def operation_records(schedule: Timetable) -> list[dict[str, Any]]:
             "start": from_millionths(op.start),
             "end": from_millionths(op.end),
         }
-        for stage in schedule._operations
-        for line in stage
+        for line in schedule._lines
         for op in line
     ]
 

@@ -38,7 +38,10 @@ class Shortages:
         op, needs = load[0], Counter[str]()
         for mate in load if self._rules.has_needs else ():
             needs.update(self._rules.needs(mate.stage, mate.job, mate.machine))
-        spans = ((name, self._fuller_than(name, self._rules.resources[name] - amount)) for name, amount in needs.items())
+        spans = (
+            (name, self._fuller_than(name, self._rules.resources[name] - amount))
+            for name, amount in needs.items()
+        )
         lost = [(name, self._lost(op, able, own, op.end - op.setup_start)) for name, own in spans]
         return sorted((own for own in lost if own[1]), key=lambda own: -own[1])
 

@@ -123,7 +123,11 @@ def claiming_rows(schedule: Timetable) -> Ints:
 
 
 def operations_by_machine(schedule: Timetable) -> list[list[Operation]]:
-    shop, rules, (jobs, stages, real) = schedule.instance, rules_of(schedule.instance), _in_order(schedule)
+    shop, rules, (jobs, stages, real) = (
+        schedule.instance,
+        rules_of(schedule.instance),
+        _in_order(schedule),
+    )
     columns = (schedule.setup_start, schedule.start, schedule.end, schedule.leave)
     is_oven = [shop._is_oven(stage).tolist() for stage in range(shop.stages)]
     lines: list[list[Operation]] = [[] for _ in shop._real_machines]
@@ -132,13 +136,29 @@ def operations_by_machine(schedule: Timetable) -> list[list[Operation]]:
         *(in_millionths(column[jobs, stages]) for column in columns),
     ):
         last = lines[number][-1] if lines[number] else None
-        joins = is_oven[stage][machine] and last is not None and (last.stage, last.machine, last.start) == (stage, machine, start)
+        joins = (
+            is_oven[stage][machine]
+            and last is not None
+            and (last.stage, last.machine, last.start) == (stage, machine, start)
+        )
         previous = None if last is None else (last.stage, last.job)
         setup = last.setup if last and joins else rules.changeover(stage, machine, previous, job)
         begun = begun if setup else start
         done = rules.calendars[stage][machine].staffed.run(begun, setup)[1] if setup else start
         lines[number].append(
-            Operation(job, stage, machine, setup or 0, begun, done, start, end, leave, joins, setup is None)
+            Operation(
+                job,
+                stage,
+                machine,
+                setup or 0,
+                begun,
+                done,
+                start,
+                end,
+                leave,
+                joins,
+                setup is None,
+            )
         )
     return lines
 

@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from flowspan._model.arguments import of_type
 from flowspan._model.schedule import Schedule
-from flowspan._verify.rules import calendars, ovens, pins, precedence, resources, setups, steps, work
+from flowspan._verify.rules import (
+    calendars,
+    ovens,
+    pins,
+    precedence,
+    resources,
+    setups,
+    steps,
+    work,
+)
 from flowspan._verify.scene import Scene
 
 _RULES = (work, steps, calendars, setups, resources, ovens, precedence, pins)
@@ -12,7 +21,10 @@ _RULES = (work, steps, calendars, setups, resources, ovens, precedence, pins)
 
 def check(schedule: Schedule) -> list[str]:
     """Every rule that the schedule breaks, in words. Empty when it is valid."""
-    return [*faults(of_type("schedule", schedule, Schedule)), *(own.text for own in misses(schedule))]
+    return [
+        *faults(of_type("schedule", schedule, Schedule)),
+        *(own.text for own in misses(schedule)),
+    ]
 
 
 def faults(schedule: Schedule) -> list[str]:

@@ -29,6 +29,7 @@ from flowspan._formats.export.rule_tables import (
     step_columns,
 )
 from flowspan._formats.export.shift_rows import shift_rows
+from flowspan._formats.export.tie_tables import machine_labels, tie_columns, tie_sheets
 from flowspan._formats.sheets.sheet import Rows
 from flowspan._model.instance import Instance
 from flowspan._model.rows import order_columns
@@ -49,7 +50,7 @@ def _job_columns(shop: Instance, are_orders: bool = False) -> dict[str, list[Any
         sizes = own_sizes(shop) if are_orders else list(map(number_cell, shop.size.tolist()))
         if set(sizes) != {None}:
             columns[size_header(shop)] = sizes
-    return columns | step_columns(shop)
+    return columns | step_columns(shop) | tie_columns(shop)
 
 
 def long_rows(shop: Instance) -> Rows:
@@ -87,7 +88,10 @@ def _setup_rows(shop: Instance) -> Rows:
             blocks = table.reshape(len(machines), -1, table.shape[-1]).tolist()
             for machine, block in zip(machines, blocks):
                 for source, row in zip([None] if depth == 1 else own, block):
-                    times = dict(zip(own, map(number_cell, row)))
+                    times = {
+                        to: "never" if time == math.inf else number_cell(time)
+                        for to, time in zip(own, row)
+                    }
                     rows.append(
                         [shop.stage_names[stage], machine, source, *map(times.get, targets)]
                     )
@@ -137,6 +141,10 @@ def workbook_sheets(shop: Instance) -> dict[str, Rows]:
         for row, (stage, machine, *_) in zip(sheets["Machines"][1:], machines):
             capacity = shop.capacity[stage]
             row.append(None if capacity is None else number_cell(capacity.item(machine)))
+    if shop.same_machine:
+        for row, label in zip(sheets["Machines"], ["same machine", *machine_labels(shop)]):
+            row.append(label)
+    sheets |= tie_sheets(shop)
     for name, rows in (("Stages", stage_rows(shop)), ("Shifts", shift_rows(shop))):
         if rows:
             sheets[name] = rows

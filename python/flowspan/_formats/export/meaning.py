@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from flowspan._formats.export.tie_tables import amounts
 from flowspan._model.arrays import Floats
 from flowspan._model.instance import KEYS, Instance, are_equal
 from flowspan._model.rules.steps import NO_RULE
@@ -27,9 +28,17 @@ def _meaning(shop: Instance, key: str) -> Any:
         return tuple(shop._by_job(key, stage) for stage in stages)
     if key == "capacity":
         return tuple(value[stage] if shop._is_oven(stage).any() else None for stage in stages)
+    if key == "needs":
+        return amounts(shop)
+    if key in ("after", "pinned"):
+        return _longest_lags(value) if key == "after" else shop._pins
     if key == "shifts":
         return [[set(map(tuple, own.tolist())) for own in stage] for stage in value]
     return value
+
+
+def _longest_lags(arcs: Any) -> dict[tuple[int, int], float]:
+    return {(first, then): lag for first, then, lag in sorted(arcs)}
 
 
 def _families(shop: Instance, stage: int) -> tuple[list[str], bool]:

@@ -62,7 +62,7 @@ def _in_neat_unit(name: str, times: list[Any], unit: str | None) -> tuple[str, l
 
 def routing_rows(shop: Instance) -> Rows:
     rows = shop._routings
-    product, stage, machine, each, rate, fixed, family, size = map(list, zip(*rows))
+    product, stage, machine, each, rate, fixed, family, size, needs, lot = map(list, zip(*rows))
     numbers = [
         _in_neat_unit("time a piece", each, shop.time_unit),
         ("pieces an hour", rate),
@@ -75,5 +75,7 @@ def routing_rows(shop: Instance) -> Rows:
         **{header: list(map(number_cell, cells)) for header, cells in numbers},
         "family": family,
         "size a piece": list(map(number_cell, size)),
+        **({"needs": needs} if any(needs) else {}),
+        **({"lot size": list(map(number_cell, lot))} if any(lot) else {}),
     }
     return [list(columns), *map(list, zip(*columns.values()))]

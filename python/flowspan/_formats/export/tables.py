@@ -16,7 +16,8 @@ from flowspan._model.clock import starts_between_seconds
 from flowspan._model.collector import without_collecting
 from flowspan._model.errors import InputError
 from flowspan._model.instance import Instance
-from flowspan._model.rows import operation_rows
+from flowspan._model.leniency import lenient
+from flowspan._model.rows import operation_rows, pin_cell
 from flowspan._model.schedule import Schedule
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
@@ -27,7 +28,8 @@ def table_bytes(item: Instance | Schedule, suffix: str) -> bytes:
     if isinstance(item, Schedule):
         if suffix in _DELIMITERS:
             return render_delimited(operation_rows(item), _DELIMITERS[suffix])
-        return _schedule_workbook(item)
+        with lenient():
+            return _schedule_workbook(item)
     if suffix == ".txt":
         data = text_format.render(item).encode()
     elif suffix in _DELIMITERS:
@@ -52,12 +54,16 @@ def _schedule_workbook(schedule: Schedule) -> bytes:
     """The instance goes along, so that the file can be checked and replanned on its own."""
     from flowspan._formats.sheets.workbook_writer import cell_count
 
-    sheets = instance_tables.workbook_sheets(schedule.instance)
+    shop = schedule.instance
+    if shop._pins:  # Work lists has those that the schedule keeps.
+        kept = {(op.job, op.stage) for line in schedule._lines for op in line if pin_cell(shop, op)}
+        shop = shop.replace(pinned=[row for at, row in shop._pins.items() if at not in kept])
+    sheets = instance_tables.workbook_sheets(shop)
     objective = schedule.made_for
     sheets["Settings"].append(
         ["objective", objective if isinstance(objective, str) else json.dumps(objective)]
     )
-    if lost := _losses(schedule.instance, workbook(sheets), ".xlsx"):
+    if lost := _losses(shop, workbook(sheets), ".xlsx"):
         warnings.warn(
             f"the workbook cannot hold the instance's {lost}; save .json too, to check or replan",
             stacklevel=2,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import warnings
+from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
@@ -11,20 +12,29 @@ from flowspan._formats import json_format
 from flowspan._formats.account import Account
 from flowspan._formats.name_sheet import is_name_sheet, with_exact_names
 from flowspan._formats.options import SIDE_TABLES, Options
-from flowspan._formats.shop import side_tables
+from flowspan._formats.shop import side_tables, ties
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.further_words import leave_out_unreadable
 from flowspan._formats.shop.job_tables import read_long, read_wide
 from flowspan._formats.shop.line import stage_order
-from flowspan._formats.shop.machine_table import read_machines
+from flowspan._formats.shop.machine_table import note_machine_needs, read_machines
 from flowspan._formats.shop.operations import read_operations
-from flowspan._formats.shop.order_columns import claim_order_columns, claim_routing_columns
+from flowspan._formats.shop.order_columns import (
+    claim_order_columns,
+    claim_routing_columns,
+    claim_step_numbers,
+)
 from flowspan._formats.shop.order_work import work_out_orders
 from flowspan._formats.shop.orders import read_orders
 from flowspan._formats.shop.ovens import claim_capacity
-from flowspan._formats.shop.own_files import has_own_form, is_own_workbook
+from flowspan._formats.shop.own_files import has_own_form, is_own_workbook, keeps_machines_apart
 from flowspan._formats.shop.routings import read_routings
 from flowspan._formats.shop.setups import read_setups
+from flowspan._formats.shop.shared_machines import (
+    find_shared_machines,
+    spread_machine_facts,
+    spread_stage_facts,
+)
 from flowspan._formats.shop.shifts import read_shifts
 from flowspan._formats.shop.stage_rules import read_stage_rules
 from flowspan._formats.shop.units import note_shown_units, note_units
@@ -38,11 +48,13 @@ from flowspan._formats.tables.kinds import (
     sorted_tables,
 )
 from flowspan._formats.tables.layouts import arranged, with_job_column
+from flowspan._formats.tables.rule_words import JOB_TIES
 from flowspan._formats.tables.sources import sheets_of, side_sheet
 from flowspan._formats.tables.table import Table
 from flowspan._model.collector import without_collecting
 from flowspan._model.errors import InputError
 from flowspan._model.instance import Instance
+from flowspan._model.leniency import lenient
 from flowspan._model.names import folded
 from flowspan._model.objective import weights_of
 from flowspan._model.schedule import Schedule
@@ -54,10 +66,24 @@ _READERS = {
     "breaks": side_tables.read_breaks,
     "shifts": read_shifts,
     "stage_rules": read_stage_rules,
+    "needs": ties.read_needs,
+    "pins": ties.read_pins,
+}
+_TIE_COLUMNS = dict.fromkeys(("times", "orders", "jobs"), JOB_TIES) | {
+    "machines": ("needs", "same_machine"),
+    **dict.fromkeys(("routings", "stage_rules", "needs"), ("needs",)),
 }
 
 
-def _read_instance(tables: dict[str, Table], options: Options, is_as_written: bool) -> Instance:
+def _read_instance(
+    tables: dict[str, Table], options: Options, is_as_written: bool, is_own: Callable[[], bool]
+) -> Instance:
+    for kind, table in tables.items():
+        table.claim(*_TIE_COLUMNS.get(kind, ()))
+        if kind in ("times", "jobs"):
+            table.also_called(lot_size="size")
+        if kind == "times" and is_long(table):
+            claim_step_numbers(table)
     times, orders, routings = map(tables.get, ("times", "orders", "routings"))
     if orders:
         claim_order_columns(orders)
@@ -72,6 +98,11 @@ def _read_instance(tables: dict[str, Table], options: Options, is_as_written: bo
     note_shown_units(read, options.time_unit)
     cells, draft = Cells(read, options), Draft(options, is_as_written)
     draft.has_own_form = cache(partial(has_own_form, of_jobs[0]))
+    draft.keeps_machines_apart = is_own
+    if "resources" in tables:
+        ties.read_resources(draft, cells, tables["resources"])
+    for name, count in options.joins.resources.items() if options.joins else ():
+        draft.ties.counts[draft.ties.resources.add("the plan", name)] = count, "the plan"
     if "setups" in tables:
         draft.words_in_setups = _words_in(tables["setups"])
     if machines := tables.get("machines"):
@@ -79,7 +110,7 @@ def _read_instance(tables: dict[str, Table], options: Options, is_as_written: bo
         draft.has_ovens |= "capacity" in machines.roles
     lists_machines = machines is not None and "stage" in machines.roles
     if machines and lists_machines:
-        read_machines(draft, cells, machines, of_jobs[0])
+        listed = read_machines(draft, cells, machines, of_jobs[0])
     if routings:
         read_routings(draft, cells, routings)
     if orders:
@@ -87,7 +118,11 @@ def _read_instance(tables: dict[str, Table], options: Options, is_as_written: bo
     if times:
         (read_long if is_long(times) else read_wide)(draft, cells, times)
     if machines and not lists_machines:
-        read_machines(draft, cells, machines, of_jobs[0])
+        listed = read_machines(draft, cells, machines, of_jobs[0])
+    if machines:
+        note_machine_needs(draft, machines, listed)
+    find_shared_machines(draft)
+    spread_machine_facts(draft)
     if "jobs" in tables:
         side_tables.read_jobs(draft, cells, tables["jobs"])
     if orders:
@@ -99,7 +134,10 @@ def _read_instance(tables: dict[str, Table], options: Options, is_as_written: bo
             reader(draft, cells, tables[kind])
     if draft.due_at is not None and not draft.has_moved_dues:
         draft.notes.append("in this file no due date lacks a time, so --due-at moves none of them")
-    fields = draft.fields(stage_order(draft, options.stages))
+    spread_machine_facts(draft)
+    spread_stage_facts(draft)
+    order = stage_order(draft, options.stages)
+    fields = draft.fields(order) | ties.tie_fields(draft, order)
     return Instance(**fields, time_unit=cells.final_unit(), plan_start=cells.start)
 
 
@@ -129,8 +167,8 @@ def _find_tables(source: Any, options: Options, has_mark: bool) -> dict[str, Tab
     return tables
 
 
-def _try_reading(tables: dict[str, Table], options: Options) -> None:
-    _read_instance(tables, dataclasses.replace(options, account=Account()), False)
+def _try_reading(tables: dict[str, Table], options: Options, is_own: Callable[[], bool]) -> None:
+    _read_instance(tables, dataclasses.replace(options, account=Account()), False, is_own)
 
 
 @without_collecting()
@@ -141,6 +179,7 @@ def read_tables(
     options = options.for_tables()
     tables = _find_tables(source, options, has_mark)
     is_as_written = is_own_workbook(tables)
+    is_own = cache(partial(keeps_machines_apart, dict(tables)))
     settings, names = read_settings(tables.pop("settings", None)), tables.pop("names", None)
     objective = text_of(settings.pop("objective", "makespan")).lower()
     options = dataclasses.replace(
@@ -152,11 +191,12 @@ def read_tables(
             raise InputError(
                 "this is a schedule without its instance; name the instance (--instance FILE)"
             )
-        if not is_as_written and "orders" not in tables:
-            leave_out_unreadable(tables, partial(_try_reading, options=options))
-        instance = _read_instance(tables, options, is_as_written)
-        if names:
-            instance = with_exact_names(instance, names.sheet)
+        with lenient("schedule" in tables):
+            if not is_as_written and "orders" not in tables:
+                leave_out_unreadable(tables, partial(_try_reading, options=options, is_own=is_own))
+            instance = _read_instance(tables, options, is_as_written, is_own)
+            if names:
+                instance = with_exact_names(instance, names.sheet)
     else:
         tables = {"schedule": tables["schedule"]}
     found: Instance | Schedule = instance

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -12,8 +13,10 @@ from flowspan._formats.options import Options
 from flowspan._formats.shop.families import Families
 from flowspan._formats.shop.order_book import OrderBook
 from flowspan._formats.shop.registers import Facts, Register
+from flowspan._formats.shop.tie_book import TieBook
 from flowspan._formats.tables.rule_words import STAGE_RULES
 from flowspan._formats.tables.week import time_of_day
+from flowspan._formats.words import meaning_of
 from flowspan._model.arrays import Floats
 from flowspan._model.errors import InputError, shown, suggestion
 from flowspan._model.names import folded
@@ -22,6 +25,13 @@ from flowspan._model.sizes import MAX_JOBS, MAX_MACHINES, MAX_STAGES, Fields
 
 Spot = tuple[int, int]
 """A stage, and one of its machines."""
+
+
+def _only_counts(name: str) -> bool:
+    """Such as "1", "M1", "B" and "Machine 1"."""
+    match = re.fullmatch(r"(.*?)[\W_]*(?:[0-9]+|\b[A-Za-z])[号號호]?[机機기]?", name)
+    stem = folded(match[1]).replace("/", "") if match else "-"
+    return stem in ("", "m", "mc", "mach", "no") or meaning_of("column", stem) == "machine"
 
 
 class Draft:
@@ -47,7 +57,9 @@ class Draft:
         self.first_places: dict[Spot, str] = {}
         self.times: list[Floats] = []
         self.ready, self.crews, self.capacity = Facts(), Facts(), Facts()
-        self.of_job = {role: Facts() for role in ("release", "due", "weight", "size")}
+        self.of_job = {
+            role: Facts() for role in ("release", "due", "weight", "size", "hard_deadline")
+        }
         self.of_stage = {key: Facts() for key in STAGE_RULES}
         self.steps: dict[tuple[str, int], Facts] = {}
         """By key and stage, the jobs' own transfers and longest waits."""
@@ -58,6 +70,18 @@ class Draft:
         self.setups: dict[int, Fields] = {}
         self.breaks: dict[tuple[int, int], list[list[float]]] = {}
         self.shifts: dict[tuple[int, int], list[tuple[float, float, float]]] = {}
+
+        self.ties = TieBook()
+        self.line: list[int] = []
+        """The order of the stages, if routes of their own have settled it."""
+        self.originals: dict[int, int] = {}
+        """Of the stages that are copies, for a further visit."""
+        self.same_machines = options.same_machines
+        self.keeps_machines_apart: Callable[[], bool] = lambda: False
+        """Whether the file has the form of flowspan's own, where a name alone ties nothing."""
+        self.machine_labels: dict[Spot, str] = {}
+        self.same_machine: list[list[Spot]] = []
+        self._lots: dict[str, list[int]] = {}
 
     def doubt(self, message: str) -> None:
         """Warns of a guess at what a person meant."""
@@ -85,6 +109,47 @@ class Draft:
             )
         return self.add_machine(place, stage, name)
 
+    def copy_stage(self, place: str, stage: int) -> int:
+        name, visit = self.stages.names[stage], 2
+        while self.stages.get(f"{name} ({visit})") is not None:
+            visit += 1
+        for machine in self.machines[stage].names:
+            copy, _ = self.add_machine(place, f"{name} ({visit})", machine)
+        self.originals[copy] = stage
+        return copy
+
+    def original_of(self, stage: int) -> int:
+        if self.joins is None:
+            return self.originals.get(stage, stage)
+        original = self.stages.get(re.sub(r" \([0-9]+\)$", "", self.stages.names[stage]))
+        return stage if original is None else original
+
+    def with_copies(self, stage: int) -> list[int]:
+        return [stage, *(copy for copy, own in self.originals.items() if own == stage)]
+
+    def linked_stages(self) -> list[set[int]]:
+        """Groups of stages that share machines."""
+        linked: list[set[int]] = []
+        for group in self.same_machine:
+            own = {stage for stage, _ in group}
+            own = own.union(*(other for other in linked if other & own))
+            linked = [own, *(other for other in linked if not other & own)]
+        return linked
+
+    def is_one_machine(self, name: str) -> bool:
+        """Wherever that name stands."""
+        if self.same_machines is not None:
+            return self.same_machines
+        return not _only_counts(name) and not self.keeps_machines_apart()
+
+    def jobs_named(self, place: str, name: str) -> list[int]:
+        """A job, or the lots of an order."""
+        if not self._lots:
+            for job, (order, _) in self.ties.lot_of.items():
+                self._lots.setdefault(folded(order), []).append(job)
+        lots = self._lots.get(folded(name)) if self.jobs.get(name) is None else None
+        return lots or [self.jobs.find(place, name)]
+
     def machines_named(self, name: str) -> list[tuple[int, int]]:
         return [
             (s, k) for s, names in enumerate(self.machines) if (k := names.get(name)) is not None
@@ -92,13 +157,18 @@ class Draft:
 
     def find_machines(self, place: str, stage_name: str, name: str) -> list[tuple[int, int]]:
         """A blank machine means all of the stage, and a blank stage as well means all there are."""
-        stages = [self.stages.find(place, stage_name)] if stage_name else range(len(self.machines))
+        stages = list(range(len(self.machines)))
+        if stage_name:
+            stages = self.with_copies(self.stages.find(place, stage_name))
         if not name:
             return [(s, k) for s in stages for k in range(len(self.machines[s].names))]
         if stage_name:
-            return [(stages[0], self.machines[stages[0]].find(place, name))]
+            return [(stage, self.machines[stage].find(place, name)) for stage in stages]
         found = self.machines_named(name)
-        if len(found) > 1:
+        is_one = any(set(found) <= set(group) for group in self.same_machine) or (
+            len({self.original_of(stage) for stage, _ in found}) == 1
+        )
+        if len(found) > 1 and not is_one and not (self.joins is None and self.is_one_machine(name)):
             raise InputError(
                 f"{place}: several stages have a machine {shown(name)}; name its stage"
             )
@@ -120,7 +190,7 @@ class Draft:
             warnings.warn(
                 "due dates before the plan's start count as due at the start", stacklevel=2
             )
-        release = self._per_job("release", 0)
+        release, deadline = self._per_job("release", 0), self._per_job("hard_deadline", None)
         machines = [[(stage, machine) for machine in range(counts[stage])] for stage in order]
         fields: Fields = {
             "times": [self.times[stage] for stage in order],
@@ -128,6 +198,7 @@ class Draft:
             "due": due and [time and max(time, 0) for time in due],
             "weight": self._per_job("weight", 1),
             "size": self._per_job("size", 1),
+            "deadline": deadline and [time and max(time, 0) for time in deadline],
             "job_names": self.jobs.names,
             "stage_names": [self.stages.names[stage] for stage in order],
             "machine_names": [self.machines[stage].names for stage in order],
@@ -157,10 +228,12 @@ class Draft:
         """Once any stage has families of its own, each stage is on its own."""
         book, joins = self.orders, self.joins
         by_product: set[int] = set()
+        linked = [stages for stages in self.linked_stages() if stages & with_setups]
+        with_setups = with_setups.union(*linked)
         if book.routings and joins is not None:
             by_product = {at for at, own in enumerate(joins._families) if own.is_given}
         elif book.routings and (
-            self._is_in_setups(book.products) or not self._is_in_setups(self.jobs)
+            self.is_in_setups(book.products) or not self.is_in_setups(self.jobs)
         ):
             by_product = with_setups
         if not self.stage_families and (self.families or not by_product):
@@ -177,8 +250,13 @@ class Draft:
                 own.fill_with_products(book, jobs)
                 own.expected += book.without_family(stage)
             own.fill_in_others(self.families, self.jobs, jobs)
+        for stages in linked:
+            group = [self.stage_families[stage] for stage in sorted(stages)]
+            names = [name for own in group for name in (*own.register.names, *own.expected)]
+            for own in group:
+                own.expected = list(dict.fromkeys(names))
 
-    def _is_in_setups(self, names: Register) -> bool:
+    def is_in_setups(self, names: Register) -> bool:
         return not self.words_in_setups.isdisjoint(map(folded, names.names))
 
     def capacities(self, stage: int) -> Floats:

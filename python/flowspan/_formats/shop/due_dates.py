@@ -24,12 +24,17 @@ def _is_bare(cell: Any) -> bool:
 
 
 def with_time_of_day(
-    draft: Draft, cells: Cells, table: Table, rows: Sequence[Row], dues: list[float | None]
+    draft: Draft,
+    cells: Cells,
+    table: Table,
+    rows: Sequence[Row],
+    dues: list[float | None],
+    role: str,
 ) -> list[float | None]:
     """`dues` has each such date at 00:00."""
     if cells.start is None:
         return dues
-    column = table.roles["due"]
+    column = table.roles[role]
     are_bare = each_cell(rows, column, lambda _, row: _is_bare(row[column]))
     found = [row for row, is_bare, due in zip(rows, are_bare, dues) if is_bare and due is not None]
     if found and draft.due_at is None:

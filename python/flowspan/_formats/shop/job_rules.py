@@ -11,16 +11,18 @@ from flowspan._formats.shop.due_dates import with_time_of_day
 from flowspan._formats.shop.families import Families
 from flowspan._formats.shop.further_words import has_unclear_weight
 from flowspan._formats.shop.registers import Facts
+from flowspan._formats.shop.ties import note_job_ties, note_needs
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import split_unit
 from flowspan._formats.tables.notation import normal
-from flowspan._formats.tables.rule_words import stage_readings
+from flowspan._formats.tables.rule_words import JOB_TIES, stage_readings
 from flowspan._formats.tables.table import Row, Table, each_cell
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
 
 _KINDS = {"release": "moment", "due": "moment", "weight": "number", "size": "number"}
-JOB_ROLES = ("job", "family", *_KINDS)
+_KINDS |= {"hard_deadline": "moment"}
+JOB_ROLES = ("job", "family", *_KINDS, *JOB_TIES)
 
 
 def stage_columns(draft: Draft, table: Table) -> dict[int, tuple[str, int]]:
@@ -65,9 +67,12 @@ def read_job_facts(
         )
     for role in filter(table.roles.__contains__, _KINDS):
         values = cells.column(table, rows, table.roles[role], _KINDS[role])
-        if role == "due" and not draft.is_as_written:
-            values = with_time_of_day(draft, cells, table, rows, values)
+        if role in ("due", "hard_deadline") and not draft.is_as_written:
+            values = with_time_of_day(draft, cells, table, rows, values, role)
         draft.of_job[role].note_column(table, rows, jobs, values, of_job(f"the {role}"))
+    note_job_ties(draft, cells, table, rows, jobs)
+    if not table.roles.keys() & {"time", "stage", "machine"}:
+        note_needs(draft, table, rows, lambda at: [(jobs[at], None, None)])
     if "family" in table.roles:
         draft.families.note_column(table, rows, jobs, table.roles["family"], of_job("the family"))
     for column, (key, stage) in stage_columns(draft, table).items():

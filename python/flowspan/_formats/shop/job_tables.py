@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
@@ -15,11 +14,13 @@ from flowspan._formats.shop.job_rows import count_row, doubt_last_job, job_rows,
 from flowspan._formats.shop.job_rules import JOB_ROLES, read_job_facts
 from flowspan._formats.shop.machine_columns import machine_columns
 from flowspan._formats.shop.registers import Facts
+from flowspan._formats.shop.ties import note_needs
 from flowspan._formats.shop.times import Given, as_times, fill_times
+from flowspan._formats.shop.visits import Steps, lay_out, stages_of_machines, step_numbers
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.table import Row, Table
 from flowspan._formats.words import is_word, means_any
-from flowspan._model.arrays import Ints
+from flowspan._model.arrays import Floats, Ints
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
 
@@ -46,15 +47,6 @@ def note_ready(
             for stage, machine in spots_of(at):
                 what = f"the ready time of {shown(draft.machines[stage].names[machine])}"
                 draft.ready.note((stage, machine), times[at], table.sheet.place(rows[at][0]), what)
-
-
-def require_stages(draft: Draft, table: Table) -> None:
-    place = table.sheet.place(table.header_index)
-    if "stage" not in table.roles and not draft.listed_stages:
-        raise InputError(
-            f"{place} has no stage column; add one, or give a "
-            "table of which machine is in which stage (--machines FILE)"
-        )
 
 
 def spots_of_pairs(
@@ -87,51 +79,61 @@ def spots_of_pairs(
     return spots
 
 
-def _note_routes(draft: Draft, table: Table, rows: Sequence[Row], jobs: Ints, stages: Ints) -> None:
-    """From each row's job and stage."""
-    changes = np.flatnonzero(np.diff(jobs, prepend=-1) | np.diff(stages, prepend=-1))
-    previous = -1
-    for at, job, stage in zip(changes.tolist(), jobs[changes].tolist(), stages[changes].tolist()):
-        route = draft.routes.setdefault(job, [])
-        if stage not in route:
-            route.append(stage)
-        elif previous == job:
-            warnings.warn(
-                f"{table.sheet.place(rows[at][0])}: the job is back in an earlier stage; it "
-                "visits each stage once, so this row counts as another choice of machine",
-                stacklevel=2,
-            )
-        previous = job
+def _groups(keys: Ints) -> list[Ints]:
+    """The positions of each key, from 0 up."""
+    return np.split(keys.argsort(kind="stable"), np.bincount(keys).cumsum()[:-1])
+
+
+def stage_names(
+    draft: Draft, table: Table, rows: Sequence[Row], owners: Ints, numbers: Floats | None
+) -> tuple[list[str], bool]:
+    """Of each row, and whether some table names the stages."""
+    if "stage" in table.roles or draft.listed_stages:
+        return table.names(rows, "stage", is_needed="job" in table.roles), True
+    if numbers is None or (numbers < 0).any():
+        raise InputError(
+            f"{table.sheet.place(table.header_index)} has no stage column; add one, or give a "
+            "table of which machine is in which stage (--machines FILE)"
+        )
+    return stages_of_machines(draft, table, rows, owners, numbers), False
 
 
 def read_long(draft: Draft, cells: Cells, table: Table) -> None:
     table.require("job", "time")
-    require_stages(draft, table)
     rows = job_rows(draft, table)
     jobs = _jobs(draft, table, rows)
+    owners = np.array(jobs)
+    steps = step_numbers(cells, table, rows, owners)
+    stages, names_stages = stage_names(draft, table, rows, owners, steps)
     has_counts = "count" in table.roles and "machine" not in table.roles and not draft.listed_stages
     role = "count" if has_counts else "machine"
     numbers: dict[Pair, int] = defaultdict(itertools.count().__next__)
-    pairs = zip(table.names(rows, "stage"), table.names(rows, role))
+    pairs = zip(stages, table.names(rows, role))
     pair_of_row = np.fromiter(map(numbers.__getitem__, pairs), np.intp, len(rows))
-    groups = np.split(pair_of_row.argsort(kind="stable"), np.bincount(pair_of_row).cumsum()[:-1])
+    groups = _groups(pair_of_row)
     places = {pair: table.sheet.place(rows[own[0]][0]) for pair, own in zip(numbers, groups)}
     found, column = spots_of_pairs(draft, table, places, role), table.roles["time"]
-    spots, times = (
-        [found[pair] for pair in numbers],
-        as_times(cells.column(table, rows, column, "duration")),
-    )
+    spots = [found[pair] for pair in numbers]
+    times = as_times(cells.column(table, rows, column, "duration"))
     for (_, text), own, group in zip(numbers, spots, groups):
         if len(own) > 1 and "," in text:
             _doubt_lists_of_times(draft, table, [rows[at] for at in group], len(own))
+    works = np.array([own[0][0] for own in spots])[pair_of_row]
+    listed = Steps(table, rows, owners, works, steps, lambda at: spots[pair_of_row[at]])
+    stage_of_row = lay_out(draft, listed, names_stages)
+    if stage_of_row is not works:
+        keys = stage_of_row * len(spots) + pair_of_row
+        _, firsts, laid = np.unique(keys, return_index=True, return_inverse=True)
+        spots = [[(stage_of_row.item(at), k) for _, k in spots[pair_of_row[at]]] for at in firsts]
+        pair_of_row, groups = laid, _groups(laid)
     given = [Given(own, column, group, times[group]) for own, group in zip(spots, groups)]
     fill_times(draft, table, rows, jobs, given)
     doubt_last_job(draft, table)
-    stages = np.array([own[0][0] for own in spots])[pair_of_row]
-    _note_routes(draft, table, rows, np.array(jobs), stages)
     note_ready(draft, cells, table, rows, lambda at: spots[pair_of_row[at]])
+    note_needs(draft, table, rows, lambda at: [(jobs[at], *own) for own in spots[pair_of_row[at]]])
     read_job_facts(draft, cells, table, rows, jobs)
-    table.warn_of_unused(["stage", role, "time", "ready", *JOB_ROLES])
+    used = ["step_number"] * (steps is not None)
+    table.warn_of_unused(["stage", role, "time", "ready", *used, *JOB_ROLES])
 
 
 def _doubt_lists_of_times(draft: Draft, table: Table, rows: list[Row], machines: int) -> None:

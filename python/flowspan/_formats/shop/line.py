@@ -7,16 +7,15 @@ import re
 from collections.abc import Sequence
 
 from flowspan._formats.shop.draft import Draft
-from flowspan._formats.tables.table import and_more
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
 
 
 def stage_order(draft: Draft, stated: Sequence[str] | None) -> list[int]:
-    if draft.joins is None:
-        _doubt_shared_machines(draft)
     if stated is not None:
         return _stated_order(draft, stated)
+    if draft.line:
+        return draft.line + [at for at in range(len(draft.machines)) if at not in draft.line]
     order = _evident_order(draft)
     _doubt_numbers(draft, order)
     return order
@@ -75,21 +74,3 @@ def _doubt_numbers(draft: Draft, order: list[int]) -> None:
                     "(--stages 'FIRST,SECOND,...')"
                 )
                 return
-
-
-def _doubt_shared_machines(draft: Draft) -> None:
-    stages: dict[str, int] = {}
-    shared = [
-        (stages[folded(name)], stage, machine)
-        for stage, machines in enumerate(draft.machines)
-        for machine, name in enumerate(machines.names)
-        if stages.setdefault(folded(name), stage) != stage
-    ]
-    for first, stage, machine in shared[:1]:
-        one, other = (shown(draft.stages.names[at]) for at in (first, stage))
-        draft.doubt(
-            f"{draft.first_places[stage, machine]}: the machine "
-            f"{shown(draft.machines[stage].names[machine])}{and_more(len(shared))} is in stages "
-            f"{one} and {other}, and counts as two that can work at once; if it is one, put all "
-            "its work in one stage (a job may skip stages), and if not, name them apart"
-        )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from flowspan._formats.shop.column_doubts import without_time_word
-from flowspan._formats.shop.draft import Draft
+from flowspan._formats.shop.draft import Draft, Spot
 from flowspan._formats.shop.job_tables import note_ready
 from flowspan._formats.shop.machine_cells import (
     counted_machines,
@@ -14,6 +14,7 @@ from flowspan._formats.shop.machine_cells import (
     machine_list,
 )
 from flowspan._formats.shop.side_tables import note_crews
+from flowspan._formats.shop.ties import Scope, note_needs
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import split_unit
 from flowspan._formats.tables.kinds import is_long
@@ -74,8 +75,20 @@ def _listed_names(draft: Draft, table: Table, times: Table) -> list[list[str]]:
     ]
 
 
-def read_machines(draft: Draft, cells: Cells, table: Table, times: Table) -> None:
-    """With a stage column this lists the machines. Without, it only adds facts about them."""
+def note_machine_needs(draft: Draft, table: Table, spots: list[list[Spot]]) -> None:
+    """Once the stages have their copies."""
+
+    def scopes(at: int) -> list[Scope]:
+        return [(None, copy, k) for stage, k in spots[at] for copy in draft.with_copies(stage)]
+
+    note_needs(draft, table, table.rows(), scopes)
+
+
+def read_machines(draft: Draft, cells: Cells, table: Table, times: Table) -> list[list[Spot]]:
+    """With a stage column this lists the machines. Without, it only adds facts about them.
+
+    Gives the machines of each row.
+    """
     rows, spots = table.rows(), []
     if "stage" in table.roles:
         for (index, row), names in zip(rows, _listed_names(draft, table, times)):
@@ -89,8 +102,13 @@ def read_machines(draft: Draft, cells: Cells, table: Table, times: Table) -> Non
     note_ready(draft, cells, table, rows, spots.__getitem__)
     for (index, row), own in zip(rows, spots):
         for at in own:
+            if label := table.name(index, row, "same_machine", is_needed=False):
+                draft.machine_labels[at] = folded(label)
             if "crews" in table.roles:
                 note_crews(draft, cells, table, index, row, at[0])
             if "capacity" in table.roles:
                 _note_capacity(draft, cells, table, index, row, at)
-    table.warn_of_unused(["stage", "machine", "ready", "crews", "capacity"])
+    table.warn_of_unused(
+        ["stage", "machine", "ready", "crews", "capacity", "needs", "same_machine"]
+    )
+    return spots

@@ -7,12 +7,16 @@ from typing import Any
 
 from flowspan._formats.options import Options
 from flowspan._formats.placements import Placement, schedule_from
+from flowspan._formats.shop.stage_rules import yes_or_no
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import key_of, text_of
 from flowspan._formats.tables.table import Table
+from flowspan._formats.words import meaning_of
 from flowspan._model.errors import InputError
 from flowspan._model.exact import from_millionths, millionths
 from flowspan._model.instance import Instance
+from flowspan._model.leniency import lenient
+from flowspan._model.names import Directories
 from flowspan._model.objective import Objective
 from flowspan._model.schedule import Schedule
 from flowspan._model.sizes import UNIT_SECONDS
@@ -27,7 +31,8 @@ def read_operations(
 ) -> Schedule:
     clock = dataclasses.replace(options, plan_start=shop.plan_start, time_unit=shop.time_unit)
     cells, placements = Cells([table], clock), []
-    rows = table.rows()
+    rows, pins = table.rows(), []
+    table.claim("pinned")
     columns = (
         cells.column(table, rows, table.roles[role], "moment")
         if role in table.roles
@@ -44,10 +49,30 @@ def read_operations(
         job, machine = table.name(index, row, "job"), table.name(index, row, "machine")
         stage = table.name(index, row, "stage", is_needed=False) or None
         placements.append(Placement(place, job, stage, machine, begun, start, end))
+        if (column := table.roles.get("pinned")) is not None:
+            is_loose = meaning_of("column", text_of(row[column])) == "machine"
+            if is_loose or _is_ticked(table.place(index, column), row[column]):
+                pins.append((placements[-1], None if is_loose else start))
     derived = [at for at in table.others if key_of(table.headers[at]) in _WORKED_OUT]
     table.taken_for.update(dict.fromkeys(derived, "left out, since it follows from the rest"))
-    table.warn_of_unused(["job", "stage", "machine", "exact", *_TIMES])
-    return schedule_from(shop, placements, made_for)
+    table.warn_of_unused(["job", "stage", "machine", "exact", "pinned", *_TIMES])
+    return schedule_from(_with_pins(shop, pins), placements, made_for)
+
+
+def _is_ticked(place: str, cell: Any) -> bool:
+    """In a column that is otherwise blank, "x" can only be a tick."""
+    return text_of(cell).lower() == "x" or bool(yes_or_no(place, cell))
+
+
+def _with_pins(shop: Instance, pins: list[tuple[Placement, float | None]]) -> Instance:
+    if not pins:
+        return shop
+    names, rows = Directories(shop), dict(shop._pins)
+    for row, start in pins:
+        job, (stage, machine) = row.found_in(names)
+        rows[job, stage] = {"job": job, "stage": stage, "machine": machine, "start": start}
+    with lenient():
+        return shop.replace(pinned=list(rows.values()))
 
 
 def _unrounded(

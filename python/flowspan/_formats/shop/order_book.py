@@ -17,6 +17,7 @@ class OrderBook:
     routings: list[Routing] = field(default_factory=list)
     product: dict[int, str] = field(default_factory=dict)
     quantity: dict[int, float] = field(default_factory=dict)
+    lot_size: dict[int, float] = field(default_factory=dict)
     places: list[str] = field(default_factory=list)
     """Of the orders, which are the jobs."""
 

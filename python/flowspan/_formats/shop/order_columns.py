@@ -6,7 +6,7 @@ import re
 import warnings
 
 from flowspan._formats.options import unit_named
-from flowspan._formats.tables.headers import unit_within
+from flowspan._formats.tables.headers import is_number, unit_within
 from flowspan._formats.tables.order_sheets import TIMINGS, ratio_in, timing_in
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import is_word
@@ -23,7 +23,7 @@ def bracketed(header: str) -> str:
 
 
 def claim_order_columns(table: Table) -> None:
-    table.claim("product", "quantity")
+    table.claim("product", "quantity", "lot_size")
     table.require("job", "product", "quantity")
     header = table.headers[table.roles["quantity"]]
     place, unit = table.place(table.header_index, table.roles["quantity"]), bracketed(header)
@@ -38,6 +38,13 @@ def claim_order_columns(table: Table) -> None:
         warnings.warn(f"{place}: {message}", stacklevel=2)
 
 
+def claim_step_numbers(table: Table) -> None:
+    columns = [at for at in table.others if is_word("step_number", table.headers[at])]
+    for at in [] if "step_number" in table.roles else columns[:1]:
+        if "job" not in table.roles or all(map(is_number, table.texts(at))):
+            table.assign("step_number", at)
+
+
 def claim_routing_columns(table: Table) -> None:
     """Before any cell is read, since their headers may give the plan's unit."""
     stated = set(table.roles)
@@ -46,10 +53,9 @@ def claim_routing_columns(table: Table) -> None:
             if role in table.roles:
                 raise table.clash(role, table.roles[role], at)
             table.assign(role, at)
-    table.claim("product", "size_a_piece")
+    table.claim("product", "size_a_piece", "lot_size")
     table.require("product")
-    for at in [at for at in table.others if is_word("step_number", table.headers[at])][:1]:
-        table.assign("step_number", at)
+    claim_step_numbers(table)
     if "time" in table.roles:
         raise InputError(
             f"{table.place(table.header_index, table.roles['time'])} could be for a piece or for "

@@ -4,9 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from flowspan._formats.order_times import PLACES, families_by_stage, order_sizes, order_times
+from flowspan._formats.order_times import (
+    PLACES,
+    families_by_stage,
+    order_needs,
+    order_sizes,
+    order_times,
+)
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.families import Families
+from flowspan._formats.shop.lots import split_into_lots
+from flowspan._formats.shop.tie_book import Need
 from flowspan._formats.tables.table import Table, and_more
 from flowspan._model.arrays import Floats
 from flowspan._model.errors import InputError, shown
@@ -23,15 +31,32 @@ def work_out_orders(draft: Draft, unit: str | None, own_times: Table | None) -> 
             f"{own_times.sheet.place()} has {shown(name)}, which is no order; delete its row or "
             "the sheet, or add it to the orders with a blank product"
         )
-    products = list(map(book.product.get, jobs))
-    quantity = np.array([book.quantity.get(job, np.inf) for job in jobs])
     counts = [len(stage.names) for stage in draft.machines]
-    times, is_rounded = order_times(book.routings, products, quantity, counts, unit)
+    has_own = (
+        np.hstack(draft.times).min(axis=1) < np.inf if own_times else np.zeros(len(jobs), bool)
+    )
+
+    def work() -> tuple[list[str | None], Floats, list[Floats], bool]:
+        jobs = range(len(draft.jobs.names))
+        products = list(map(book.product.get, jobs))
+        quantity = np.array([book.quantity.get(job, np.inf) for job in jobs])
+        sizes = order_sizes(book.routings, products, quantity)
+        return products, sizes, *order_times(book.routings, products, quantity, counts, unit)
+
+    products, sizes, times, is_rounded = work()
+    orders = split_into_lots(draft, times, sizes, set(np.flatnonzero(has_own).tolist()))
+    if len(orders) > len(jobs):
+        products, sizes, times, is_rounded = work()
+        has_own, draft.times = has_own[orders], [own[orders] for own in draft.times]
+    known = draft.ties.resources
+    draft.ties.needs += [
+        Need(known.names[known.add("the routings", name)], *rest)
+        for name, *rest in order_needs(book.routings, products, counts)
+    ]
     if is_rounded:
         step = f"{as_text(10.0 ** -PLACES[unit])} {unit or ''}".strip()
         draft.notes.append(f"times that do not come out even are rounded up to {step}")
     if own_times is not None:
-        has_own = np.hstack(draft.times).min(axis=1) < np.inf
         times = [np.where(has_own[:, None], *pair) for pair in zip(draft.times, times)]
         if ordered := [job for job in book.product if has_own[job]]:
             job = ordered[0]
@@ -42,7 +67,7 @@ def work_out_orders(draft: Draft, unit: str | None, own_times: Table | None) -> 
     draft.times = times
     for job in np.flatnonzero(np.isinf(np.hstack(times)).all(axis=1)).tolist():
         raise InputError(f"{book.places[job]} has no product; give one, or delete the row")
-    _note_sizes(draft, order_sizes(book.routings, products, quantity))
+    _note_sizes(draft, sizes)
     _note_families(draft)
 
 
@@ -71,7 +96,7 @@ def _check_ovens(draft: Draft) -> None:
             raise InputError(
                 f"{book.places[job]}: order {shown(draft.jobs.names[job])} has the size "
                 f"{as_text(of_job[job])}, and its largest oven in stage {name} holds "
-                f"{as_text(most[job])}; split it into smaller orders"
+                f"{as_text(most[job])}; give it a larger oven, or a smaller size"
             )
         if unsized := [job for job in ordered if job not in sizes]:
             job = unsized[0]

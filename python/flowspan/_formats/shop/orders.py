@@ -25,7 +25,8 @@ def read_orders(draft: Draft, cells: Cells, table: Table) -> None:
         _borrow_routings(draft, draft.joins, products, cells.unit)
     quantities = cells.column(table, rows, column, "number")
     if not cells.has_stated_decimal:
-        _refuse_thousands(table, rows, quantities)
+        _refuse_thousands(table, rows, column, quantities)
+    book.lot_size = {job: lot for job, lot in enumerate(lot_sizes(cells, table, rows)) if lot}
     for job, ((index, _), name) in enumerate(zip(rows, table.names(rows, "job"))):
         place, product, quantity = table.sheet.place(index), products[job], quantities[job]
         if (first := draft.jobs.add(place, name)) != job:
@@ -44,7 +45,7 @@ def read_orders(draft: Draft, cells: Cells, table: Table) -> None:
             book.quantity[job] = quantity
     _doubt_misspelt_products(draft)
     read_job_facts(draft, cells, table, rows, list(range(len(rows))))
-    table.warn_of_unused(["product", "quantity", *JOB_ROLES])
+    table.warn_of_unused(["product", "quantity", "lot_size", *JOB_ROLES])
 
 
 def _borrow_routings(draft: Draft, shop: Instance, ordered: list[str], unit: str | None) -> None:
@@ -65,9 +66,20 @@ def _borrow_routings(draft: Draft, shop: Instance, ordered: list[str], unit: str
     book.routings += [row.scaled(scale) for row, at in zip(shop._routings, numbers) if at in wanted]
 
 
-def _refuse_thousands(table: Table, rows: list[Row], quantities: list[float | None]) -> None:
+def lot_sizes(cells: Cells, table: Table, rows: list[Row]) -> list[float | None]:
+    """A blank or 0 leaves an order whole."""
+    if (column := table.roles.get("lot_size")) is None:
+        return [None] * len(rows)
+    sizes = cells.column(table, rows, column, "number")
+    if not cells.has_stated_decimal:
+        _refuse_thousands(table, rows, column, sizes)
+    return [size or None for size in sizes]
+
+
+def _refuse_thousands(
+    table: Table, rows: list[Row], column: int, quantities: list[float | None]
+) -> None:
     """As a quantity, 1.200 is at least as often a thousand as a little over one."""
-    column = table.roles["quantity"]
     for (index, row), quantity in zip(rows, quantities):
         text = text_of(row[column]) if isinstance(row[column], str) else ""
         if (quantity or 0) < 1000 and re.fullmatch("[1-9][0-9]{0,2}[.,][0-9]{3}", text):

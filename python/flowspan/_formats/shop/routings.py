@@ -3,29 +3,45 @@
 from __future__ import annotations
 
 from datetime import time, timedelta
+from functools import partial
 from typing import Any, NamedTuple
 
-from flowspan._formats.shop.draft import Draft
-from flowspan._formats.shop.job_tables import require_stages, spots_of_pairs
+import numpy as np
+
+from flowspan._formats.name_lists import needs_in, needs_text
+from flowspan._formats.shop.draft import Draft, Spot
+from flowspan._formats.shop.job_tables import spots_of_pairs, stage_names
 from flowspan._formats.shop.order_columns import bracketed
+from flowspan._formats.shop.orders import lot_sizes
 from flowspan._formats.shop.registers import Facts
+from flowspan._formats.shop.visits import Steps, lay_out, step_numbers
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import text_of
 from flowspan._formats.tables.order_sheets import TIMINGS
 from flowspan._formats.tables.table import Row, Table, and_more, first_positions
 from flowspan._formats.words import means_any
+from flowspan._model.arrays import Ints
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
 from flowspan._model.rules.products import Routing
 from flowspan._model.sizes import UNIT_SECONDS
 
-_USED = ("product", "stage", "machine", *TIMINGS, "family", "size_a_piece", "step_number")
+_USED = (
+    "product",
+    "stage",
+    "machine",
+    *TIMINGS,
+    "family",
+    "size_a_piece",
+    "step_number",
+    "needs",
+    "lot_size",
+)
 
 
 class _Step(NamedTuple):
     place: str
     row: list[Any]
-    number: float | None
     routing: Routing
 
 
@@ -61,12 +77,14 @@ def _doubt_clock_times(draft: Draft, table: Table) -> None:
         )
 
 
-def _machines(draft: Draft, table: Table, rows: list[Row]) -> list[list[tuple[int, int | None]]]:
+def _machines(
+    draft: Draft, table: Table, rows: list[Row], stages: list[str]
+) -> list[list[tuple[int, int | None]]]:
     """Of each row, with `None` for a whole stage."""
     texts = table.names(rows, "machine", is_needed=False)
     wildcards = {text for text in set(texts) if means_any(text) and not draft.machines_named(text)}
     machines = ["" if text in wildcards else text for text in texts]
-    pairs = list(zip(table.names(rows, "stage", is_needed=False), machines))
+    pairs = list(zip(stages, machines))
     places = {pair: table.sheet.place(rows[at][0]) for pair, at in first_positions(pairs).items()}
     for (stage, machine), place in places.items():
         if not stage and not machine:
@@ -77,6 +95,33 @@ def _machines(draft: Draft, table: Table, rows: list[Row]) -> list[list[tuple[in
     for (stage, machine), spots in spots_of_pairs(draft, table, places, "machine").items():
         found[stage, machine] = [*spots] if machine else [(spots[0][0], None)]
     return [found[pair] for pair in pairs]
+
+
+def _laid_out(
+    draft: Draft, cells: Cells, table: Table, owners: Ints
+) -> list[list[tuple[int, int | None]]]:
+    """Each row's machines, in the stage of its visit."""
+    rows = table.rows()
+    numbers = step_numbers(cells, table, rows, owners)
+    names, names_stages = stage_names(draft, table, rows, owners, numbers)
+    spots = _machines(draft, table, rows, names)
+
+    def machines(at: int) -> list[Spot]:
+        return [(stage, -1 if machine is None else machine) for stage, machine in spots[at]]
+
+    works = np.array([own[0][0] for own in spots])
+    stages = lay_out(draft, Steps(table, rows, owners, works, numbers, machines), names_stages)
+    return (
+        spots
+        if stages is works
+        else [[(s, k) for _, k in own] for s, own in zip(stages.tolist(), spots)]
+    )
+
+
+def _needs(draft: Draft, place: str, text: str) -> str | None:
+    known = draft.ties.resources
+    needs = needs_in(text, draft.ties.is_resource)
+    return needs_text((known.names[known.add(place, name)], n) for name, n in needs) or None
 
 
 def _check_timing(place: str, each: float | None, rate: float | None, fixed: float | None) -> None:
@@ -108,29 +153,12 @@ def _products(draft: Draft, table: Table) -> list[str]:
     return filled
 
 
-def _note_route(draft: Draft, number: int, steps: list[_Step]) -> None:
-    """From a product's rows, which run by their numbers if all have one."""
-    if all(step.number is not None for step in steps):
-        steps = sorted(steps, key=lambda step: step.number or 0)
-    firsts: dict[int, _Step] = {}
-    for before, step in zip([steps[0], *steps], steps):
-        first = firsts.setdefault(step.routing.stage, step)
-        is_return = before.routing.stage != step.routing.stage or first.number != step.number
-        if first is not step and is_return:
-            draft.doubt(
-                f"{step.place}: {shown(step.routing.product)} is back in the stage of "
-                f"{first.place}; it visits each stage once, so this row counts as another choice "
-                "of machine; if it is a further step, give it a stage of its own"
-            )
-    draft.routes[-1 - number] = list(firsts)
-
-
 def _doubt_missing_rates(draft: Draft, table: Table, steps: list[_Step]) -> None:
     """Beside machines that take time for each piece, one that takes none would get all the work."""
     by_piece = {
         s.routing.stage for s in steps if s.routing.time_a_piece or s.routing.pieces_an_hour
     }
-    for place, row, _, routing in steps:
+    for place, row, routing in steps:
         each, rate, fixed = routing[3:6]
         if routing.stage in by_piece and not (each or rate or (each == 0 and fixed)):
             remedy = "delete the row if it cannot make the product, or give 0 a piece to confirm"
@@ -143,7 +171,6 @@ def _doubt_missing_rates(draft: Draft, table: Table, steps: list[_Step]) -> None
 
 
 def read_routings(draft: Draft, cells: Cells, table: Table) -> None:
-    require_stages(draft, table)
     rows, book = table.rows(), draft.orders
     if not rows:
         raise InputError(f"{table.sheet.place()} has a header and no routings; add their rows")
@@ -155,29 +182,27 @@ def read_routings(draft: Draft, cells: Cells, table: Table) -> None:
             f"{table.place(table.header_index, column)}: not converted, since the plan's "
             f"capacities have no unit; make sure that they are in {unit}"
         )
+    places = [table.sheet.place(index) for index, _ in rows]
+    products = list(map(book.products.add, places, _products(draft, table)))
     columns = (
-        _products(draft, table),
-        _machines(draft, table, rows),
-        _numbers(cells, table, "step_number", "number"),
         _numbers(cells, table, "time_a_piece", "duration"),
         _rates(cells, table),
         _numbers(cells, table, "fixed_time", "duration"),
-        table.names(rows, "family", is_needed=False),
+        [name or None for name in table.names(rows, "family", is_needed=False)],
         _numbers(cells, table, "size_a_piece", "number"),
+        list(map(partial(_needs, draft), places, table.names(rows, "needs", is_needed=False))),
+        lot_sizes(cells, table, rows),
     )
     steps: dict[int, list[_Step]] = {}
-    for (index, row), name, spots, step, each, rate, fixed, family, size in zip(rows, *columns):
-        place = table.sheet.place(index)
-        _check_timing(place, each, rate, fixed)
-        number = book.products.add(place, name)
+    laid = _laid_out(draft, cells, table, -1 - np.array(products))
+    for (_, row), place, number, spots, *facts in zip(rows, places, products, laid, *columns):
+        _check_timing(place, *facts[:3])
         for stage, machine in spots:
-            product = book.products.names[number]
-            routing = Routing(product, stage, machine, each, rate, fixed, family or None, size)
-            steps.setdefault(number, []).append(_Step(place, row, step, routing))
+            routing = Routing(book.products.names[number], stage, machine, *facts)
+            steps.setdefault(number, []).append(_Step(place, row, routing))
             book.routings.append(routing)
-    for number, own in steps.items():
+    for own in steps.values():
         _require_agreement(draft, own)
-        _note_route(draft, number, own)
         _doubt_missing_rates(draft, table, own)
     table.warn_of_unused(_USED)
 
@@ -186,11 +211,11 @@ def _require_agreement(draft: Draft, steps: list[_Step]) -> None:
     """Among one product's rows."""
     firsts: dict[object, str] = {}
     facts = Facts()
-    for place, _, _, (product, stage, machine, *_, family, size) in steps:
+    for place, _, (product, stage, machine, *_, family, size, _, _) in steps:
         if (first := firsts.setdefault((stage, machine), place)) != place:
             raise InputError(
-                f"{place} has the product and machine of {first}; a product passes a stage "
-                "once, so keep one row, or add a stage"
+                f"{place} has the product and machine of {first}; keep one row, or number the "
+                "steps in a column 'seq'"
             )
         if size is not None:
             facts.note("size", size, place, f"the size a piece of {product!r}")

@@ -10,7 +10,7 @@ from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.registers import Facts
 from flowspan._formats.tables.table import Table, and_more
 from flowspan._model.arrays import Floats
-from flowspan._model.errors import InputError, shown
+from flowspan._model.errors import shown
 from flowspan._model.sizes import check_size
 
 ANY = -1
@@ -32,16 +32,12 @@ class Mark(NamedTuple):
 
 def judge_marks(draft: Draft, table: Table, marks: list[Mark]) -> None:
     """It may mean that no changeover is needed, or that none is allowed."""
-    endless = [mark for mark in marks if mark.text.lower() == "inf"]
-    for row, column, text, source, target in (endless or marks)[:1]:
-        what = (
-            f"{table.place(row, column)}{and_more(len(endless or marks))}: the setup from "
-            f"{shown(source)} to {shown(target)} is {shown(text)}"
+    for row, column, text, source, target in marks[:1]:
+        draft.doubt(
+            f"{table.place(row, column)}{and_more(len(marks))}: the setup from {shown(source)} to "
+            f"{shown(target)} is {shown(text)}, and takes no time; if that is meant, give 0; to "
+            "forbid it, give 'never'"
         )
-        remedy = "to forbid it, give a time longer than the whole plan"
-        if endless:
-            raise InputError(f"{what}; {remedy}")
-        draft.doubt(f"{what}, and takes no time; if that is meant, give 0; {remedy}")
 
 
 def fill_tables(draft: Draft, facts: Facts, rows: dict[str, int | None], names: list[str]) -> None:

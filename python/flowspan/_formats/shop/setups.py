@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import math
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -19,7 +20,7 @@ from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import key_of, split_unit
 from flowspan._formats.tables.notation import normal
 from flowspan._formats.tables.table import Table
-from flowspan._formats.words import has_word, loose_key, means_any, outer_words
+from flowspan._formats.words import has_word, is_word, loose_key, means_any, outer_words
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
 
@@ -105,7 +106,13 @@ def _read_rows(
             look_up(table.sheet.place(row.at), row.source)
     marks = []
     for row, target, column in _changeovers(table, rows):
-        time = cells.value(table, row.at, row.cells, column, "duration")
+        cell = row.cells[column]
+        is_forbidden = cell in (math.inf, "\u221e") or (
+            isinstance(cell, str) and cell[:1] != "-" and is_word("forbidden", cell)
+        )
+        time = (
+            math.inf if is_forbidden else cells.value(table, row.at, row.cells, column, "duration")
+        )
         if time is None and normal(row.cells[column]) and folded(row.source) != folded(target):
             marks.append(Mark(row.at, column, normal(row.cells[column]), row.source, target))
         if time is None and where and not _is_list(table):

@@ -7,6 +7,7 @@ from typing import Any
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.job_rules import step_length
 from flowspan._formats.shop.side_tables import note_crews
+from flowspan._formats.shop.ties import note_needs
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.notation import normal
 from flowspan._formats.tables.rule_words import STAGE_RULES
@@ -16,7 +17,7 @@ from flowspan._model.errors import InputError, shown
 from flowspan._model.rules.steps import NO_RULE
 
 
-def _yes_or_no(place: str, cell: Any) -> bool | None:
+def yes_or_no(place: str, cell: Any) -> bool | None:
     """ "x" is neither: it is a tick in some countries, and a no in others."""
     text = normal(cell)
     is_word_alone = text.isalnum()
@@ -30,7 +31,7 @@ def _yes_or_no(place: str, cell: Any) -> bool | None:
 def read_stage_rules(draft: Draft, cells: Cells, table: Table) -> None:
     table.claim(*STAGE_RULES)
     keys = [key for key in STAGE_RULES if key in table.roles]
-    table.require("stage", *["transfer"] * (not keys))
+    table.require("stage", *["transfer"] * (not keys and "needs" not in table.roles))
     for index, row in table.rows():
         place = table.sheet.place(index)
         stage = draft.stages.find(place, table.name(index, row, "stage"))
@@ -39,11 +40,18 @@ def read_stage_rules(draft: Draft, cells: Cells, table: Table) -> None:
             value = (
                 step_length(cells, table, index, row, column, key)
                 if key in NO_RULE
-                else _yes_or_no(table.place(index, column), row[column])
+                else yes_or_no(table.place(index, column), row[column])
             )
             if value is not None:
                 what = f"{shown(table.headers[column])} of stage {shown(draft.stages.names[stage])}"
                 draft.of_stage[key].note(stage, value, place, what)
         if "crews" in table.roles:
             note_crews(draft, cells, table, index, row, stage)
-    table.warn_of_unused(["stage", "crews", *keys])
+    stages = [draft.stages.find("", name) for name in table.names(table.rows(), "stage")]
+    note_needs(
+        draft,
+        table,
+        table.rows(),
+        lambda at: [(None, s, None) for s in draft.with_copies(stages[at])],
+    )
+    table.warn_of_unused(["stage", "crews", "needs", *keys])

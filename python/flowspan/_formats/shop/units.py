@@ -15,7 +15,7 @@ from flowspan._formats.tables.table import Table, and_more
 
 _UNTIMED = (
     *("job", "stage", "machine", "count", "family", "weight", "size", "crews", "capacity"),
-    *("product", "quantity", "pieces_an_hour", "size_a_piece"),
+    *("product", "quantity", "pieces_an_hour", "size_a_piece", "lot_size", "step_number", "needs"),
 )
 
 

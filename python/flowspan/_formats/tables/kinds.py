@@ -13,7 +13,7 @@ from flowspan._formats.tables.finding import find_table
 from flowspan._formats.tables.headers import Vocabulary, key_of, split_unit, text_of
 from flowspan._formats.tables.layouts import arranged
 from flowspan._formats.tables.order_sheets import LEFT_OUT, kinds_with_orders, lists_orders
-from flowspan._formats.tables.rule_words import STAGE_RULES, stage_readings
+from flowspan._formats.tables.rule_words import JOB_TIES, STAGE_RULES, stage_readings
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import first_meanings, is_word, meaning_of
 from flowspan._model.errors import InputError, shown, suggestion
@@ -37,7 +37,21 @@ def is_schedule(table: Table) -> bool:
 
 
 def may_be_machines(table: Table) -> list[int]:
-    return [at for at in sorted(table.others) if not _NOT_A_MACHINE.match(table.headers[at])]
+    ties = {at for role in JOB_TIES for at in table.columns_for(role)}
+    return [
+        at for at in sorted({*table.others} - ties) if not _NOT_A_MACHINE.match(table.headers[at])
+    ]
+
+
+def _lists_resources(table: Table) -> bool:
+    """A sheet Resources, or a column resource, may as well be of machines. Those have a stage."""
+    names = (table.sheet.name, *table.headers)
+    counts = [at for at in table.others if is_word("count", table.headers[at])]
+    return (
+        any(key_of(name) in ("resource", "resources") for name in names)
+        and table.roles.keys() <= {"machine", "count"}
+        and bool(counts or "count" in table.roles)
+    )
 
 
 def _holds_only_facts(table: Table) -> bool:
@@ -58,6 +72,10 @@ def _holds_rules(table: Table, column: int) -> bool:
 def _kind_by_name_and_columns(table: Table) -> str | None:
     """Some names count only above the right columns: a sheet Stages may as well list machines."""
     kind, roles = meaning_of("sheet", table.sheet.name), table.roles.keys()
+    if (kind == "needs" and table.columns_for("needs")) or (
+        kind == "pins" and roles >= {"job", "machine"} and roles.isdisjoint(("time", "end"))
+    ):
+        return None if "time" in roles else kind
     if "job" in roles:
         return None
     if kind == "shifts" and roles & {"from", "start"}:
@@ -66,7 +84,8 @@ def _kind_by_name_and_columns(table: Table) -> str | None:
         return kind if has_days and not is_roster else None
     if kind == "stage_rules" and "machine" not in roles:
         columns = (at for rule in STAGE_RULES for at in table.columns_for(rule))
-        return kind if any(_holds_rules(table, at) for at in columns) else None
+        holds_rules = any(_holds_rules(table, at) for at in columns)
+        return kind if holds_rules or table.columns_for("needs") else None
     is_periods = roles >= {"start", "end"} or roles >= {"from", "to"}
     return (
         kind
@@ -120,6 +139,8 @@ def _by_kind(
         elif kind != "report" and (table := find_table(sheet, vocabulary, is_matrix)):
             if kind is None or (kind == "schedule" and not is_schedule(table)):
                 kind = "chosen" if is_chosen else _kind_by_name_and_columns(table) or ""
+            if kind in ("machines", "") and len(sheets) > 1 and _lists_resources(table):
+                kind = "resources"
             tables.append((kind, table))
     free = [table for kind, table in tables if kind in ("", "chosen") and not is_schedule(table)]
     chosen = next((table for kind, table in tables if kind == "chosen"), None)
@@ -135,9 +156,14 @@ def _by_kind(
     for kind, table in tables:
         if not kind and is_strict and _kind_by_columns(table, table.further_roles) == "unknown":
             kind = "unknown"
-        if kind not in ("chosen", "orders", "routings") and kind != names.get(
-            key_of(table.sheet.name)
-        ):
+        if kind not in (
+            "chosen",
+            "orders",
+            "routings",
+            "resources",
+            "needs",
+            "pins",
+        ) and kind != names.get(key_of(table.sheet.name)):
             table.is_further = _needs_further_words(table)
         found.setdefault(kind or _kind_by_columns(table), []).append(table)
     return found

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 
 STAGE_RULES = ("transfer", "max_wait", "blocking", "unattended", "unbroken")
+JOB_TIES = ("needs", "after", "hard_deadline", "lot_of")
+"""Columns beside the jobs."""
 
 _WORDS = {
     "family": "family|제품군",

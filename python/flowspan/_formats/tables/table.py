@@ -189,10 +189,12 @@ class Table:
         """The columns that would have one of the meanings that only some tables know."""
         if role in self.roles:
             return [self.roles[role]]
+        # Where no order is split, a lot's size is its job's.
+        wanted = (role, "lot_size") if role == "size" else (role,)
         return [
             at
             for at in self.others
-            if meaning_of("rule", without_brackets(self.headers[at])) == role
+            if meaning_of("rule", without_brackets(self.headers[at])) in wanted
         ]
 
     def claim(self, *roles: str) -> None:

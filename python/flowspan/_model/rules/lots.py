@@ -65,7 +65,9 @@ def _read(shop: HasLots, given: Fields) -> Fields:
 
 def _with_jobs(shop: HasLots, fields: Fields, arrival: Arrival) -> Fields:
     for name in set(fields["lot_of"]).intersection(arrival.jobs.lot_of) - {None}:
-        raise InputError(f"new_jobs: the plan already has an order {shown(name)}; give another name")
+        raise InputError(
+            f"new_jobs: the plan already has an order {shown(name)}; give another name"
+        )
     return {"lot_of": [*fields["lot_of"], *arrival.jobs.lot_of]}
 
 

@@ -42,7 +42,11 @@ def _read(shop: HasPins, given: Fields) -> Fields:
     for place, row in placed_rows("pinned", given.get("pinned", ())):
         row = row_of(place, row, _KEYS, 3)
         job, stage = names.jobs.find(place, row["job"]), names.stages.find(place, row["stage"])
-        pin = {"job": job, "stage": stage, "machine": names.machines[stage].find(place, row["machine"])}
+        pin = {
+            "job": job,
+            "stage": stage,
+            "machine": names.machines[stage].find(place, row["machine"]),
+        }
         start = row.get("start", math.inf)
         timed = {} if start == math.inf else {"start": plain(real_number(f"{place}: start", start))}
         if pins.setdefault((job, stage), pin | timed) != pin | timed:
@@ -51,7 +55,10 @@ def _read(shop: HasPins, given: Fields) -> Fields:
                 f"{shown(shop.stage_names[stage])}; keep one"
             )
     fields: Fields = {"pinned": tuple(pins.values())} if pins else {}
-    if "deadline" in given and not np.isposinf(own := shop._read_jobs("deadline", given["deadline"])).all():
+    if (
+        "deadline" in given
+        and not np.isposinf(own := shop._read_jobs("deadline", given["deadline"])).all()
+    ):
         fields["deadline"] = own
     return fields
 

@@ -32,11 +32,17 @@ class Routing(NamedTuple):
     fixed_time: float | None
     family: str | None
     size_a_piece: float | None
+    needs: str | None = None
+    """As a table has them. Like `lot_size`, they apply to orders that are read later."""
+    lot_size: float | None = None
 
     def scaled(self, scale: float) -> Routing:
         """In another unit of time."""
         each, fixed = (time and time * scale for time in (self.time_a_piece, self.fixed_time))
         return self._replace(time_a_piece=each, fixed_time=fixed)
+
+
+_OPTIONAL = Routing._field_defaults
 
 
 class _Checked(tuple[Routing, ...]):
@@ -61,7 +67,7 @@ class HasProducts(HasLabels):
     def routings(self) -> tuple[dict[str, Any], ...]:
         """Copies of the rows, with the names of their stages and machines."""
         return tuple(
-            row._asdict()
+            {key: cell for key, cell in row._asdict().items() if cell or key not in _OPTIONAL}
             | {
                 "stage": self.stage_names[row.stage],
                 "machine": None
@@ -89,9 +95,9 @@ def _routing(shop: HasProducts, names: Directories, place: str, row: Any) -> Rou
     for key in row.keys() - fields:
         raise InputError(f"{shown(key)} is not a key of {place}; {suggestion(key, fields)}")
     given = {key: row.get(key) for key in fields}
-    each, rate, fixed, size = (
+    each, rate, fixed, size, lot = (
         None if is_null(given[key]) else real_number(f"{place}: {key}", given[key], 0, 2**53)
-        for key in ("time_a_piece", "pieces_an_hour", "fixed_time", "size_a_piece")
+        for key in ("time_a_piece", "pieces_an_hour", "fixed_time", "size_a_piece", "lot_size")
     )
     if rate is not None and (rate == 0 or each is not None or shop.time_unit is None):
         raise InputError(
@@ -101,7 +107,8 @@ def _routing(shop: HasProducts, names: Directories, place: str, row: Any) -> Rou
     machine = None if is_null(machine) else names.machines[stage].find(place, machine)
     product = name_list(f"{place}: product", [given["product"]], 1, "name")[0]
     family = _name(f"{place}: family", given["family"])
-    return Routing(product, stage, machine, each, rate, fixed, family, size)
+    needs = _name(f"{place}: needs", given["needs"])
+    return Routing(product, stage, machine, each, rate, fixed, family, size, needs, lot or None)
 
 
 def _routings(shop: HasProducts, value: Any) -> tuple[Routing, ...]:

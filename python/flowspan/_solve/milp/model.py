@@ -33,7 +33,8 @@ def refuse_what_it_cannot_state(instance: Instance, goal: Goal, formulation: str
         "shifts": any(len(own) for stage in instance.shifts for own in stage),
         "unattended": any(instance.unattended),
         "unbroken": any(instance.unbroken),
-        "lot_of under this objective": any(instance.lot_of) and bool(goal.weights.keys() & _BY_ORDER),
+        "lot_of under this objective": any(instance.lot_of)
+        and bool(goal.weights.keys() & _BY_ORDER),
         **dict.fromkeys(instance._ties, True),
     }
     if refused := [name for name in is_stated if is_stated[name]]:
@@ -222,5 +223,7 @@ class Model:
                 shares = {k: value(self.assign[job, stage, k]) for k in self.times[stage][job]}
                 middle = value(self.start[job, stage]) + value(self.leave[job, stage])
                 rank = place.get((job, stage), len(place))
-                rows.append((stage, rank, middle, job, stage, max(shares, key=shares.__getitem__), 0))
+                rows.append(
+                    (stage, rank, middle, job, stage, max(shares, key=shares.__getitem__), 0)
+                )
         return np.array([row[3:] for row in sorted(rows)], np.int64)

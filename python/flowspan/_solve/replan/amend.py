@@ -57,7 +57,9 @@ def real_work(went: Schedule, known: Instance, news: News) -> tuple[Fields, list
     return changes, list(dict.fromkeys(affected))
 
 
-def _open(changes: Fields, shop: Instance, at: tuple[int, int], span: list[float], needs_staff: bool) -> None:
+def _open(
+    changes: Fields, shop: Instance, at: tuple[int, int], span: list[float], needs_staff: bool
+) -> None:
     """Lets a machine work throughout a span."""
     (stage, machine), (begin, end) = at, span
     if len(shop.breaks[stage][machine]):

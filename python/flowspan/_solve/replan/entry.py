@@ -169,7 +169,9 @@ class _Solver(NamedTuple):
         left = [(job, stage, moment / scale) for job, stage, moment in departures]
         plan, affected = with_real_steps(timed, left)
         names = plan.instance.job_names, plan.instance.stage_names
-        missed = [Affected(names[0][op.job], names[1][op.stage], rule) for op, rule, _ in misses(plan)]
+        missed = [
+            Affected(names[0][op.job], names[1][op.stage], rule) for op, rule, _ in misses(plan)
+        ]
         affected = self.affected + affected + missed
         if affected:
             warnings.warn(summary(affected), stacklevel=6)

@@ -48,7 +48,9 @@ def _listed(place: str, value: Any) -> list[Any]:
 def _jobs_of(shop: Instance, names: Directories, key: Any) -> list[int]:
     """A job, or the lots of an order."""
     if isinstance(key, str) and names.jobs.get(key) is None:
-        orders = [job for job, name in enumerate(shop.lot_of) if name and folded(name) == folded(key)]
+        orders = [
+            job for job, name in enumerate(shop.lot_of) if name and folded(name) == folded(key)
+        ]
         return orders or [names.jobs.find("cancelled", key)]
     return [names.jobs.find("cancelled", key)]
 

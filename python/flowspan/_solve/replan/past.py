@@ -88,7 +88,9 @@ def load_of(plan: Schedule, job: int, stage: int) -> Ints:
 
 
 def _surprised(shop: Instance, news: News) -> Instance:
-    changes: Fields = dict.fromkeys(shop._fields.keys() & {"max_wait", "unbroken", "deadline", "pinned"})
+    changes: Fields = dict.fromkeys(
+        shop._fields.keys() & {"max_wait", "unbroken", "deadline", "pinned"}
+    )
     if news.down:
         breaks = changes["breaks"] = [list(stage) for stage in shop.breaks]
         for stage, machine, begin, end in news.down:

@@ -41,7 +41,16 @@ class Affected(NamedTuple):
 
     job: str
     stage: str
-    rule: Literal["max_wait", "unbroken", "blocking", "restarted", "dropped", "deadline", "pinned", "changeover"]
+    rule: Literal[
+        "max_wait",
+        "unbroken",
+        "blocking",
+        "restarted",
+        "dropped",
+        "deadline",
+        "pinned",
+        "changeover",
+    ]
     """A job is "dropped" if what remains of it has no place at all."""
 
 

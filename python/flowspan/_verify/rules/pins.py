@@ -34,7 +34,9 @@ def misses(scene: Scene) -> Iterator[Miss]:
         for before, (op, *_) in zip([None, *line], line):
             if op.is_forbidden:
                 how = f"directly follows {scene.job(before[-1])}" if before else "comes first"
-                yield Miss(op, "changeover", f"{scene.who(op)} {how}, a changeover that is forbidden")
+                yield Miss(
+                    op, "changeover", f"{scene.who(op)} {how}, a changeover that is forbidden"
+                )
 
 
 def breaches(scene: Scene) -> Iterator[str]:
