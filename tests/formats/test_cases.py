@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from flowspan._formats.options import SIDE_TABLES
 from support import flowspan_here
 
 DATED = "--plan-start '2027-01-04 {}:00' --breaks"
@@ -27,7 +28,7 @@ CASES = [
     ("jobs-across.csv", 9, ""),
     ("long-duration.ods --time-unit hours", 30, ""),
     ("machine-count.csv --machines", 9, ""),
-    ("machine-in-two-stages.csv", 13, "row 4: the machine 'Paint' is in stages '2' and '3'"),
+    ("machine-in-two-stages.csv", 20, ""),
     ("machine-list-in-cell.csv", 10, ""),
     ("machine-time-pairs.csv", None, "column 'Time 1' goes with 'Machine 1'"),
     ("merged-cells.ods", 4, ""),
@@ -41,6 +42,20 @@ CASES = [
     ("setup-wildcard.csv --setups", 25, ""),
     ("time-prefix.csv", 9, ""),
     ("zero-means-barred.csv", 2, "row 2, column 'Cut/C1' .* is 0 beside real times"),
+    # Ties between jobs and machines.
+    ("hard-deadline.csv", 16, ""),
+    ("lots-on-two-machines.csv --routings", 55, ""),
+    ("lots-overlap.csv --routings", 70, ""),
+    ("never-after.csv --setups", 25, ""),
+    ("numbered-machines.csv --same-machines", 15, ""),
+    ("one-machine-two-stages.csv", 40, ""),
+    ("one-mould.csv", 60, ""),
+    ("order-over-oven.csv --routings --machines", 180, ""),
+    ("own-routes.csv --routings", 11, ""),
+    ("parts-first.csv", 16, ""),
+    ("revisit.csv", 8, "row 4: .* read as a second visit"),
+    ("two-operators.csv --machines --resources", 20, ""),
+    ("two-steps-one-name.csv", 80, ""),
 ]
 
 
@@ -48,8 +63,8 @@ CASES = [
 def test_the_result_is_right_or_a_message_names_the_cell(monkeypatch, command, makespan, message):
     monkeypatch.chdir(Path(__file__).with_name("cases"))
     words = shlex.split(command)
-    if words[-1].startswith("--"):
-        words.append(words[0].replace(".csv", f".{words[-1][2:]}.csv"))
+    for flag in [word for word in words if word[2:] in SIDE_TABLES]:
+        words.insert(words.index(flag) + 1, words[0].replace(".csv", f".{flag[2:]}.csv"))
     done = flowspan_here("solve", *words, "--json", "--threads", 1)
     messages = re.findall("^(?:warning|error): .*", done.stderr, re.MULTILINE)
     assert len(messages) == bool(message) and re.search(message, "".join(messages))

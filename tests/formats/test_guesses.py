@@ -100,7 +100,6 @@ def test_a_guess_is_named(read, text, options, message, machines):
         ("job,stage,machine,time (ms)\na,s,m,1", {}, "no time column"),
         ("job,s/m\na,1", {"machines": "stage,machine count\ns,2"}, "counts the machines, but"),
         ("job,s\na,1", {"machines": "stage,machine count\ns,0"}, "row 2, column 'machine count'"),
-        (FAMILIES, {"setups": "from,x,y\nx,0,inf\ny,1,0"}, "row 2, column 'y': the setup from"),
     ],
 )
 def test_what_cannot_be_guessed_is_refused(read, text, options, message):

@@ -182,7 +182,7 @@ def routing(header, *cells):
         ({"Orders": ORDERS + "\nD,Pin,"}, "row 5, column 'quantity' is blank"),
         ({"Orders": ORDERS + "\nD,Pin,0"}, "row 5, column 'quantity' is 0"),
         ({"Orders": ORDERS + "\na,Pin,600"}, "row 5 repeats the order 'a' from .* row 2"),
-        ({"Orders": ORDERS + "\nD,Pin,900"}, "row 5: order 'D' has the size 450, .* holds 400"),
+        ({"Routings": ROUTINGS.replace("high,2", "high,401")}, "row 3: order 'B' .* holds 400"),
         ({"Orders": "job,product\nA,Pin"}, "no quantity column"),
         ({"Orders": "job,thing,quantity\nA,Pin,1"}, "no product column"),
         ({"Orders": "job,product,qty (1000s)\nA,Pin,1"}, "single pieces"),
@@ -241,7 +241,7 @@ def test_the_unit_of_pieces_is_not_that_of_plain_numbers(read, header):
         ({"Routings": ROUTINGS.replace(",1200,,", ",,4,")}, "row 3: .* takes no time a piece"),
         ({"Routings": ROUTINGS.replace("Pin,Bake", ",Bake")}, "row 4.* the product above, 'Pin'"),
         ({"Routings": ROUTINGS.replace("Clip,Bake", "Clipp,Bake")}, "'Clipp', which no order has"),
-        ({"Routings": ROUTINGS + "\nHook,Coil,C1,1,,,,"}, "row 9: 'Hook' is back in the stage"),
+        ({"Routings": ROUTINGS + "\nHook,Coil,C1,1,,,,"}, "row 9: the route is back in an"),
     ],
 )
 def test_what_is_doubted(works, sheets, message):
@@ -299,8 +299,7 @@ def test_new_orders_need_only_their_rows(works, read, tmp_path):
         fs.InputError, match="row 2: there is no product 'Hok'; did you mean 'Hook'"
     ):
         read("job,product,quantity\nR,Hok,1", joins=shop)
-    with pytest.raises(fs.InputError, match="holds 400"):
-        read("job,product,quantity\nR,Hook,401", joins=shop)
+    assert read("job,product,quantity\nR,Hook,401", joins=shop).quantity.tolist() == [400, 1]
 
 
 def test_an_order_is_changed_by_cancelling_it_and_adding_it_again(works, read):

@@ -95,7 +95,6 @@ def test_other_letter_case_is_the_same_name(read):
         (HEADER + 'a,s,m,"1\nb,s,m,2', "check its quotes"),
         (HEADER + ",s,m,1", "row 2, column 'job' has no name"),
         (HEADER + "a,s,m,", "job 'a' has no time on any machine"),
-        (HEADER + "a,s,m,1\na,t,n,1\nb,t,n,1\nb,s,m,1", "in different orders"),
         (HEADER + "a,s,m,1\nb,t,n,1", "no job shows whether stage 's' comes before 't'"),
         (HEADER + "a,s,m,1\nb,s,m,0:30", "unit is unknown"),
         (HEADER, "no jobs"),
@@ -304,7 +303,8 @@ def test_an_unread_column_does_not_decide_the_decimal_mark(read):
 @pytest.mark.parametrize(
     ("text", "options", "warning"),
     [
-        (HEADER + "a,s,m,1\na,t,n,1\na,s,o,1", {}, "row 4: the job is back in an earlier stage"),
+        (HEADER + "a,s,m,1\na,t,n,1\na,s,o,1", {}, "row 4: the route is back in an earlier"),
+        (HEADER + "a,s,m,1\na,t,n,1\nb,t,n,1\nb,s,m,1", {}, "each route follows its own rows"),
         (HEADER + "a,s,m-1,1", {"machines": {"s": ["m1"]}}, "added 'm-1' to stage 's'"),
         (
             "job,family,s/m\na,blue,1",

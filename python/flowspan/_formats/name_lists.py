@@ -17,13 +17,14 @@ _ITEM = re.compile(
 )
 _AMOUNT = re.compile(r"([0-9]*[.,]?[0-9]+)(?: ?[x\u00d7*] |\u00d7| +)\s*(.+)", re.DOTALL)
 _LAG = re.compile(rf"({_QUOTED}|.+?)\s*\+\s*([0-9].*)", re.DOTALL)
-_NOTHING = ("", "-", "\u2013", "none", "n/a")
+_NOTHING = ("", "-", "\u2013", "0", "no", "none", "n/a")
 
 
 def _items(text: str, is_known: Callable[[str], bool]) -> list[str]:
     if is_known(text):
         return [text]
-    return [own for item in _ITEM.findall(text) if (own := item.strip()).lower() not in _NOTHING]
+    items = map(str.strip, _ITEM.findall(text))
+    return [item for item in items if item.lower() not in _NOTHING or is_known(item)]
 
 
 def _unquoted(name: str) -> str:

@@ -130,7 +130,7 @@ def read_long(draft: Draft, cells: Cells, table: Table) -> None:
     fill_times(draft, table, rows, jobs, given)
     doubt_last_job(draft, table)
     note_ready(draft, cells, table, rows, lambda at: spots[pair_of_row[at]])
-    note_needs(draft, table, rows, lambda at: [(jobs[at], *own) for own in spots[pair_of_row[at]]])
+    note_needs(draft, table, rows, lambda at: [(jobs[at], s, k) for s, k in spots[pair_of_row[at]]])
     read_job_facts(draft, cells, table, rows, jobs)
     used = ["step_number"] * (steps is not None)
     table.warn_of_unused(["stage", role, "time", "ready", *used, *JOB_ROLES])

@@ -86,10 +86,10 @@ def split_into_lots(
     for job, name in enumerate(names):
         count = len(quantities.get(job, "1"))
         lots[job] = range(len(orders), len(orders) + count)
-        for own in [f"{name}/{at + 1}" for at in range(count)] if count > 1 else [name]:
-            if draft.jobs.add(book.places[job], own) != len(orders):
+        for title in [f"{name}/{at + 1}" for at in range(count)] if count > 1 else [name]:
+            if draft.jobs.add(book.places[job], title) != len(orders):
                 raise InputError(
-                    f"{book.places[job]}: {shown(own)} is the name of an order and of another's "
+                    f"{book.places[job]}: {shown(title)} is the name of an order and of another's "
                     "lot; rename the order"
                 )
             orders.append(job)

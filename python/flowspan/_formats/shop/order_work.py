@@ -50,8 +50,8 @@ def work_out_orders(draft: Draft, unit: str | None, own_times: Table | None) -> 
         has_own, draft.times = has_own[orders], [own[orders] for own in draft.times]
     known = draft.ties.resources
     draft.ties.needs += [
-        Need(known.names[known.add("the routings", name)], *rest)
-        for name, *rest in order_needs(book.routings, products, counts)
+        Need(known.names[known.add("the routings", name)], job, stage, machine, amount)
+        for name, job, stage, machine, amount in order_needs(book.routings, products, counts)
     ]
     if is_rounded:
         step = f"{as_text(10.0 ** -PLACES[unit])} {unit or ''}".strip()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from flowspan._formats.shop.draft import Draft, Spot
@@ -60,7 +62,7 @@ def spread_machine_facts(draft: Draft) -> None:
         lists = [draft.breaks.get(spot, []) for spot in group]
         if any(own != lists[0] for own in lists):
             breaks = sorted({(begin, end) for own in lists for begin, end in own})
-            draft.breaks |= dict.fromkeys(group, list(map(list, breaks)))
+            draft.breaks |= {spot: list(map(list, breaks)) for spot in group}
         for shifts in [draft.shifts[spot] for spot in group if draft.shifts.get(spot)][:1]:
             draft.shifts |= {spot: shifts for spot in group if not draft.shifts.get(spot)}
 
@@ -96,5 +98,6 @@ def _number_alike(draft: Draft, stages: list[int]) -> None:
         for key, table in draft.setups.get(stage, {}).items():
             at, depth = numbers[stage][: table.shape[-1]], 1 + (key == "setup")
             wider = np.zeros((*table.shape[:-depth], *[side] * depth))
-            wider[(..., *np.ix_(*[at] * depth))] = table
+            cells: tuple[Any, ...] = (..., *np.ix_(*[at] * depth))
+            wider[cells] = table
             draft.setups[stage][key] = wider

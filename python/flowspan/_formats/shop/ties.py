@@ -129,6 +129,17 @@ def _counts(draft: Draft) -> dict[str, float]:
                 f"the resources list {shown(spare[0])}, which nothing needs, and not "
                 f"{shown(unlisted[0])}; check the spelling"
             )
+    for name in [name for name in unlisted if name.isdigit()][:1]:
+        draft.doubt(
+            f"the need {shown(name)} is read as the name of a resource; if it is an amount, say of "
+            f"what, as in '{name} Operator', and if not, list it among the resources"
+        )
+    is_needed = book.needs or any(row.needs for row in draft.orders.routings)
+    if book.counts and not is_needed and draft.joins is None:
+        draft.doubt(
+            f"{book.counts[0][1]}: nothing needs {shown(book.resources.names[0])} or any other "
+            "resource, so none limits the plan; name them in a column 'needs'"
+        )
     return {name: book.counts.value(at, 1) for at, name in enumerate(book.resources.names)}
 
 

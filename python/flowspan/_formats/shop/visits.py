@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 from flowspan._formats.shop.draft import Draft, Spot
 from flowspan._formats.shop.machine_cells import machine_list
 from flowspan._formats.tables.cells import Cells
-from flowspan._formats.tables.table import Row, Table
+from flowspan._formats.tables.table import Row, Table, and_more
 from flowspan._formats.words import is_word
 from flowspan._model.arrays import Floats, Ints
 from flowspan._model.errors import InputError, shown
@@ -19,6 +19,12 @@ from flowspan._model.names import folded
 from flowspan._model.sizes import MAX_STAGES
 
 Route = tuple[int, ...]
+
+_AS_VISIT = "this is read as a second visit; a column 'seq' confirms that"
+_AS_CHOICE = (
+    "this row counts as another choice of machine; if it is a further step, number the steps in a "
+    "column 'seq'"
+)
 
 
 class Steps(NamedTuple):
@@ -80,44 +86,52 @@ def _visits(draft: Draft, steps: Steps) -> tuple[dict[int, list[int]], Ints]:
     begins = np.flatnonzero(np.diff(keys, prepend=np.nan).any(axis=0)).tolist()
     routes: dict[int, list[int]] = {}
     seen: dict[tuple[float, ...], tuple[int, int, int]] = {}
-    visits = []
+    visits, doubts = [], defaultdict[str, list[int]](list)
     for begin, end, key in zip(begins, [*begins[1:], len(order)], zip(*keys[:, begins].tolist())):
         route, earlier = routes.setdefault(int(key[0]), []), seen.get(key)
         if earlier is None or (
             key[2] < 0
-            and _is_return(draft, steps, order[earlier[1] : earlier[2]], order[begin:end])
+            and _is_return(steps, order[earlier[1] : earlier[2]], order[begin:end], doubts)
         ):
             earlier = seen[key] = len(route), begin, end
             route.append(int(key[1]))
         visits.append(earlier[0])
+    for reading, rows in doubts.items():
+        draft.doubt(
+            f"{steps.table.sheet.place(steps.rows[min(rows)][0])}{and_more(len(rows))}: the route "
+            f"is back in an earlier stage, {shown(draft.stages.names[steps.stages[min(rows)]])}, "
+            f"and {reading}"
+        )
     of_row = np.empty(len(order), np.int64)
     of_row[order] = np.repeat(visits, np.diff([*begins, len(order)]))
     return routes, of_row
 
 
-def _is_return(draft: Draft, steps: Steps, earlier: Ints, later: Ints) -> bool:
+def _is_return(steps: Steps, earlier: Ints, later: Ints, doubts: dict[str, list[int]]) -> bool:
     """Without step numbers, only a machine that stands twice shows a second visit."""
     before = {spot for at in earlier.tolist() for spot in steps.machines(at)}
     at = later.item(0)
-    is_return = not before.isdisjoint(steps.machines(at)) and not _is_listed_twice(steps, at)
-    back = (
-        f"{steps.table.sheet.place(steps.rows[at][0])}: the route is back in an earlier stage, "
-        f"{shown(draft.stages.names[steps.stages[at]])}"
-    )
-    if is_return:
-        draft.doubt(f"{back}, and this is read as a second visit; a column 'seq' confirms that")
-    elif steps.owners[at - 1] == steps.owners[at] and before.isdisjoint(steps.machines(at)):
-        draft.doubt(
-            f"{back}, and this row counts as another choice of machine; if it is a further step, "
-            "number the steps in a column 'seq'"
-        )
-    return is_return
+    if before.isdisjoint(steps.machines(at)):
+        if steps.owners[at - 1] == steps.owners[at]:
+            doubts[_AS_CHOICE].append(at)
+        return False
+    if _is_pasted_again(steps, earlier, at):
+        return False
+    doubts[_AS_VISIT].append(at)
+    return True
 
 
-def _is_listed_twice(steps: Steps, at: int) -> bool:
-    """Whether all of an owner's rows stand more than once, as after pasting a block again."""
-    own = np.flatnonzero(steps.owners == steps.owners[at]).tolist()
-    return min(Counter(tuple(steps.rows[row][1]) for row in own).values()) > 1
+def _is_pasted_again(steps: Steps, earlier: Ints, at: int) -> bool:
+    """Whether a row only repeats another: away from its owner's rows, or along with them all."""
+    if all(steps.rows[row][1] != steps.rows[at][1] for row in earlier.tolist()):
+        return False
+    owner, first, last = steps.owners[at], at, at
+    while first and steps.owners[first - 1] == owner:
+        first -= 1
+    while last + 1 < len(steps.rows) and steps.owners[last + 1] == owner:
+        last += 1
+    counts = Counter(tuple(row) for _, row in steps.rows[first : last + 1])
+    return first > earlier.item(0) or min(counts.values()) > 1
 
 
 def common_line(routes: Collection[Route]) -> list[int]:
@@ -160,6 +174,7 @@ def lay_out(draft: Draft, steps: Steps, names_stages: bool) -> Ints:
     if not is_needed:
         draft.routes |= routes
         return steps.stages
+    _doubt_line_numbers(draft, steps)
     place = steps.table.sheet.place()
     if draft.joins is None:
         line = [draft.copy_stage(place, s) if s in works[:at] else s for at, s in enumerate(works)]
@@ -180,6 +195,21 @@ def lay_out(draft: Draft, steps: Steps, names_stages: bool) -> Ints:
             )
         draft.routes[owner] = own
     return np.array([draft.routes[o][at] for o, at in zip(steps.owners.tolist(), visit.tolist())])
+
+
+def _doubt_line_numbers(draft: Draft, steps: Steps) -> None:
+    """A column of 1, 2, 3 may count each job's rows, choices of machine and all."""
+    is_same_owner = np.diff(steps.owners) == 0
+    if steps.numbers is None or (np.diff(steps.numbers)[is_same_owner] != 1).any():
+        return
+    for at in np.flatnonzero(is_same_owner & (np.diff(steps.stages) == 0)).tolist():
+        if set(steps.machines(at)).isdisjoint(steps.machines(at + 1)):
+            draft.doubt(
+                f"{steps.table.sheet.place(steps.rows[at + 1][0])} is read as a further step in "
+                f"stage {shown(draft.stages.names[steps.stages[at]])}; if it is another choice of "
+                "machine, give both rows one number, and if not, number the steps 10, 20, 30"
+            )
+            return
 
 
 def _doubt_crossing(draft: Draft, table: Table, follows_rows: bool) -> None:
