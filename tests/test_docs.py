@@ -35,6 +35,17 @@ def test_example(script, tmp_path):
     assert done.returncode == 0 and done.stdout, done.stderr
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("plant", "makespan"), [("moulding", None), ("coating", 204), ("assembly", 600)]
+)
+def test_worked_plant(plant, makespan):
+    tables = {path.stem: path for path in (EXAMPLES / plant).glob("*.csv")}
+    shop = fs.read(tables.pop("orders"), **tables)
+    plan = fs.solve(shop, max_iterations=300, threads=1).schedule
+    assert fs.check(plan) == [] and makespan in (None, plan.makespan)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_page(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")

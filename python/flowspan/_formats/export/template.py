@@ -11,10 +11,13 @@ _GUIDE = """\
 All data here is invented. Replace it with yours, and run:
 flowspan solve THIS-FILE --objective total_tardiness=10,makespan=1 -o plan.xlsx -o plan.html
 Orders: a row for each. Release, due and weight (its importance) are optional.
+A lot size splits an order into lots, which can use several machines and move on one by one.
 Routings: a row for each machine that can make a product. A blank machine is any in the stage.
 An order takes the fixed time, plus its quantity at the time a piece or at the pieces an hour.
 A product skips a stage that it has no row for.
 Its family decides the setups, and an oven's load is of one family.
+Needs, in Routings or Machines: tools and operators that work holds, as in 'Die, 0.5 Operator'.
+Resources: how many there are of each. One that is not listed has a count of 1.
 Machines: the stages in order, when each machine comes free, and what each oven holds.
 Stages: the transfer to the next stage, and the longest wait for it.
 Unattended work runs on after its shift. Unbroken work may not pause. Blocking: no room to wait.
@@ -33,7 +36,7 @@ def _at(day: int, hour: int) -> datetime:
 
 
 _ORDERS: Rows = [
-    ["job", "product", "quantity", "release", "due", "weight"],
+    ["job", "product", "quantity", "release", "due", "weight", "lot size"],
     ["SO-101", "Valve spring", 4800, None, _at(0, 16), 3],
     ["SO-102", "Clutch spring", 1800, None, _at(0, 15), 2],
     ["SO-103", "Strut spring", 180, None, _at(0, 20), 2],
@@ -44,7 +47,7 @@ _ORDERS: Rows = [
     ["SO-108", "Clutch spring", 3000, None, _at(1, 12), 1],
     ["SO-109", "Return spring", 12000, None, _at(1, 16), 1],
     ["SO-110", "Damper spring", 2100, _at(0, 14), _at(1, 16), 1],
-    ["SO-111", "Valve spring", 7200, _at(0, 10), _at(1, 12), 3],
+    ["SO-111", "Valve spring", 7200, _at(0, 10), _at(1, 12), 3, 3600],
     ["SO-112", "Strut spring", 90, None, _at(1, 16), 1],
     ["SO-113", "Clutch spring", 1800, _at(1, 6), _at(1, 16), 2],
     ["SO-114", "Return spring", 6000, _at(1, 6), _at(1, 20), 1],
@@ -52,7 +55,7 @@ _ORDERS: Rows = [
 _ROUTINGS: Rows = [
     [
         *("product", "stage", "machine", "time a piece (seconds)", "pieces an hour"),
-        *("fixed time (minutes)", "family", "size a piece (kg)"),
+        *("fixed time (minutes)", "family", "size a piece (kg)", "needs"),
     ],
     ["Valve spring", _COILING, "Coiler 1", None, 2400, None, "3 mm", None],
     ["Valve spring", _COILING, "Coiler 2", None, 1800, None, "3 mm", None],
@@ -67,8 +70,8 @@ _ROUTINGS: Rows = [
     ["Clutch spring", _TEMPERING, None, None, None, 180, "420 C", 0.08],
     ["Clutch spring", _GRINDING, None, 3, None, 10, None, None],
     ["Clutch spring", _PACKING, None, 0.8, None, 5, None, None],
-    ["Damper spring", _COILING, "Coiler 2", None, 750, None, "5 mm", None],
-    ["Damper spring", _COILING, "Coiler 3", None, 600, None, "5 mm", None],
+    ["Damper spring", _COILING, "Coiler 2", None, 750, None, "5 mm", None, "Mandrel"],
+    ["Damper spring", _COILING, "Coiler 3", None, 600, None, "5 mm", None, "Mandrel"],
     ["Damper spring", _TEMPERING, None, None, None, 150, "300 C", 0.12],
     ["Damper spring", _GRINDING, "Grinder 2", 4, None, 10, None, None],
     ["Damper spring", _PACKING, None, 1, None, 5, None, None],
@@ -78,16 +81,17 @@ _ROUTINGS: Rows = [
 ]
 _WORKS: dict[str, Rows] = {
     "Machines": [
-        ["stage", "machine", "ready", "oven capacity (kg)"],
+        ["stage", "machine", "ready", "oven capacity (kg)", "needs"],
         [_COILING, "Coiler 1", None, None],
         [_COILING, "Coiler 2", _at(0, 7), None],
         [_COILING, "Coiler 3", None, None],
         [_TEMPERING, "Oven 1", None, 400],
         [_TEMPERING, "Oven 2", None, 600],
-        [_GRINDING, "Grinder 1", None, None],
-        [_GRINDING, "Grinder 2", None, None],
-        [_PACKING, "Packing line", None, None],
+        [_GRINDING, "Grinder 1", None, None, "0.5 Operator"],
+        [_GRINDING, "Grinder 2", None, None, "Operator"],
+        [_PACKING, "Packing line", None, None, "Operator"],
     ],
+    "Resources": [["resource", "count"], ["Operator", 2], ["Mandrel", 1]],
     "Stages": [
         ["stage", "transfer", "longest wait", "blocking", "unattended", "unbroken"],
         [_COILING, 10, 240, "no", "no", "no"],
