@@ -16,11 +16,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from flowspan._model.clock import moment, moment_text
-from flowspan._model.exact import MILLION
+from flowspan._model.exact import MILLION, as_text
 from flowspan._model.schedule import Schedule
 from flowspan._model.sizes import UNIT_SECONDS
 from flowspan._show.lanes import BAR_HEIGHT, STAGE_GAP, Lane, Lanes
 from flowspan._show.lettering import Lettering
+from flowspan._show.orders import orders_by_job
 from flowspan._show.pauses import gaps, off_shift
 
 Bar = tuple[float, float, float, float]
@@ -55,6 +56,8 @@ _STYLES: dict[str, dict[str, Any]] = {
         "zorder": 3,
     },
     "late": {"facecolor": "none", "edgecolor": _LATE, "linewidth": 1.6, "zorder": 2.5},
+    "partly in use": {"facecolor": "#9DB4CE", "linewidth": 0},
+    "all in use": {"facecolor": "#3F6490", "linewidth": 0},
 }
 
 
@@ -90,7 +93,9 @@ class _Chart:
         if shop._is_by_stage:
             families = tuple(dict.fromkeys(name for own in families for name in own or ()))
         self.family_numbers = {name: number for number, name in enumerate(families)}
-        self.letter = Lettering([*shop.job_names, *shop.stage_names, *machines, *families])
+        names = [*shop.job_names, *shop.stage_names, *machines, *families, *shop.resources]
+        self.letter = Lettering(names)
+        self.orders = orders_by_job(schedule)
         self.lanes = Lanes(schedule)
         self.running: dict[tuple[int, int], list[list[float]]] = {}
         """By stage and machine, the spans in which no pause is drawn over the work."""
@@ -119,10 +124,10 @@ class _Chart:
                 self.legend.append(Patch(label=meaning, **_STYLES[meaning]))
 
     def colours(self) -> Any:
-        """By operation. A family's name has one colour in every stage."""
+        """By operation. A family's name has one colour in every stage, as have an order's lots."""
         ops, numbers = [op for op, _ in self.lanes.operations], self.family_numbers
         if not self.by_family:
-            return _palette(self.shop.jobs)[[op.job for op in ops]]
+            return _palette(self.shop.jobs)[[self.orders[op.job].number for op in ops]]
         shop, none = self.shop, len(numbers)
         by_stage = [
             [numbers[own.names[family]] for family in own.of_job.tolist()]
@@ -139,7 +144,8 @@ class _Chart:
         return colours[groups]
 
     def draw_work(self) -> None:
-        placed, rows = self.lanes.operations, self.lanes.machines
+        placed = self.lanes.operations
+        rows = {place: row for machine, row in self.lanes.machines for place in machine.places}
 
         def bar(lane: Lane, begin: int, end: int) -> Bar:
             return (*lane, begin / MILLION, end / MILLION)
@@ -149,7 +155,7 @@ class _Chart:
         self.bars(work, facecolor=self.colours(), edgecolor="#333333", linewidth=outline)
         setups = [
             bar(
-                Lane(rows[op.stage][op.machine].middle, BAR_HEIGHT / 2),
+                Lane(rows[op.stage, op.machine].middle, BAR_HEIGHT / 2),
                 op.setup_start,
                 op.setup_end,
             )
@@ -163,8 +169,22 @@ class _Chart:
             if op.leave > op.end
         ]
         self.marks("blocked", blocked)
-        lateness = self.schedule.lateness
-        self.marks("late", [own for (op, _), own in zip(placed, work) if lateness[op.job] > 0])
+        late = [own for (op, _), own in zip(placed, work) if self.orders[op.job].late_by]
+        self.marks("late", late)
+
+    def draw_resources(self) -> None:
+        """A row fills from the bottom, and is full when all of the resource is held."""
+        some: list[Bar] = []
+        full: list[Bar] = []
+        for use, row in self.lanes.resources:
+            for begin, end, amount in use.steps:
+                height = row.height * amount / max(use.available, amount)
+                bar = (row.middle + (row.height - height) / 2, height, begin, end)
+                (full if amount >= use.available else some).append(bar)
+        if frames := [(*row, 0.0, self.until) for _, row in self.lanes.resources]:
+            self.bars(frames, facecolor="#F3F5F8", linewidth=0, zorder=0.4)
+        self.marks("partly in use", some)
+        self.marks("all in use", full)
 
     def draw_calendars(self) -> None:
         shop = self.shop
@@ -174,22 +194,22 @@ class _Chart:
         unstaffed: list[Bar] = []
         blurred: list[Bar] = []
         most = min(MOST_SHIFTS_IN_ROW, MOST_SHIFTS // sum(shop.machines))
-        for stage, rows in enumerate(self.lanes.machines):
-            for machine, row in enumerate(rows):
-                band, ready = (row.middle, row.height + 0.18), shop.ready[stage].item(machine)
-                busy += [(*row, 0.0, ready)] * (ready > 0)
-                pauses = np.minimum(shop.breaks[stage][machine], self.until)
-                pauses = pauses[pauses[:, 0] < pauses[:, 1]]
-                breaks += [(*band, begin, end) for begin, end in pauses.tolist()]
-                off = off_shift(shop.shifts[stage][machine], self.until, most)
-                if off is None:
-                    blurred.append((*band, 0.0, self.until))
-                elif shop.unattended[stage]:
-                    unstaffed += [(*band, begin, end) for begin, end in off.tolist()]
-                else:
-                    stopped += [(*band, begin, end) for begin, end in off.tolist()]
-                    pauses = np.vstack([pauses, off])
-                self.running[stage, machine] = gaps(pauses, 0, self.until).tolist()
+        for own, row in self.lanes.machines:
+            stage, machine = own.places[0]
+            band, ready = (row.middle, row.height + 0.18), shop.ready[stage].item(machine)
+            busy += [(*row, 0.0, ready)] * (ready > 0)
+            pauses = np.minimum(shop.breaks[stage][machine], self.until)
+            pauses = pauses[pauses[:, 0] < pauses[:, 1]]
+            breaks += [(*band, begin, end) for begin, end in pauses.tolist()]
+            off = off_shift(shop.shifts[stage][machine], self.until, most)
+            if off is None:
+                blurred.append((*band, 0.0, self.until))
+            elif any(shop.unattended[at] for at in own.stages):
+                unstaffed += [(*band, begin, end) for begin, end in off.tolist()]
+            else:
+                stopped += [(*band, begin, end) for begin, end in off.tolist()]
+                pauses = np.vstack([pauses, off])
+            self.running |= dict.fromkeys(own.places, gaps(pauses, 0, self.until).tolist())
         self.marks("busy at the start", busy)
         self.marks("break", breaks)
         self.marks("off shift", stopped)
@@ -201,24 +221,22 @@ class _Chart:
         ax.set_xlim(self.x(0), self.x(self.until))
         ax.set_ylim(self.lanes.height - 0.35, -0.65)
         step = 1 + sum(shop.machines) // 250
-        rows = [
-            (lane.middle, name)
-            for lanes, names in zip(self.lanes.machines, shop.machine_names)
-            for lane, name in zip(lanes, names)
-        ][::step]
+        rows = [(lane.middle, machine.name) for machine, lane in self.lanes.machines][::step]
+        rows += [
+            (lane.middle, f"{use.name} ({as_text(use.available)})")
+            for use, lane in self.lanes.resources
+        ]
         ax.set_yticks(
             [row for row, _ in rows], [self.letter(name) for _, name in rows], fontsize=9, **style
         )
-        for stage, (top, bottom) in enumerate(self.lanes.stages):
+        for at, (heading, top, bottom) in enumerate(self.lanes.sections):
             place: dict[str, Any] = {
                 "transform": ax.get_yaxis_transform(),
                 "va": "center",
                 "fontsize": 10,
             }
-            ax.text(
-                1.008, (top + bottom) / 2, self.letter(shop.stage_names[stage]), **place, **style
-            )
-            if stage:
+            ax.text(1.008, (top + bottom) / 2, self.letter(heading), **place, **style)
+            if at:
                 ax.axhline(top - STAGE_GAP / 2, color="#999999", linewidth=0.7)
         if isinstance(shop.plan_start, datetime):
             # matplotlib counts dates with no zone as UTC, but ticks them in its `timezone` setting.
@@ -303,6 +321,7 @@ def draw(schedule: Schedule, ax: Axes, colour_by: str | None) -> Axes:
     chart = _Chart(schedule, ax, has_families if colour_by is None else colour_by == "family")
     chart.draw_work()
     chart.draw_calendars()
+    chart.draw_resources()
     chart.draw_axes()
     if chart.legend:
         chart.draw_legend()

@@ -16,6 +16,7 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None, *, colour_by: str | N
     """Draws a Gantt chart on `ax`, or on a new pyplot figure.
 
     `colour_by` is "job" or "family"; by default, family where the instance has families.
+    By job, the lots of an order share a colour.
     """
     from flowspan._show import gantt
 

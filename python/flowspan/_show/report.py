@@ -7,17 +7,27 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, cast
 
 from flowspan._model.clock import moment_text
-from flowspan._model.exact import as_text, from_millionths
+from flowspan._model.exact import MILLION, as_text, from_millionths
+from flowspan._model.instance import Instance
 from flowspan._model.lookups import rules_of
 from flowspan._model.objective import DUE_MEASURES, has_due_dates, measure_label
 from flowspan._model.result import Result
 from flowspan._model.rows import numbered_loads, operation_records
 from flowspan._model.schedule import Schedule
 from flowspan._model.timetable import Operation
+from flowspan._show.machine_rows import machine_rows
+from flowspan._show.orders import Order, has_lots, late_orders, orders_by_job
 from flowspan._show.printable import printable, width
+from flowspan._show.resource_use import resource_uses
 
 if TYPE_CHECKING:
     from flowspan._solve.replan.report import Move, Replan
+
+_BROKEN_TIES = {
+    "deadline": "misses its deadline",
+    "pinned": "cannot keep its pin",
+    "changeover": "has a forbidden changeover",
+}
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
@@ -52,33 +62,69 @@ def _by_machine(schedule: Schedule) -> str:
     shop = schedule.instance
     is_shown = {
         **dict.fromkeys(("stage", "machine", "job"), True),
+        "order": has_lots(shop),
         "load": shop._has_ovens,
         "setup": any(rules_of(shop).has_setups),
         **dict.fromkeys(("start", "end"), True),
         "blocked until": any(shop.blocking),
         "late by": has_due_dates(shop),
+        "holds": "needs" in shop._fields,
     }
     header = [name for name in is_shown if is_shown[name]]
     rows: list[dict[str, str]] = []
-    for stage, lines in enumerate(schedule._operations):
-        for name, line, is_oven in zip(shop.machine_names[stage], lines, shop._is_oven(stage)):
-            own = [_cells(schedule, op, load) for load, op in numbered_loads(line, is_oven)]
-            first, *rest = own or [{"job": "(idle)"}]
-            rows += [{"stage": shop.stage_names[stage], "machine": name, **first}, *rest]
+    orders = orders_by_job(schedule)
+    for machine in machine_rows(schedule):
+        stage, at = machine.places[0]
+        loads = list(numbered_loads(machine.line, shop._is_oven(stage)[at]))
+        own = [_cells(schedule, op, load, orders[op.job]) for load, op in loads]
+        if len(machine.stages) > 1:
+            for cells, (_, op) in zip(own, loads):
+                cells["stage"] = shop.stage_names[op.stage]
+        first, *rest = own or [{"job": "(idle)"}]
+        rows += [{"stage": machine.heading, "machine": machine.name, **first}, *rest]
     return table([header, *([row.get(name, "") for name in header] for row in rows)])
 
 
-def _cells(schedule: Schedule, op: Operation, load: int | None) -> dict[str, str]:
+def _cells(schedule: Schedule, op: Operation, load: int | None, order: Order) -> dict[str, str]:
     shop, times = schedule.instance, {"start": op.start, "end": op.end}
     if op.setup and not op.joins:
         times["setup"] = op.setup_start
     if op.leave > op.end:
         times["blocked until"] = op.leave
     cells = {name: moment_text(shop, from_millionths(time)) for name, time in times.items()}
-    late = schedule.lateness.item(op.job)
-    if late > 0 and (schedule.machine[op.job, op.stage + 1 :] < 0).all():
-        cells["late by"] = as_text(late)
-    return cells | {"job": shop.job_names[op.job], "load": str(load or "")}
+    is_last = op.job == order.last and (schedule.machine[op.job, op.stage + 1 :] < 0).all()
+    if order.late_by and is_last:
+        cells["late by"] = as_text(order.late_by)
+    if "needs" in shop._fields:
+        cells["holds"] = needs_text(shop, op)
+    return cells | {"job": shop.job_names[op.job], "order": order.name, "load": str(load or "")}
+
+
+def needs_text(shop: Instance, op: Operation) -> str:
+    needs = rules_of(shop).needs(op.stage, op.job, op.machine).items()
+    return ", ".join(
+        f"{as_text(from_millionths(amount))} " * (amount != MILLION) + name
+        for name, amount in needs
+        if amount
+    )
+
+
+def _of_ties(schedule: Schedule) -> list[str]:
+    """The tables of resources and of late orders, where there are any."""
+    shop = schedule.instance
+    uses = [
+        [use.name, as_text(use.available), as_text(use.peak), f"{use.share:.0%}"]
+        for use in resource_uses(schedule)
+    ]
+    late = [
+        [own.name, str(len(own.lots)), moment_text(shop, own.end), as_text(own.late_by)]
+        for own in (late_orders(schedule) if has_lots(shop) else ())
+    ]
+    tables = [
+        (["resource", "count", "most at once", "used"], uses),
+        (["late order", "lots", "ends", "late by"], late),
+    ]
+    return [table([header, *rows]) for header, rows in tables if rows]
 
 
 def result_text(result: Result) -> str:
@@ -98,7 +144,8 @@ def result_text(result: Result) -> str:
         summary[1][1] += ", for any number of moves"
         summary[1:1] = [["with no move", _unmoved(replan)], ["moves", str(replan.moves)]]
         changes = [_changes(replan)]
-    return "\n\n".join([table(summary), _by_machine(result.schedule), *changes])
+    plan = [_by_machine(result.schedule), *_of_ties(result.schedule)]
+    return "\n\n".join([table(summary), *plan, *changes])
 
 
 def _unmoved(replan: Replan) -> str:
@@ -154,7 +201,7 @@ def _changes(replan: Replan) -> str:
         ]
 
     displaced = set(replan.displaced)
-    affected = [[job, stage, rule] for job, stage, rule in replan.affected]
+    affected = [[job, stage, _BROKEN_TIES.get(rule, rule)] for job, stage, rule in replan.affected]
     lists = [
         ("start now", orders),
         ("moved to another machine or order", rows_of(replan.displaced)),

@@ -36,7 +36,7 @@ def shop_rows(shop: Instance, in_full: bool) -> list[list[str]]:
         rows.append(["stages (machines)", f"{len(stages)}: {listing(counted, 30)}"])
     start = f", from {date_text(shop.plan_start)}" if shop.plan_start else ""
     rows.append(["unit", (shop.time_unit or "none stated") + start])
-    rules = _rules(shop)
+    rules = _rules(shop) | _ties(shop)
     if in_full:
         return rows + ([[name, where] for name, where in rules.items()] or [["rules", "none"]])
     return [*rows, ["rules", ", ".join(rules) or "none"]]
@@ -82,3 +82,26 @@ def _rules(shop: Instance) -> dict[str, str]:
         if names := [stage for stage, flag in zip(shop.stage_names, flags) if flag]:
             rules[name] = f"in {', '.join(names)}"
     return rules
+
+
+def _ties(shop: Instance) -> dict[str, str]:
+    """Each tie that the shop has, and whom it binds."""
+    shared = [
+        " = ".join(dict.fromkeys(shop.machine_names[stage][machine] for stage, machine in group))
+        + f" in {' and '.join(dict.fromkeys(shop.stage_names[stage] for stage, _ in group))}"
+        for group in shop.same_machine
+    ]
+    lots = [name for name in shop.lot_of if name is not None]
+    orders, waiting = len(set(lots)), len(shop._predecessors)
+    deadlines = 0 if shop.deadline is None else int(np.isfinite(shop.deadline).sum())
+    pins, starts = len(shop._pins), sum("start" in pin for pin in shop._pins.values())
+    ties = {
+        "resources": ", ".join(f"{name} ({as_text(n)})" for name, n in shop.resources.items()),
+        "shared machines": "; ".join(shared),
+        "jobs after others": f"for {waiting:,} of the jobs" * bool(waiting),
+        "lots": f"{len(lots):,}, of {orders:,} order{'s' * (orders > 1)}" * bool(lots),
+        "hard deadlines": f"for {deadlines:,} of the jobs" * bool(deadlines),
+        "forbidden changeovers": "in the setups" * shop._forbids_changeovers,
+        "pins": f"for {pins:,} of the operations, {starts:,} with a start" * bool(pins),
+    }
+    return {name: whom for name, whom in ties.items() if whom}

@@ -27,8 +27,10 @@ def page(schedule: Schedule) -> str:
     return Template(_asset("page.html")).substitute(
         style=_asset("uplot/uPlot.min.css", "page.css"),
         summary=tables.summary(schedule),
+        what_is_due=tables.what_is_due(schedule),
         late_jobs=tables.late_jobs(schedule),
         machine_use=tables.machine_use(schedule),
+        resource_use=tables.resource_use(schedule),
         work_lists=tables.work_lists(schedule),
         data=data.replace("<", "\\u003c"),  # So that no name can end the script.
         script=_uplot() + _asset("paint.js", "page.js"),

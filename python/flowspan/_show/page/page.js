@@ -10,13 +10,21 @@ const dayOf = (seconds) => `${dateOf(seconds).toUTCString().slice(0, 3)} ${dateO
 const hourOf = (seconds) => dateOf(seconds).toISOString().slice(11, 19).replace(/:00$/, "");
 const number = (time) => String(Number(time.toPrecision(15)));
 const moment = (time) => (plan.clock ? `${dayOf(toAxis(time))} ${hourOf(toAxis(time))}` : number(time));
-const titleOf = (job) => (job.order ? `${job.name}: ${job.order}` : job.name);
-const lateness = (job) => (job.late ? `, late by ${job.late} ${plan.unit}`.trimEnd() : "");
+const nameOf = (job) => (job.lotOf ? `${job.name} of order ${job.lotOf[1]}` : job.name);
+const titleOf = (job) => (job.order ? `${nameOf(job)}: ${job.order}` : nameOf(job));
+const lateness = (job) => (job.late ? `, ${job.lotOf ? "order " : ""}late by ${job.late} ${plan.unit}`.trimEnd() : "");
+const listed = (names) => `${names.slice(0, 10).join(", ")}${names.length > 10 ? " and more" : ""}`;
+const lotsWith = (at) => {
+  const order = plan.jobs[at]?.lotOf;
+  return order ? [...plan.jobs.keys()].filter((other) => plan.jobs[other].lotOf?.[0] === order[0]) : [at];
+};
 
 const routes = plan.jobs.map(() => []);
 plan.rows.forEach((row, at) => {
   for (const load of row.loads) load.jobs.forEach((job, place) => routes[job].push([at, load, place]));
 });
+// Where machines work in several stages, the rows are not in the order of a route.
+for (const own of routes) own.sort(([, one], [, other]) => (one.stage ? one.stage[0] - other.stage[0] : 0));
 let view = [0, plan.until];
 let route = [];
 const labels = rowLabels(plan.rows);
@@ -70,11 +78,13 @@ function add(parent, tag, text = "") {
 // With a negative number, lights up nothing.
 function choose(at, note = "") {
   const [job, panel] = [plan.jobs[at], byId("route")];
-  route = routes[at] ?? [];
+  const lots = lotsWith(at);
+  route = lots.flatMap((lot) => routes[lot] ?? []);
   panel.textContent = note;
   chart.redraw();
   if (!job) return;
   add(panel, "h3", `${titleOf(job)}${job.due === null ? "" : `, due ${moment(job.due)}`}${lateness(job)}`);
+  if (lots.length > 1) add(panel, "p", `The order's ${lots.length} lots are lit: ${listed(lots.map((lot) => plan.jobs[lot].name))}.`);
   const table = add(panel, "table");
   for (const reason of job.reasons) {
     const row = add(table, "tr");
@@ -85,7 +95,8 @@ function choose(at, note = "") {
 // Brings a route into view, at a scale at which it can be seen.
 function reveal() {
   if (!route.length) return;
-  const [first, last] = [route[0][1].times[0], route.at(-1)[1].times[3]];
+  const first = route.reduce((least, [, load]) => Math.min(least, load.times[0]), Infinity);
+  const last = route.reduce((most, [, load]) => Math.max(most, load.times[3]), 0);
   const isSeen = first >= view[0] && last <= view[1] && last - first > (view[1] - view[0]) / 30;
   if (!isSeen) show(first - 0.25 * (last - first), 1.5 * (last - first));
 }
@@ -101,21 +112,29 @@ function pointedAt(event) {
   };
   const load = under(0) ?? under(reach);
   const place = load && Math.floor((Math.min(Math.max((down % 1) - 0.1, 0), 0.799) / 0.8) * load.jobs.length);
-  return { share, row, load, job: load ? load.jobs[place] : -1 };
+  const step = row?.resource?.steps.find(([begin, end]) => begin <= time && time < end);
+  return { share, time, row, load, step, job: load ? load.jobs[place] : -1 };
+}
+
+function describeUse({ row: { resource }, step: [from, to, amount], time }) {
+  const holders = resource.holds.filter(([begin, end]) => begin <= time && time < end).map(([, , job]) => plan.jobs[job].name);
+  return `${resource.name}: ${amount} of ${resource.count} in use\nfrom ${moment(from)}\nto ${moment(to)}\nheld by ${listed(holders)}`;
 }
 
 function describe({ row, load, job }) {
   const [setupStart, setupEnd, start, end, leave] = load.times;
   const mates = load.jobs.filter((other) => other !== job).map((other) => plan.jobs[other].name);
+  const holds = load.holds?.[load.jobs.indexOf(job)];
   const lines = [
     titleOf(plan.jobs[job]) + lateness(plan.jobs[job]),
-    `${row.stage}: ${row.machine}`,
+    `${load.stage?.[1] ?? row.stage}: ${row.machine}`,
+    holds && `holds ${holds}`,
     load.colour in plan.legend && `family ${plan.legend[load.colour]}`,
     setupEnd > setupStart && `setup from ${moment(setupStart)}`,
     `start ${moment(start)}`,
     `end ${moment(end)}`,
     leave > end && `blocked until ${moment(leave)}`,
-    mates.length && `in a load with ${mates.slice(0, 10).join(", ")}${mates.length > 10 ? " and more" : ""}`,
+    mates.length && `in a load with ${listed(mates)}`,
   ];
   return lines.filter(Boolean).join("\n");
 }
@@ -130,9 +149,9 @@ chart.over.addEventListener("pointermove", (event) => {
   if (drag && (drag.hasMoved ||= Math.abs(event.clientX - drag.x) > 3)) {
     show(drag.from - ((event.clientX - drag.x) / chart.over.clientWidth) * length, length);
   }
-  tip.hidden = !pointed.load || Boolean(drag?.hasMoved);
+  tip.hidden = !(pointed.load || pointed.step) || Boolean(drag?.hasMoved);
   if (tip.hidden) return;
-  tip.textContent = describe(pointed);
+  tip.textContent = pointed.step ? describeUse(pointed) : describe(pointed);
   tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
   tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight)}px`;
 });
@@ -186,6 +205,11 @@ if (plan.legend.length <= FILLS.length) {
     const entry = add(byId("families"), "span", name);
     entry.prepend(Object.assign(document.createElement("i"), { style: `background: ${FILLS[at]}` }));
   });
+}
+if (plan.rows.some((row) => row.resource)) {
+  for (const [name, meaning] of [["some", "resource partly in use"], ["all", "all in use"]]) {
+    add(byId("families"), "span", meaning).prepend(Object.assign(document.createElement("i"), { style: `background: var(--${name})` }));
+  }
 }
 byId("zoom-in").addEventListener("click", () => zoom(0.5));
 byId("zoom-out").addEventListener("click", () => zoom(2));

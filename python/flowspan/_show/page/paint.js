@@ -39,7 +39,7 @@ function firstLoadFrom(row, time) {
 function paint(chart, plan, names, [from, to], route) {
   const { ctx, bbox } = chart;
   const style = getComputedStyle(document.documentElement);
-  const [setup, blocked, off, stop, late] = ["setup", "blocked", "off", "stop", "late"].map(
+  const [setup, blocked, off, stop, late, some, all] = ["setup", "blocked", "off", "stop", "late", "some", "all"].map(
     (name) => style.getPropertyValue(`--${name}`),
   );
   const dot = devicePixelRatio;
@@ -111,6 +111,11 @@ function paint(chart, plan, names, [from, to], route) {
   });
   flush(1);
   plan.rows.forEach((row, at) => {
+    // A resource's row fills from the bottom, and is full when all of it is held.
+    for (const [begin, end, amount] of row.resource?.steps ?? []) {
+      const share = Math.min(1, amount / row.resource.count);
+      if (end > from && begin < to) span(begin, end, top(at) + (0.9 - 0.8 * share) * height, 0.8 * share * height, share < 1 ? some : all);
+    }
     let painted = -Infinity;
     for (let next = firstLoadFrom(row, from); row.loads[next]?.times[0] <= to; next++) {
       const load = row.loads[next];
@@ -132,6 +137,11 @@ function paint(chart, plan, names, [from, to], route) {
   flush(0.65);
   letter(route.length ? 0.25 : 1);
   for (const operation of route) bar(...operation);
+  const jobOf = ([, load, place]) => load.jobs[place];
+  const lit = new Set(route.map(jobOf));
+  plan.rows.forEach((row, at) => {
+    for (const [begin, end, job] of row.resource?.holds ?? []) if (lit.has(job)) span(begin, end, top(at) + 0.75 * height, 0.15 * height, INK);
+  });
   flush(1);
   letter(1);
   route.forEach(([row, load, place], step) => {
@@ -139,7 +149,7 @@ function paint(chart, plan, names, [from, to], route) {
     ctx.strokeStyle = INK;
     ctx.lineWidth = 2 * dot;
     ctx.strokeRect(x(start), y, x(end) - x(start), tall);
-    if (step === 0) return;
+    if (step === 0 || jobOf(route[step - 1]) !== load.jobs[place]) return;
     const [lastY, lastTall] = slice(...route[step - 1]);
     ctx.lineWidth = dot;
     ctx.beginPath();
@@ -147,7 +157,7 @@ function paint(chart, plan, names, [from, to], route) {
     ctx.lineTo(x(start), y + tall / 2);
     ctx.stroke();
   });
-  const due = route.length ? plan.jobs[route[0][1].jobs[route[0][2]]].due : null;
+  const due = route.length ? plan.jobs[jobOf(route[0])].due : null;
   if (due !== null) span(due, due, bbox.top, bbox.height, late);
   flush(1);
   ctx.restore();

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import itertools
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
@@ -14,10 +13,11 @@ from flowspan._model.objective import has_due_dates
 from flowspan._model.rows import operation_rows
 from flowspan._model.schedule import Schedule
 from flowspan._show import reasons
+from flowspan._show.machine_rows import machine_rows, whole_uses
+from flowspan._show.orders import Order, has_lots, late_orders
 from flowspan._show.printable import printable
 from flowspan._show.report import measure_rows
-
-REASONS_LISTED = 3
+from flowspan._show.resource_use import resource_uses, scarcest
 
 
 def _text(value: object) -> str:
@@ -35,12 +35,23 @@ def _table(header: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
     return f"<table><thead><tr>{head}<tbody>{body}</table>"
 
 
+def _meter(share: float) -> str:
+    return f'<meter value="{share:.3f}"></meter> {share:.0%}'
+
+
+def what_is_due(schedule: Schedule) -> str:
+    return "order" if has_lots(schedule.instance) else "job"
+
+
 def summary(schedule: Schedule) -> str:
+    shop, scarce = schedule.instance, scarcest(schedule)
     rows = [
-        ["jobs", str(schedule.instance.jobs)],
-        *[["late jobs", str((schedule.lateness > 0).sum())]] * has_due_dates(schedule.instance),
+        ["jobs", str(shop.jobs)],
+        *[["orders", str(len(shop._orders))]] * has_lots(shop),
+        *[[f"late {what_is_due(schedule)}s", str(len(late_orders(schedule)))]]
+        * has_due_dates(shop),
         *measure_rows(schedule, apart_from="tardy_jobs"),
-        ["held back by", schedule.bottleneck],
+        ["held back by", scarce.name if scarce else schedule.bottleneck],
     ]
     return "".join(
         f"<div><dt>{_text(name.replace('_', ' '))}<dd>{_text(value)}</div>" for name, value in rows
@@ -48,45 +59,49 @@ def summary(schedule: Schedule) -> str:
 
 
 def late_jobs(schedule: Schedule) -> str:
-    def row(job: int) -> list[str]:
-        longest = reasons.longest_waits(schedule._reasons.of(job))[:REASONS_LISTED]
+    def row(order: Order) -> list[str]:
         return [
-            f'<button data-job="{job}">{_text(schedule.instance.job_names[job])}</button>',
-            _text(schedule.lateness.item(job)),
-            _text(
-                "; ".join(f"{reasons.phrase(r)} ({as_text(r.time)})" for r in longest)
-                or "its own work"
-            ),
+            f'<button data-job="{order.last}">{_text(order.name)}</button>',
+            _text(order.late_by),
+            _text(reasons.longest_waits_text(schedule._reasons.of(order.last))),
         ]
 
-    late = [job for job in reasons.latest_first(schedule) if schedule.lateness[job] > 0]
-    return _table(["job", "late by", "longest waits"], map(row, late)) if late else "<p>None.</p>"
+    header, late = [what_is_due(schedule), "late by", "longest waits"], late_orders(schedule)
+    return _table(header, map(row, late)) if late else "<p>None.</p>"
 
 
 def machine_use(schedule: Schedule) -> str:
-    shop = schedule.instance
     rows = (
-        [
-            *map(
-                _text,
-                (
-                    shop.stage_names[use.stage],
-                    shop.machine_names[use.stage][use.machine],
-                    *use[2:5],
-                ),
-            ),
-            f'<meter value="{use.utilisation:.3f}"></meter> {use.utilisation:.0%}',
-        ]
-        for use in schedule.machine_use
+        [*map(_text, (machine.heading, machine.name, *use[2:5])), _meter(use.utilisation)]
+        for machine, use in whole_uses(schedule)
     )
     return _table(["stage", "machine", "jobs", "work", "setups", "use of its hours"], rows)
 
 
-def work_lists(schedule: Schedule) -> str:
-    header, *rows = operation_rows(schedule)
+def resource_use(schedule: Schedule) -> str:
+    """With its heading, or nothing in a shop with no resources."""
+    rows = [
+        [*map(_text, (use.name, use.available, len(use.holds), use.peak)), _meter(use.share)]
+        for use in resource_uses(schedule)
+    ]
+    header = ["resource", "count", "operations", "most at once", "use"]
+    return f"<h2>Resources</h2>{_table(header, rows)}" if rows else ""
 
-    def one(own: list[list[Any]]) -> str:
-        shown = [
+
+def work_lists(schedule: Schedule) -> str:
+    shop, (header, *rows) = schedule.instance, operation_rows(schedule)
+    machines = machine_rows(schedule)
+    numbers = {
+        (shop.stage_names[stage], shop.machine_names[stage][machine]): number
+        for number, own in enumerate(machines)
+        for stage, machine in own.places
+    }
+    lists: list[list[list[Any]]] = [[] for _ in machines]
+    for row in rows:
+        lists[numbers[row[0], row[1]]].append(row)
+
+    def one(own: list[list[Any]], is_shared: bool) -> str:
+        shown = [0] * is_shared + [
             at
             for at, name in enumerate(header[2:], 2)
             if name != "exact" and any(row[at] is not None for row in own)
@@ -96,6 +111,8 @@ def work_lists(schedule: Schedule) -> str:
         )
 
     return "".join(
-        f"<details><summary>{_text(stage)}: {_text(machine)}</summary>{one(list(own))}</details>"
-        for (stage, machine), own in itertools.groupby(rows, lambda row: row[:2])
+        f"<details><summary>{_text(machine.heading)}: {_text(machine.name)}</summary>"
+        f"{one(own, len(machine.stages) > 1)}</details>"
+        for machine, own in zip(machines, lists)
+        if own
     )
