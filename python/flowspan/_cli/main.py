@@ -42,6 +42,10 @@ def main() -> None:
         sys.stdout.flush()
     except (InputError, NoScheduleError) as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
+        if isinstance(error, NoScheduleError) and error.nearest is not None:
+            from flowspan._show.obstacles import obstacles_text
+
+            print(f"\n{obstacles_text(error.nearest)}", file=sys.stderr)
         sys.exit(EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_NO_SCHEDULE)
     except BrokenPipeError:
         os._exit(EXIT_CLOSED_PIPE)

@@ -135,7 +135,9 @@ def _replan(parser: Parser) -> None:
 def _why(parser: Parser) -> None:
     """Split a job's time into work and waits, and name the stage that holds the plan back."""
     parser.add_argument("file", type=Path, help="a saved schedule")
-    parser.add_argument("names", nargs="*", metavar="JOB", help="by default, the late or last jobs")
+    parser.add_argument(
+        "names", nargs="*", metavar="JOB", help="or an order; by default, the late or last"
+    )
     _instance(parser)
     _json(parser)
     _reading(parser)
@@ -188,6 +190,14 @@ def _generate(parser: Parser) -> None:
     add("--shifts", action="store_true", help="add a repeating shift")
     add("--unattended", action="store_true", help="add shifts, which the last stage runs past")
     add("--unbroken", action="store_true", help="add shifts, and let no operation pause")
+    add("--operators", type=int, metavar="N", help="add operators, one for each operation")
+    add("--moulds", type=int, metavar="N", help="add this many moulds, for the first stage")
+    add("--shared-machine", action="store_true", help="let one machine work in two stages")
+    add("--assemblies", action="store_true", help="let every third job wait for two others")
+    add("--lots", type=int, metavar="N", help="join the jobs into orders of this many lots")
+    add("--forbidden", action="store_true", help="add setups, and forbid some changeovers")
+    add("--deadlines", action="store_true", help="give a fifth of the jobs a hard deadline")
+    add("--pins", action="store_true", help="pin some jobs in the first stage")
     add("-o", "--output", type=Path, metavar="OUT", help="by default, JSON is printed")
 
 

@@ -18,6 +18,8 @@ def generate(arguments: Namespace) -> None:
         raise InputError(f"--machines is {shown(machines)}; give a count for each stage, as 4,4")
     names = ["seed", "kind", "barred", "families", "setups", "crews", "due_dates", "breaks"]
     names += ["transfers", "max_waits", "blocking", "ovens", "shifts", "unattended", "unbroken"]
+    names += ["operators", "moulds", "shared_machine", "assemblies", "lots", "forbidden"]
+    names += ["deadlines", "pins"]
     counts = [int(count) for count in re.findall("[0-9]+", machines)]
     shop = fs.generate(arguments.jobs, counts, **{name: getattr(arguments, name) for name in names})
     if arguments.output is None:

@@ -9,7 +9,9 @@ import numpy as np
 
 from flowspan._model.arguments import flag, one_of, real_number, whole_number
 from flowspan._model.arrays import Floats, entries
+from flowspan._model.draw import Draw
 from flowspan._model.errors import InputError
+from flowspan._model.generate_ties import Ties, tied_shop
 from flowspan._model.instance import Instance
 from flowspan._model.sizes import MAX_ENTRIES, MAX_JOBS, MAX_MACHINES, check_size
 
@@ -35,17 +37,36 @@ def generate(
     shifts: bool = False,
     unattended: bool = False,
     unbroken: bool = False,
+    operators: int | None = None,
+    moulds: int | None = None,
+    shared_machine: bool = False,
+    assemblies: bool = False,
+    lots: int | None = None,
+    forbidden: bool = False,
+    deadlines: bool = False,
+    pins: bool = False,
 ) -> Instance:
     """A random instance; by default, one from the paper's generator.
 
     `machines` counts the machines of each stage, and `barred` is the chance that one is closed to
-    a job. `families` and `crews` imply `setups`, and `unattended` and `unbroken` imply `shifts`.
-    docs/python.md gives each kind's distributions.
+    a job. `families`, `crews` and `forbidden` imply `setups`, and `unattended` and `unbroken` imply
+    `shifts`. `operators` and `moulds` count those resources, and `lots` the lots of each order.
+    Whatever its ties, the shop has a valid schedule. docs/python.md gives the distributions.
     """
     jobs = whole_number("jobs", jobs, 1, MAX_JOBS)
     stages = enumerate(entries("machines", machines, None, "stage"))
     counts = [whole_number(f"machines[{s}]", count, 1, MAX_MACHINES) for s, count in stages]
-    setups = setups or families is not None or crews is not None
+    ties = Ties(
+        _count("operators", operators),
+        _count("moulds", moulds),
+        flag("shared_machine", shared_machine),
+        flag("assemblies", assemblies),
+        _count("lots", lots),
+        flag("forbidden", forbidden),
+        flag("deadlines", deadlines),
+        flag("pins", pins),
+    )
+    setups = setups or families is not None or crews is not None or ties.forbidden
     side = jobs if families is None else whole_number("families", families, 1, MAX_JOBS)
     check_size(jobs, counts, len(counts) * side * (side + 1) * bool(setups))
     draw = _Draw(None if seed is None else whole_number("seed", seed, 0, 2**64 - 1))
@@ -92,7 +113,11 @@ def generate(
         fields["unbroken"] = [True] * len(counts)
     if flag("shifts", shifts) or unattended or unbroken:
         fields["shifts"] = _shifts(times, pace)
-    return Instance(times, **fields)
+    return tied_shop(times, fields, ties, draw)
+
+
+def _count(name: str, value: int | None) -> int | None:
+    return None if value is None else whole_number(name, value, 1, MAX_JOBS)
 
 
 def _shifts(times: list[Floats], pace: int) -> list[list[Any]]:
@@ -102,17 +127,8 @@ def _shifts(times: list[Floats], pace: int) -> list[list[Any]]:
     return [[[[0, 2 * third, 3 * third]]] * table.shape[1] for table in times]
 
 
-class _Draw:
-    """Built on raw bits, whose stream numpy keeps the same from version to version."""
-
-    def __init__(self, seed: int | None) -> None:
-        self._bits = np.random.PCG64(seed)
-
-    def unit(self, shape: int | tuple[int, ...]) -> Floats:
-        return np.asarray(self._bits.random_raw(shape) >> np.uint64(11)) / 2.0**53
-
-    def whole(self, least: int, most: int, shape: int | tuple[int, ...]) -> Floats:
-        return np.floor(least + self.unit(shape) * (most - least + 1))
+class _Draw(Draw):
+    """The parts of a shop."""
 
     def times(self, kind: str, jobs: int, machines: int) -> Floats:
         if kind == "correlated":
