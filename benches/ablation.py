@@ -66,13 +66,13 @@ FAMILIES = {
         family(SIZES, kind="correlated", crews=1),
         "makespan",
         0.3,
-        ["agenda", "lists", "relaxing", "earnings"],
+        ["exchange", "lists", "relaxing", "earnings"],
     ),
     "due dates": (
         family(SIZES, kind="correlated", due_dates=True),
         "total_tardiness",
         0.3,
-        ["agenda", "lists", "orders", "slots"],
+        ["exchange", "lists", "orders", "slots"],
     ),
     "breaks": (
         family(SIZES, kind="correlated", breaks=True),
@@ -84,9 +84,9 @@ FAMILIES = {
         family(SIZES, kind="correlated", families=4, ovens=True, max_waits=True, shifts=True),
         "total_flow_time",
         0.3,
-        ["agenda", "earnings"],
+        ["exchange", "earnings"],
     ),
-    "lines": (LINES, "total_flow_time", 0.3, ["line", "agenda"]),
+    "lines": (LINES, "total_flow_time", 0.3, ["line", "exchange"]),
     "lines without waiting": (
         [s.replace(max_wait=[0] * 10) for s in LINES],
         "makespan",

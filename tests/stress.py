@@ -16,7 +16,9 @@ def main(kind, first, count):
     checks = {
         "differential": differential.compare,
         "real": differential.compare_real,
+        "ties": differential.compare_ties,
         "clock": stalls.compare,
+        "clock-ties": stalls.compare_ties,
         "boundary": fuzz.boundary,
         "readers": lambda seed: fuzz.readers(seed, files),
     }

@@ -11,7 +11,7 @@ from support.differential import search_without
 from support.shops import random_objective, real_fields
 
 SETS = Path(__file__).parents[2] / "benches" / "sets"
-SEARCHES = ("paths", "lists", "orders", "agenda", "line", "halves", "tour", "hints", "follow")
+SEARCHES = ("paths", "lists", "orders", "exchange", "line", "halves", "tour", "hints", "follow")
 
 
 def solved(shop, objective, iterations):

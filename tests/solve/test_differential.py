@@ -22,7 +22,7 @@ def test_packing_and_bounds_agree_with_enumeration_on_larger_shops(rules):
         jobs = 5 if rules else 5 + seed % 4
         shop = fs.Instance(**random_fields(seed, jobs, stages=1 + seed % 2, rules=rules))
         exact = search_without(
-            ("packing", "paths", "lists", "orders", "agenda", "line", "halves"),
+            ("packing", "paths", "lists", "orders", "exchange", "line", "halves"),
             shop,
             iterations=10**6,
         )
@@ -46,3 +46,10 @@ def test_every_method_agrees_with_brute_force_under_all_rules(first):
     outcomes = [differential.compare_real(seed) for seed in range(first, first + 250)]
     solved, proved = map(sum, zip(*outcomes))
     assert solved > 200 and proved > 0.97 * solved
+
+
+@pytest.mark.parametrize("first", range(0, 300, 150))
+def test_the_search_agrees_with_brute_force_under_ties(first):
+    outcomes = [differential.compare_ties(seed) for seed in range(first, first + 150)]
+    solved, proved = map(sum, zip(*outcomes))
+    assert solved > 90 and proved > 0.97 * len(outcomes)

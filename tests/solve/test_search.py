@@ -102,13 +102,13 @@ def test_a_large_shop_with_no_time():
 def test_a_line_without_waiting_is_solved_as_a_tour():
     shop = fs.generate(7, (1,) * 5, kind="unrelated").replace(release=None, max_wait=[0] * 5)
     best = fs.evaluate_orders(shop, list(itertools.permutations(range(7)))).min()
-    others = ("orders", "line", "paths", "agenda", "lists", "tree")
+    others = ("orders", "line", "paths", "exchange", "lists", "tree")
     assert search_without(others, shop, iterations=300).objective == best
 
 
 def test_a_mild_rule_is_searched_by_relaxing_it():
     shop = fs.generate(40, (3, 3, 3), kind="unrelated", breaks=True)
-    direct = ("orders", "agenda", "lists")
+    direct = ("orders", "exchange", "lists")
     first = search_without((*direct, "relaxing"), shop, iterations=500)
     relaxed = search_without(direct, shop, iterations=500)
     assert_true(relaxed, "makespan", relaxed.objective)

@@ -14,6 +14,11 @@ def test_results_are_true_wherever_the_clock_cuts_in(first):
     assert sum(stalls.compare(seed) for seed in range(first, first + 10)) > 500
 
 
+@pytest.mark.parametrize("first", range(0, 30, 15))
+def test_so_are_those_of_shops_with_ties(first):
+    assert sum(stalls.compare_ties(seed) for seed in range(first, first + 15)) > 300
+
+
 @pytest.mark.parametrize("limits", [{"time_limit": 0}, {"time_limit": 0.05, "max_moves": 5}])
 def test_a_short_replan_counts_no_transfer_that_is_past(limits):
     shop = fs.Instance([[[5, 6]] * 12] * 3, transfer=[30, 30, 0], max_wait=[60, None, None])

@@ -7,10 +7,10 @@ from unittest import mock
 
 import flowspan as fs
 from flowspan._solve import entry
-from support import brute_force_real
+from support import brute_force_real, brute_force_ties
 from support.differential import assert_true
 from support.replans import operations
-from support.shops import random_objective, real_fields
+from support.shops import random_objective, real_fields, tied_fields
 
 LIMIT = 0.02
 READINGS = 60
@@ -47,12 +47,13 @@ def _judge(results, objective, optimum):
     return len(results)
 
 
-def _replans(fields, objective, plan, draw, steadiness):
+def _replans(fields, objective, plan, draw, steadiness, judge):
     shop, now = plan.instance, draw.randint(1, max(int(plan.makespan), 1))
     stage, begin = draw.randrange(shop.stages), now + draw.randint(0, 3)
     machine, span = draw.randrange(shop.machines[stage]), [begin, begin + draw.randint(1, 9)]
     breaks = [[own.tolist() for own in stage] for stage in shop.breaks]
-    breaks[stage][machine].append(span)
+    for own in shop._places_of(stage, machine):
+        breaks[own[0]][own[1]].append(span)
     run = functools.partial(fs.replan, plan, now, down=[((stage, machine), *span)], **steadiness)
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         results = list(results_of(run))
@@ -81,12 +82,16 @@ def _replans(fields, objective, plan, draw, steadiness):
     runs, fields = 0, {**fields, "breaks": breaks}
     pasts = list(map(past_of, results))
     for past in set(pasts):
-        optimum = functools.partial(brute_force_real.optimum, fields, objective, past=(now, past))
+        optimum = functools.partial(judge.optimum, fields, objective, past=(now, past))
         runs += _judge((r for r, own in zip(results, pasts) if own == past), objective, optimum)
     return runs
 
 
-def compare(seed, fields=None):
+def compare_ties(seed):
+    return compare(seed, tied_fields(seed), brute_force_ties)
+
+
+def compare(seed, fields=None, judge=brute_force_real):
     """Every method on one shop. Returns the number of runs that were judged."""
     fields, objective = fields or real_fields(seed), random_objective(seed)
     try:
@@ -94,16 +99,17 @@ def compare(seed, fields=None):
     except fs.InputError:
         return 0
     optimum, draw = (
-        functools.partial(brute_force_real.optimum, fields, objective),
+        functools.partial(judge.optimum, fields, objective),
         random.Random(seed),
     )
     solve = functools.partial(fs.solve, shop, objective=objective, seed=seed)
     runs = _judge(results_of(solve), objective, optimum)
-    ga = fs.GA("both", population=6, generations=3)
-    runs += _judge(results_of(functools.partial(solve, ga), stalls=[2]), objective, optimum)
+    if judge is brute_force_real:
+        ga = fs.GA("both", population=6, generations=3)
+        runs += _judge(results_of(functools.partial(solve, ga), stalls=[2]), objective, optimum)
     try:
         plan = solve(max_iterations=seed % 2 * 20, threads=1).schedule
     except fs.NoScheduleError:
         return runs
     steady = draw.choice(({"max_moves": draw.randint(0, 2)}, {"freeze": draw.randint(1, 9)}))
-    return runs + sum(_replans(fields, objective, plan, draw, own) for own in ({}, steady))
+    return runs + sum(_replans(fields, objective, plan, draw, own, judge) for own in ({}, steady))

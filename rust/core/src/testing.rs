@@ -2,7 +2,7 @@
 
 use crate::bounds::Analysis;
 use crate::dispatch::{Dispatcher, SoonestEnd};
-use crate::model::{ShopSpec, StageSpec};
+use crate::model::{ShopSpec, StageSpec, TieSpec};
 use crate::random::Random;
 use crate::search::Problem;
 use crate::vector::Level;
@@ -19,6 +19,8 @@ pub struct Kind {
     pub transfers: bool,
     /// Crews, calendars, ovens, longest waits and blocking.
     pub everything: bool,
+    /// Resources, precedence and deadlines.
+    pub ties: bool,
     /// Times are multiplied by ten to this power.
     pub magnitude: i32,
 }
@@ -39,6 +41,34 @@ impl Kind {
 
 fn numbers(random: &mut Random, count: usize, below: usize) -> Vec<f64> {
     (0..count).map(|_| random.below(below) as f64).collect()
+}
+
+#[derive(Default)]
+struct Ties {
+    resources: Vec<f64>,
+    needs: Vec<f64>,
+    after: Vec<f64>,
+    deadline: Vec<f64>,
+}
+
+impl Ties {
+    fn drawn(random: &mut Random, jobs: usize, machines: &[usize]) -> Self {
+        let mut ties = Self { resources: vec![1.0, 2.0], ..Self::default() };
+        for job in 0..jobs {
+            let (resource, stage) = (random.below(2), random.below(machines.len()));
+            ties.needs.extend([resource as f64, job as f64, stage as f64, -1.0, 1.0]);
+            if job > 0 && random.below(4) == 0 {
+                ties.after.extend([random.below(job), job, random.below(3)].map(|n| n as f64));
+            }
+            ties.deadline.push(if random.below(4) == 0 { 900.0 } else { f64::INFINITY });
+        }
+        ties
+    }
+
+    fn spec(&self) -> TieSpec<'_> {
+        let Self { resources, needs, after, deadline } = self;
+        TieSpec { resources, needs, after, deadline, ..TieSpec::default() }
+    }
 }
 
 pub fn shop(seed: u64, kind: Kind) -> Shop {
@@ -110,6 +140,8 @@ pub fn shop(seed: u64, kind: Kind) -> Shop {
     if kind.magnitude != 0 {
         [&mut release, &mut due].into_iter().for_each(|table| stretch(table, random));
     }
+    let counts: Vec<usize> = tables.iter().map(|(own, _)| own[1].len()).collect();
+    let ties = if kind.ties { Ties::drawn(random, jobs, &counts) } else { Ties::default() };
     let spec = ShopSpec {
         jobs,
         stages: stages.collect(),
@@ -118,6 +150,7 @@ pub fn shop(seed: u64, kind: Kind) -> Shop {
         weight: &weight,
         size: &size,
         moments: &[],
+        ties: ties.spec(),
     };
     Shop::new(&spec).expect("the drawn shop is valid")
 }

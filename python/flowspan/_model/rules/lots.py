@@ -64,7 +64,9 @@ def _read(shop: HasLots, given: Fields) -> Fields:
 
 
 def _with_jobs(shop: HasLots, fields: Fields, arrival: Arrival) -> Fields:
-    for name in set(fields["lot_of"]).intersection(arrival.jobs.lot_of) - {None}:
+    new = arrival.jobs
+    named = new.job_names if "job_names" in new._fields else ()
+    for name in set(fields["lot_of"]).intersection([*new.lot_of, *named]) - {None}:
         raise InputError(
             f"new_jobs: the plan already has an order {shown(name)}; give another name"
         )

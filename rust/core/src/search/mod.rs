@@ -53,7 +53,7 @@ pub(crate) trait Neighbourhood: Sync {
 }
 
 /// From the coarsest moves to the finest.
-pub(crate) const NEIGHBOURHOODS: [&dyn Neighbourhood; 10] = [
+pub(crate) const NEIGHBOURHOODS: [&dyn Neighbourhood; 9] = [
     &orders::Orders,
     &paths::Paths { is_polish: false },
     &line::Line { is_relaxed: true },
@@ -61,7 +61,6 @@ pub(crate) const NEIGHBOURHOODS: [&dyn Neighbourhood; 10] = [
     &paths::Paths { is_polish: true },
     &line::Line { is_relaxed: false },
     &tour::Tour,
-    &exchange::Exchange { whole_jobs: true },
-    &exchange::Exchange { whole_jobs: false },
+    &exchange::Exchange,
     &lists::Lists,
 ];

@@ -159,12 +159,10 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
     let mut length = first_round_nanos(shop);
     let longest =
         length.saturating_mul(LONGEST_ROUND * if shop.is_tied() { SLOWER_WHEN_TIED } else { 1 });
-    let longest = longest * crate::search::tune("LONG", 1.0) as u64;
     if !problem.is_exactly_additive() {
         // There must be rounds enough to learn which neighbourhood earns.
         length = length.min(team.board.remaining() / crate::search::tune("R0", 30.0) as u64).max(1);
     }
-    if crate::search::tune("ONE", 0.0) > 0.0 { length = team.board.remaining(); }
     let mut portfolio = Portfolio::new(problem);
     let bounding = Mutex::new(Bounding::new(problem));
     let for_bounds = if threads > 1 { MOST_FOR_BOUNDS } else { MOST_FOR_BOUNDS / 2.0 };

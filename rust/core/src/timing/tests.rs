@@ -7,7 +7,7 @@ use crate::{Plan, Shop};
 /// By stage and job.
 fn slots(shop: &Shop, plan: &Plan) -> Result<Vec<Vec<Slot>>, Stuck> {
     let mut slots = vec![vec![Slot::default(); shop.jobs]; shop.stages.len()];
-    let timed = plan.walk(shop, |stage, job, _, slot| slots[stage][job] = slot);
+    let timed = plan.walk(shop, |own, slot| slots[own.stage()][own.job()] = slot);
     timed.stuck.map_or(Ok(slots), Err)
 }
 
@@ -18,7 +18,8 @@ fn line(times: [&[f64]; 2], first: StageSpec) -> Shop {
 }
 
 fn in_orders(shop: &Shop, orders: [[usize; 2]; 2]) -> Plan {
-    Plan::from_lists(shop, &orders.map(|order| order.map(|job| (job, 0, false)).to_vec())).unwrap()
+    let rows = [0, 1].map(|stage| orders[stage].map(|job| [job as i64, stage as i64, 0, 0]));
+    Plan::from_rows(shop, rows.as_flattened()).unwrap()
 }
 
 #[test]
@@ -58,21 +59,21 @@ fn any_plan_that_is_timed_keeps_its_steps_and_its_machines() {
     for seed in 0..1_500 {
         let (shop, random) = (shop(seed, Kind::real(4)), &mut Random::new(seed, 1));
         let (mut plan, dispatcher) = dispatched(&shop, random);
-        for (stage, planned) in shop.stages.iter().zip(&mut plan.stages) {
-            planned.order =
-                shuffled(planned.order.len(), random).iter().map(|&at| planned.order[at]).collect();
-            planned.mend_loads(stage, &mut Vec::new());
-        }
+        plan.operations =
+            shuffled(plan.operations.len(), random).iter().map(|&at| plan.operations[at]).collect();
+        plan.sort_by_stage();
+        plan.mend_loads(&shop, &mut Vec::new());
         let (None, false) = (dispatcher.stuck, plan.timed_briefly(&shop).stuck.is_some()) else {
             continue;
         };
         let slots = slots(&shop, &plan).unwrap();
         timed += 1;
-        for (index, (stage, planned)) in shop.stages.iter().zip(&plan.stages).enumerate() {
+        for (index, stage) in shop.stages.iter().enumerate() {
             let mut free = stage.ready.clone();
-            for &job in &planned.order {
-                let (slot, free) = (slots[index][job], &mut free[planned.machine[job]]);
-                assert!(planned.joins(job) || slot.setup_start >= *free, "{seed}");
+            for own in plan.in_stage(index) {
+                let job = own.job();
+                let (slot, free) = (slots[index][job], &mut free[own.machine()]);
+                assert!(own.joins || slot.setup_start >= *free, "{seed}");
                 *free = slot.end.max(*free);
                 if let Some(next) = (index + 1..slots.len()).find(|&at| shop.stages[at].visits(job))
                 {

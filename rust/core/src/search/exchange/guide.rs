@@ -89,7 +89,7 @@ impl<'a> Guide<'a> {
             tardy: rate(w.tardy_jobs) / tick as f32,
             flow: rate(w.total_flow_time),
             setup: rate(w.total_setup),
-            end: (tune("END", WEIGHT_OF_MEAN_END) as f32 * rate(w.makespan + w.max_tardiness) + tune("END2", 0.0) as f32) / layout.orders.len() as f32,
+            end: tune("END", WEIGHT_OF_MEAN_END) as f32 * rate(w.makespan + w.max_tardiness) / layout.orders.len() as f32,
             peaks: [peak(w.makespan), peak(w.max_tardiness)],
             sharpness: tune("SHARP", 0.0) as f32,
             ramp: 1,
@@ -119,7 +119,7 @@ impl<'a> Guide<'a> {
     /// Puts each zone, `depth` typical operations deep, below its peak, with slopes that add up to its rate.
     pub fn aim(&mut self, ends: &[Row], depth: f64) {
         let depth = (depth * f64::from(self.unit)) as i32 + 1;
-        self.ramp = (f64::from(depth) * tune("RAMP", 1.0)) as i32 + 1;
+        self.ramp = depth + 1;
         for (by_due, peak) in self.peaks.iter_mut().enumerate().filter(|own| own.1.rate > 0.0) {
             let values = self.layout.orders.iter().map(|own| end_in_first_lane(own, ends).saturating_sub(own.due * by_due as i32));
             peak.zone_from = values.clone().fold(0, i32::max) - depth;

@@ -264,7 +264,7 @@ impl Layout {
         let (shop, stations) = (problem.shop, self.stations_of[index].clone());
         let (stage, steps) = (&shop.stages[index], before.map(|before| &shop.stages[before].steps));
         let goes_on = shop.stages[index + 1..].iter().any(|later| later.visits(job));
-        let weight = super::tune("WORK", WEIGHT_OF_WORK) * shop.stages.len() as f64 / shop.machines() as f64;
+        let weight = super::tune("WORK", 0.7) * shop.stages.len() as f64 / shop.machines() as f64;
         let (family, options) = (stage.family_of(job) as i32 + 1, (self.options.len() as u32).wrapping_sub(stations.start.into()));
         for (machine, (&time, station)) in stage.row(job).iter().zip(stations).enumerate() {
             let station = self.stations[usize::from(station)];

@@ -39,11 +39,7 @@ const FEWEST_SWEEPS: f64 = 30.0;
 const BREACH_PRICES: (f32, f32) = (0.05, 1e4);
 const BREACH_FACTORS: (f32, f32) = (1.15, 0.95);
 
-pub(super) struct Exchange {
-    /// Whether all stages take the jobs in one order. That loses some plans, but moves are cheaper,
-    /// and more of them are of use.
-    pub whole_jobs: bool,
-}
+pub(super) struct Exchange;
 
 impl Neighbourhood for Exchange {
     fn part(&self) -> Part {
@@ -51,63 +47,70 @@ impl Neighbourhood for Exchange {
     }
 
     fn prior_weight(&self, problem: &Problem) -> f64 {
-        let shop = problem.shop;
         // Path sums do far better on a plain makespan, unless jobs must keep one order.
         let share = if problem.is_exactly_additive() && problem.has_setups { 0.03 } else { 1.0 };
-        let applies = Layout::fits(shop) && (problem.is_line() || !problem.is_exactly_additive());
-        let own = match self.whole_jobs {
-            true if shop.sections.len() == 1 || !can_keep_one_order(shop) => 0.0,
-            true if shop.has_ovens() => tune("PWO", 0.3),
-            true => tune("PW", 1.0),
-            false => tune("PF", 1.0),
-        };
-        share * own * f64::from(applies)
+        let applies = Layout::fits(problem.shop) && (problem.is_line() || !problem.is_exactly_additive());
+        share * f64::from(applies)
     }
 
+    /// Where all stages can take the jobs in one order, most of a run keeps to that. It loses some
+    /// plans, but moves are cheaper, and more of them are of use. Overtaking is then a polish.
     fn improve(&self, problem: &Problem, worker: &mut Worker, run: Run, plan: &Plan) -> Option<Plan> {
-        let (span, mut walk) = (run.span, Walk::new(problem, problem.layout(self.whole_jobs)?, plan, &mut worker.random));
-        let (shop, w) = (problem.shop, &problem.objective.weights);
-        let mut heat = Cooling::new(tune("H0", 0.3), tune("H1", 0.02));
-        if w.total_tardiness + w.total_flow_time + w.tardy_jobs == 0 {
-            heat = Cooling::new(tune("M0", 0.1), tune("M1", 0.01));
-        } else {
-            heat = heat.scaled(libm::pow(shop.jobs as f64 / 60.0, tune("HN", 0.0)));
+        let shop = problem.shop;
+        let share = if shop.has_ovens() { tune("CO", 0.0) } else { tune("C", 0.8) };
+        if shop.sections.len() == 1 || !can_keep_one_order(shop) || share == 0.0 {
+            return Some(anneal(problem, problem.layout(false)?, worker, run, plan, false));
         }
-        if shop.stages.iter().flat_map(|stage| &stage.calendars).any(|days| days.period() > 1) {
-            heat = Cooling::new(heat.first * tune("N0", 2.0), heat.last * tune("N1", 1.5));
+        let first = Run { span: worker.part(run.span, share), ..run };
+        let ordered = anneal(problem, problem.layout(true)?, worker, first, plan, false);
+        let rest = Run { span: worker.part(run.span, 1.0), ..run };
+        Some(anneal(problem, problem.layout(false)?, worker, rest, &ordered, true))
+    }
+}
+
+/// In typical operations, for a run that has time for so many sweeps.
+fn temperatures(problem: &Problem, sweeps: f64, is_polish: bool) -> Cooling {
+    let (shop, w) = (problem.shop, &problem.objective.weights);
+    let heat = match w.total_tardiness + w.total_flow_time + w.tardy_jobs {
+        0 => Cooling::new(tune("M0", 0.06), tune("M1", 0.01)),
+        _ => Cooling::new(tune("H0", 0.2), tune("H1", 0.012)),
+    };
+    // Nights and loads make deep wells, which are worth climbing out of where there is time to cool.
+    let has_nights = shop.stages.iter().flat_map(|stage| &stage.calendars).any(|days| days.period() > 1);
+    let most = if has_nights || shop.has_ovens() { tune("XN", 10.0) } else { tune("XP", 2.0) };
+    let extra = (sweeps / tune("SW", 100.0)).clamp(1.0, most);
+    let last = heat.last * libm::pow(extra, tune("XL", 0.6));
+    Cooling::new(if is_polish { tune("FH", 3.0) * last } else { heat.first * extra }, last)
+}
+
+/// Returns the best plan that it met.
+fn anneal(problem: &Problem, layout: &Layout, worker: &mut Worker, run: Run, plan: &Plan, is_polish: bool) -> Plan {
+    let (span, mut walk) = (run.span, Walk::new(problem, layout, plan, &mut worker.random));
+    let sweeps = span.length() as f64 / walk.sweep_nanos();
+    let heat = temperatures(problem, sweeps, is_polish).reheated(if is_polish { 1.0 } else { run.reheat });
+    let depth = Cooling::new(if is_polish { 2.0 } else { tune("D0", 6.0) }, tune("D1", 1.0));
+    let for_operations = Cooling::new(if is_polish { tune("OP", 0.4) } else { tune("O0", 0.1) }, tune("O1", 0.4));
+    let (density, mut offered) = ((sweeps / tune("FS", FEWEST_SWEEPS)).min(1.0), None);
+    loop {
+        let progress = worker.progress(span);
+        let standing = walk.begin_sweep(depth.at(progress));
+        let price = &mut walk.guide.breach_price;
+        *price *= if standing.breaches > 0 { BREACH_FACTORS.0 } else { BREACH_FACTORS.1 };
+        *price = price.clamp(BREACH_PRICES.0, BREACH_PRICES.1);
+        let has_legs = layout.sections.len() > 1 || problem.shop.sections.len() == 1;
+        let for_operations = if has_legs { for_operations.at(progress) } else { 0.0 };
+        let goes_on = walk.sweep(worker, span, heat.at(progress), density, for_operations);
+        if !goes_on {
+            walk.begin_sweep(1.0);
         }
-        let sweeps = span.length() as f64 / walk.sweep_nanos();
-        heat = heat.reheated(libm::pow(sweeps / 300.0, tune("HT", 0.3)));
-        if !self.whole_jobs && (Self { whole_jobs: true }).prior_weight(problem) > 0.0 {
-            heat = heat.reheated(tune("FH", 1.0));
+        if offered.is_none_or(|offered| walk.best.0 < offered) {
+            let plan = walk.best_plan();
+            worker.charge(60 * plan.operations.len() as u64);
+            worker.offer(plan.timed_briefly(problem.shop).cost(problem.shop, problem.objective), || plan);
+            offered = Some(walk.best.0);
         }
-        let heat = Cooling::new(heat.first.max(heat.last), heat.last).reheated(run.reheat);
-        let depth = Cooling::new(tune("D0", 6.0), tune("D1", 1.0));
-        let density = (span.length() as f64 / (FEWEST_SWEEPS * walk.sweep_nanos())).min(1.0);
-        let mut offered = None;
-        loop {
-            let progress = worker.progress(span);
-            let standing = walk.begin_sweep(depth.at(progress));
-            let price = &mut walk.guide.breach_price;
-            *price *= if standing.breaches > 0 { BREACH_FACTORS.0 } else { BREACH_FACTORS.1 };
-            *price = price.clamp(BREACH_PRICES.0, BREACH_PRICES.1);
-            let for_operations = if self.whole_jobs { 0.0 } else { tune("O0", 0.2) + (tune("O1", 0.5) - tune("O0", 0.2)) * progress };
-            let goes_on = walk.sweep(worker, span, heat.at(progress), density, for_operations);
-            if !goes_on {
-                walk.begin_sweep(1.0);
-            }
-            if offered.is_none_or(|offered| walk.best.0 < offered) {
-                let plan = walk.best_plan();
-                worker.charge(60 * plan.operations.len() as u64);
-                worker.offer(plan.timed_briefly(problem.shop).cost(problem.shop, problem.objective), || plan);
-                offered = Some(walk.best.0);
-            }
-            if !goes_on {
-                if tune("SHOW", 0.0) > 0.0 && span.length() > 100_000_000 {
-                    eprintln!("span {} ms {} best {:?} {}", span.length() / 1_000_000, worker.cost, walk.best.0, walk.show());
-                }
-                return Some(walk.best_plan());
-            }
+        if !goes_on {
+            return walk.best_plan();
         }
     }
 }

@@ -70,7 +70,7 @@ impl Recipes {
         let is_mixed = |stage: &crate::Stage| stage.setups.as_ref().is_some_and(|setups| setups.families < shop.jobs);
         let has_runs = shop.has_ovens() || shop.stages.iter().any(is_mixed);
         let has_orders = !(shop.lots.is_empty() && shop.after.is_empty());
-        let has_legs = layout.sections.len() > 1 && super::tune("PART", 1.0) > 0.0;
+        let has_legs = layout.sections.len() > 1;
         let lengths = || Roulette::new([true, true, true, has_runs, has_orders]);
         let machines = || Roulette::new([true, has_choice, has_choice]);
         let others = || {
@@ -133,9 +133,5 @@ impl Recipes {
     pub fn update(&mut self, random: &mut Random) {
         let all = [&mut self.kinds].into_iter().chain(self.others.iter_mut().flatten());
         all.for_each(|roulette| roulette.update(random.unit() as f32));
-    }
-
-    pub fn show(&self) -> String {
-        format!("{}\n{}", self.kinds.show(), self.others.iter().map(|o| o.iter().map(|r| r.show() + "| ").collect::<String>() + "\n").collect::<String>())
     }
 }

@@ -1,8 +1,6 @@
 //! Adaptive operator selection, after Hustin and Sangiovanni-Vincentelli: an option is drawn in
 //! proportion to how far its accepted moves have carried the guide, up or down, for each try.
 
-use super::tune;
-
 const SLOTS: usize = 64;
 /// This share of the draws is spread evenly.
 const EXPLORATION: f32 = 0.2;
@@ -44,16 +42,12 @@ impl Roulette {
         let usable = || self.records.iter().enumerate().filter(|own| !own.1.0.is_nan());
         let rate = |&(tries, earned): &(f32, f32)| earned / (tries + 300.0) + 1e-12;
         let (total, count) = (usable().map(|own| rate(own.1)).sum::<f32>(), usable().count() as f32);
-        let (mut reached, mut slot, exploration) = (offset, 0, tune("EXPL", EXPLORATION.into()) as f32);
+        let (mut reached, mut slot) = (offset, 0);
         for (option, record) in usable() {
-            reached += SLOTS as f32 * (exploration / count + (1.0 - exploration) * rate(record) / total);
+            reached += SLOTS as f32 * (EXPLORATION / count + (1.0 - EXPLORATION) * rate(record) / total);
             self.wheel[slot..].fill(option as u8);
             slot = (reached as usize).min(SLOTS);
         }
         self.records.iter_mut().for_each(|own| *own = (own.0 * MEMORY, own.1 * MEMORY));
-    }
-
-    pub fn show(&self) -> String {
-        (0..self.records.len()).map(|o| format!("{} ", self.wheel.iter().filter(|&&w| w as usize == o).count())).collect()
     }
 }

@@ -8,7 +8,6 @@ use super::list::{List, plan_of};
 use super::moves::Mover;
 use super::outlook::{self, Outlook, PROBES};
 use super::recipe::{Batch, Draws, Recipes};
-use super::tune;
 use crate::budget::{Span, Worker};
 use crate::random::Random;
 use crate::search::Problem;
@@ -24,6 +23,8 @@ const STEP_NANOS: u64 = 6;
 const MOST_DRAWS: usize = 32;
 /// The roulettes are brought up to date after so many batches.
 const BATCHES_TO_LEARN: u64 = 400;
+/// In temperatures, the most that one move earns for its recipe.
+const MOST_CREDIT: f32 = 4.0;
 
 pub(super) struct Walk<'a> {
     problem: &'a Problem<'a>,
@@ -47,7 +48,6 @@ pub(super) struct Walk<'a> {
     recipes: Vec<Recipes>,
     noise: Noise,
     batches: u64,
-    accepted: [u64; 6],
     pub best: (Standing, Vec<Step>),
 }
 
@@ -88,7 +88,6 @@ impl<'a> Walk<'a> {
             probe: Floor::default(), outlooks: Vec::new(), orders: Vec::new(), sweeps: 0, is_estimated: false,
             noise: Noise::new(random),
             batches: 0,
-            accepted: [0; 6],
             best: Default::default(),
         };
         // A plan that this search has made is best taken as it is listed, and any other by its times.
@@ -215,17 +214,9 @@ impl<'a> Walk<'a> {
         }
         let rest = list.steps.len() - mover.editor.first as usize;
         let (mut draws, mut lanes) = ([Draws::default(); 16], 1);
-        let (reuse, mut drawn) = (tune("REUSE", 1.0) as usize, recipes.draw(random));
-        for number in 1..=MOST_DRAWS {
-            if number % reuse == 0 {
-                drawn = recipes.draw(random);
-            } else {
-                drawn.0.distance += 1;
-                drawn.0.distance %= self.layout.ops.len().ilog2().min(tune("WRAP", 7.0) as u32) as u8 + 1;
-                drawn.1[8] = drawn.0.distance;
-            }
-            let recipe = drawn.0;
-            draws[lanes] = drawn.1;
+        for _ in 0..MOST_DRAWS {
+            let recipe;
+            (recipe, draws[lanes]) = recipes.draw(random);
             if mover.propose(list, recipe, random).is_none() {
                 mover.editor.discard();
             }
@@ -248,13 +239,13 @@ impl<'a> Walk<'a> {
         vector::run_eight(self.problem.level, Pass { timing, floor, steps, guide: Some((guide, None)) });
     }
 
-    /// The same as far as the next outlook, if that saves much. Returns the estimated rises and the place.
-    fn estimate(&mut self, end: usize) -> Option<(Row<f32>, usize)> {
+    /// The same as far as the next outlook, if that saves much. Returns the estimated rises.
+    fn estimate(&mut self, end: usize) -> Option<Row<f32>> {
         let Self { list, mover, timing, guide, trial: floor, probe, orders, layout, .. } = self;
-        let spacing = (tune("LOOK", 2.0) * layout.stations.len().max(2 * layout.stations_of.len()) as f64) as usize;
+        let spacing = 2 * layout.stations.len().max(2 * layout.stations_of.len());
         let (number, level) = ((end + spacing).div_ceil(spacing), self.problem.level);
         let is_plain = layout.limits.is_empty() && layout.orders.len() == layout.routes.len();
-        (is_plain && (layout.sections.len() == 1 || tune("FINE", 0.0) > 0.0) && (number + tune("REST", 3.0) as usize) * spacing < list.steps.len()).then_some(())?;
+        (is_plain && layout.sections.len() == 1 && (number + 3) * spacing < list.steps.len()).then_some(())?;
         let cut = list.places[list.steps[number * spacing].op as usize].1 as usize;
         (cut >= end).then_some(())?;
         let ended = |orders: &mut Vec<u32>, steps: &[Step]| {
@@ -268,8 +259,8 @@ impl<'a> Walk<'a> {
         let mut rises = guide.prices.guide;
         self.outlooks.resize(self.outlooks.len().max(number + 1), Outlook::default());
         let outlook = &mut self.outlooks[number];
-        if outlook.sweep == 0 || self.sweeps >= outlook.sweep + tune("STALE", 1.0) as u64 {
-            let (machines, delay) = (layout.stations.len(), (guide.unit * tune("DELAY", 1.0) as f32) as i32 + 1);
+        if outlook.sweep != self.sweeps {
+            let (machines, delay) = (layout.stations.len(), guide.unit as i32 + 1);
             outlook.sweep = self.sweeps;
             ended(orders, &list.steps[cut..]);
             for first in (0..machines).step_by(PROBES) {
@@ -280,7 +271,7 @@ impl<'a> Walk<'a> {
             }
         }
         outlook.add_to(&mut rises, floor);
-        Some((rises, cut))
+        Some(rises)
     }
 
     fn try_batch(&mut self, batch: Batch, temperature: f32, random: &mut Random) {
@@ -288,23 +279,16 @@ impl<'a> Walk<'a> {
         if lanes == 1 {
             return;
         }
-        let (estimate, mut same) = (self.estimate(end), random.clone());
-        let mut rises = estimate.map_or_else(|| { self.price(end); self.guide.prices.guide }, |own| own.0);
-        let mut lane = self.noise.draw_among(&rises.0[..lanes], temperature, random);
-        if let Some((_, cut)) = estimate.filter(|_| lane > 0) {
-            if tune("EXACT", 0.0) > 0.0 {
-                let Self { list, timing, guide, trial: floor, .. } = self;
-                vector::run_eight(self.problem.level, Pass { timing, floor, steps: [&mut list.steps[cut..], &mut []], guide: Some((guide, None)) });
-                rises = guide.prices.guide;
-                lane = self.noise.draw_among(&rises.0[..lanes], temperature, &mut same);
-            } else {
-                self.is_estimated = true;
-            }
-        }
+        let estimate = self.estimate(end);
+        let rises = estimate.unwrap_or_else(|| {
+            self.price(end);
+            self.guide.prices.guide
+        });
+        let lane = self.noise.draw_among(&rises.0[..lanes], temperature, random);
         if lane > 0 {
             let (standing, rise) = (self.guide.standing(lane), rises.0[lane]);
-            self.accepted[if rise == 0.0 { 3 } else { batch as usize }] += 1;
-            self.recipes[batch as usize].credit(draws[lane], rise.abs().min(tune("CAP", 4.0) as f32 * temperature));
+            self.is_estimated |= estimate.is_some();
+            self.recipes[batch as usize].credit(draws[lane], rise.abs().min(MOST_CREDIT * temperature));
             self.accept(lane);
             if !self.is_estimated {
                 self.keep_if_best(standing);
@@ -319,10 +303,5 @@ impl<'a> Walk<'a> {
     pub fn accept(&mut self, lane: usize) {
         self.guide.sums += f64::from(self.guide.prices.sums.0[lane]);
         self.mover.editor.commit(&mut self.list, lane);
-    }
-
-    pub fn show(&self) -> String {
-        let wheels = if tune("SHOW", 0.0) > 1.0 { format!("\n{}{}", self.recipes[0].show(), self.recipes[1].show()) } else { String::new() };
-        format!("batches {} accepted {:?}{wheels}", self.batches, self.accepted)
     }
 }
