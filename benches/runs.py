@@ -61,7 +61,10 @@ def cases(folder: Path, patterns: Sequence[str]) -> list[Case]:
             row["file"],
             folder / row["file"],
             row["objective"],
-            *(None if row[key] in ("", "none") else float(row[key]) for key in ("best", "lower_bound")),
+            *(
+                None if row[key] in ("", "none") else float(row[key])
+                for key in ("best", "lower_bound")
+            ),
         )
         for row in rows
         if any(fnmatch.fnmatch(row["file"], f"{pattern}*") for pattern in patterns or [""])

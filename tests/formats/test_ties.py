@@ -172,3 +172,9 @@ def test_one_name_in_an_earlier_release_is_still_two_machines(name, tmp_path):
     for path in paths:
         with warnings.catch_warnings(action="ignore"):
             assert planned(fs.read(path)).makespan == 30
+
+
+def test_a_stage_may_be_called_after(tmp_path):
+    (tmp_path / "shop.csv").write_text("job,Before,After\nA,1,2\nB,3,4")
+    shop = fs.read(tmp_path / "shop.csv")
+    assert shop.stage_names == ("Before", "After") and not shop.after

@@ -52,7 +52,7 @@ def test_what_is_plainly_impossible_is_refused_by_name(ties):
 
 
 def test_deadlines_that_cannot_all_be_kept_give_the_nearest_schedule():
-    with pytest.raises(fs.NoScheduleError, match="J[12]") as caught:
+    with pytest.raises(fs.NoScheduleError, match=r"J[12]") as caught:
         solved(fs.Instance(TWO_PRESSES, deadline=[40, 40], **MOULD))
     assert caught.value.is_proved and len(fs.check(caught.value.nearest)) == 1
 
@@ -72,7 +72,7 @@ def test_a_new_job_may_not_take_the_name_of_an_order():
 
 @pytest.mark.parametrize("method", [fs.GA(), fs.MILP()], ids=["GA", "MILP"])
 def test_other_methods_refuse_a_tie_by_name(method):
-    with pytest.raises(fs.InputError, match="resources|needs"):
+    with pytest.raises(fs.InputError, match=r"resources|needs"):
         fs.solve(fs.Instance(TWO_PRESSES, **MOULD), method)
 
 

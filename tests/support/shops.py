@@ -191,8 +191,12 @@ def tied_fields(seed, jobs=None, stages=None, machines=2, ties=None):
         row[draw.randrange(len(row))] = None
     for job in draw.sample(range(jobs), draw.randint(1, 2) * ("pinned" in ties)):
         stage, machine = draw.choice([(s, k) for s, k in places if times[s][job][k] is not None])
-        start = draw.choice(({}, {"start": fields["release"][job] + draw.randint(4 * stage, longest)}))
-        fields.setdefault("pinned", []).append({"job": job, "stage": stage, "machine": machine, **start})
+        start = draw.choice(
+            ({}, {"start": fields["release"][job] + draw.randint(4 * stage, longest)})
+        )
+        fields.setdefault("pinned", []).append(
+            {"job": job, "stage": stage, "machine": machine, **start}
+        )
     return fields
 
 

@@ -61,7 +61,7 @@ class Timetable:
 
     @cached_property
     def _lines(self) -> list[list[Operation]]:
-        """For each of the instance's real machines, its operations in the order in which they run."""
+        """For each of the instance's real machines, its operations in running order."""
         return operations_by_machine(self)
 
     @cached_property

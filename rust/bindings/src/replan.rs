@@ -3,7 +3,9 @@
 use crate::evaluate::level;
 use crate::host::{Allowance, Host, Listeners, Report};
 use crate::refused;
-use crate::shop::{Columns, Rows, Objective, Shop, Vector, cells, columns, plan_of, partial_plan_of};
+use crate::shop::{
+    Columns, Objective, Rows, Shop, Vector, cells, columns, partial_plan_of, plan_of,
+};
 use flowspan_core::solver::{self, Replanned, Settings, Situation, Steadiness};
 use flowspan_core::{Cost, Time, Timetable};
 use pyo3::prelude::*;

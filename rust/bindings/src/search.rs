@@ -3,7 +3,7 @@
 use crate::evaluate::level;
 use crate::host::{Allowance, Host, Listeners, Report};
 use crate::refused;
-use crate::shop::{Rows, Objective, Shop, plan_of};
+use crate::shop::{Objective, Rows, Shop, plan_of};
 use flowspan_core::Plan;
 use flowspan_core::solver::{Settings, solve};
 use pyo3::prelude::*;
@@ -21,9 +21,7 @@ pub fn search<'py>(
 ) -> PyResult<Report> {
     let (limits, objective) = (allowance.limits(), objective.on(shop)?);
     let initial = initial.map(|rows| plan_of(shop, &rows)).transpose()?;
-    if let Some(stuck) =
-        initial.as_ref().and_then(|plan| plan.timed(&shop.inner).stuck)
-    {
+    if let Some(stuck) = initial.as_ref().and_then(|plan| plan.timed(&shop.inner).stuck) {
         return Err(refused(stuck));
     }
     let (seed, threads, without) = settings;

@@ -119,18 +119,25 @@ impl Anchor {
 
     /// Puts an operation back on its machine, in order with those that have not `moved`.
     pub fn restore(&self, shop: &Shop, plan: &mut Plan, cell: usize, moved: &[usize]) {
-        let Some(place) = plan.operations.iter().position(|own| own.cell(shop) == cell) else { return };
+        let Some(place) = plan.operations.iter().position(|own| own.cell(shop) == cell) else {
+            return;
+        };
         let (home, mut back) = (self.0[cell], plan.operations[place].on(self.0[cell].machine));
         plan.remove(shop, |own| own.cell(shop) == cell);
         let (list, home_of) = (&plan.operations, |own: &Operation| self.0[own.cell(shop)]);
         let is_along = |own: &Operation| own.machine_id(shop) == back.machine_id(shop);
-        let stays = |own: &Operation| home_of(own).machine == own.machine() && !moved.contains(&own.cell(shop));
-        let before = list.iter().rposition(|own| is_along(own) && stays(own) && home_of(own).load <= home.load);
+        let stays = |own: &Operation| {
+            home_of(own).machine == own.machine() && !moved.contains(&own.cell(shop))
+        };
+        let before = list
+            .iter()
+            .rposition(|own| is_along(own) && stays(own) && home_of(own).load <= home.load);
         let joins = before.is_some_and(|at| home_of(&list[at]).load == home.load);
         let first = || list.iter().position(|own| is_along(own) || own.stage() == back.stage());
         let mut to = before.map(|at| at + 1).or_else(first).unwrap_or(place);
         while !joins
-            && let Some(mate) = (to..list.len()).find(|&at| is_along(&list[at])).filter(|&at| list[at].joins)
+            && let Some(mate) =
+                (to..list.len()).find(|&at| is_along(&list[at])).filter(|&at| list[at].joins)
         {
             to = mate + 1;
         }

@@ -21,6 +21,8 @@ pub struct Kind {
     pub everything: bool,
     /// Resources, precedence and deadlines.
     pub ties: bool,
+    /// Is added to every processing time.
+    pub least_time: f64,
     /// Times are multiplied by ten to this power.
     pub magnitude: i32,
 }
@@ -77,6 +79,7 @@ pub fn shop(seed: u64, kind: Kind) -> Shop {
     for stage in 0..2 + random.below(3) {
         let machines = 1 + random.below(kind.most_machines);
         let mut times = numbers(random, jobs * machines, 10);
+        times.iter_mut().for_each(|time| *time += kind.least_time);
         for row in times.chunks_exact_mut(machines) {
             match random.below(8) {
                 _ if kind.is_identical => row.fill(row[0]),

@@ -102,7 +102,8 @@ impl Plan {
             }
             // Backwards in time, each setup takes the crew that is next needed latest.
             setups.sort_by_key(|&(_, _, slot)| Reverse(slot.setup_end));
-            let mut needed = vec![Time::MAX; stage.crews.as_ref().map_or(0, |crews| crews.capacity as usize)];
+            let mut needed =
+                vec![Time::MAX; stage.crews.as_ref().map_or(0, |crews| crews.capacity as usize)];
             for &(job, machine, slot) in setups.iter() {
                 let mut unlimited = Time::MAX;
                 let crew = needed.iter_mut().max().unwrap_or(&mut unlimited);
@@ -116,7 +117,8 @@ impl Plan {
         }
         let mut begun = vec![0; shop.machines()];
         for own in &self.operations {
-            let (time, load) = (&mut table.setup_start[own.cell(shop)], &mut begun[own.machine_id(shop)]);
+            let (time, load) =
+                (&mut table.setup_start[own.cell(shop)], &mut begun[own.machine_id(shop)]);
             if own.joins { *time = *load } else { *load = *time }
         }
         Ok(table)

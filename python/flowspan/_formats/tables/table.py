@@ -195,7 +195,18 @@ class Table:
             at
             for at in self.others
             if meaning_of("rule", without_brackets(self.headers[at])) in wanted
+            and not (
+                role == "after"
+                and "time" not in self.roles
+                and "product" not in self.roles
+                and self._has_a_time_for_every_job(at)
+            )
         ]
+
+    def _has_a_time_for_every_job(self, column: int) -> bool:
+        """Some job must be first, so such a column "After" names no jobs, and is a stage."""
+        texts, names = list(self.texts(column)), list(self.texts(self.roles.get("job", column)))
+        return len(texts) == len(names) > 0 and all(is_number(t) and t != "0" for t in texts)
 
     def claim(self, *roles: str) -> None:
         """Gives these meanings to the columns that are headed so."""

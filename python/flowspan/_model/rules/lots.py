@@ -57,8 +57,8 @@ def _read(shop: HasLots, given: Fields) -> Fields:
             one, other = (shown(shop.job_names[lot]) for lot in lots)
             stated = " and ".join("none" if own == np.inf else as_text(own) for own in values[lots])
             raise InputError(
-                f"lot_of: the jobs {one} and {other} are lots of {shown(names[job])}, but differ in "
-                f"{key} ({stated}); give the lots of an order the same"
+                f"lot_of: the jobs {one} and {other} are lots of {shown(names[job])}, but differ "
+                f"in {key} ({stated}); give the lots of an order the same"
             )
     return {"lot_of": names} if any(names) else {}
 

@@ -87,7 +87,8 @@ def replan(
             solver.probe(request)
             is_probe = False
         except (InputError, NoScheduleError) as error:
-            # The news has left an old job no place. Its pin and its waits go first, and then the rest of it.
+            # The news has left an old job no place. Its pin and its waits go first, and then
+            # the rest of it.
             jobs, is_probe = remaining_jobs(went, news)[0], True
             index, stage = vars(error).get("operation", (-1, 0))
             if not 0 <= index < len(jobs) or (job := int(jobs[index])) in news.cancelled:

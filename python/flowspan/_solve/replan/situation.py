@@ -49,7 +49,9 @@ def situation_of(
         # A cancelled job that never reaches its last stage is no longer due.
         is_cut_short = is_dropped[jobs].any(axis=1)
         fields["due"][is_cut_short] = fields["deadline"][is_cut_short] = np.inf
-        fields["lot_of"] = [None if is_cut else own for is_cut, own in zip(is_cut_short, fields["lot_of"])]
+        fields["lot_of"] = [
+            None if is_cut else own for is_cut, own in zip(np.ravel(is_cut_short), fields["lot_of"])
+        ]
         pins = fields["pinned"]
         fields["pinned"] = [pin for pin in pins if not is_dropped[jobs[pin["job"]], pin["stage"]]]
         if new_jobs is not None:

@@ -1,4 +1,4 @@
-"""Pins, deadlines and forbidden changeovers: the rules that a plan may fail to keep and still run."""
+"""Pins, deadlines and forbidden changeovers: rules that a plan may miss and still run."""
 
 from __future__ import annotations
 

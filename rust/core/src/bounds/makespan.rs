@@ -107,7 +107,10 @@ pub(super) fn crew_shift(view: &StageView) -> CrewShift {
         .flat_map(|&job| stage.options(job).map(move |option| first_need(job, option)));
     let first = needs.min().unwrap_or(0);
     let tail = view.jobs.iter().map(|&job| stage.fastest[job] + view.tails[job]).min().unwrap_or(0);
-    let crews = stage.crews.iter().flat_map(|crews| (1..=crews.capacity).map(|count| crews.free_for(count)));
+    let crews = stage
+        .crews
+        .iter()
+        .flat_map(|crews| (1..=crews.capacity).map(|count| crews.free_for(count)));
     CrewShift { firsts: crews.map(|free| free.max(first)).collect(), tail }
 }
 

@@ -59,7 +59,9 @@ fn by_resources(shop: &Shop, views: &[StageView], go_on: GoOn) -> Time {
                 let listed = || other.iter().map(|need| (need.resource, i128::MAX)).collect();
                 for (resource, work) in least.get_or_insert_with(listed) {
                     let need = other.iter().find(|need| need.resource == *resource);
-                    *work = need.map_or(0, |need| i128::from(need.amount) * i128::from(time)).min(*work);
+                    *work = need
+                        .map_or(0, |need| i128::from(need.amount) * i128::from(time))
+                        .min(*work);
                 }
             }
             for (resource, work) in least.into_iter().flatten() {
@@ -99,7 +101,8 @@ fn by_machines(shop: &Shop, views: &[StageView], go_on: GoOn) -> Time {
         let mut tasks = Vec::new();
         for view in &shared {
             let is_in_set = |at: usize| set.binary_search(&view.stage.ids[at]).is_ok();
-            let within = view.jobs.iter().filter(|&&job| view.works(job).all(|own| is_in_set(own.0)));
+            let within =
+                view.jobs.iter().filter(|&&job| view.works(job).all(|own| is_in_set(own.0)));
             tasks.extend(within.map(|&job| task(view, job)));
         }
         bound = bound.max(preemptive_bound(tasks, set.len() as i128));

@@ -106,7 +106,8 @@ fn work(stage: &Stage, job: usize, machine: usize) -> Time {
 /// A view of each stage, and each job's earliest possible end. `None` if time runs out.
 pub(super) fn views<'a>(shop: &'a Shop, go_on: GoOn) -> Option<(Vec<StageView<'a>>, Vec<Time>)> {
     go_on().then_some(())?;
-    let mut ends = if shop.after.is_empty() { shop.release.clone() } else { shop.alone(|_, _, _, _| {}) };
+    let mut ends =
+        if shop.after.is_empty() { shop.release.clone() } else { shop.alone(|_, _, _, _| {}) };
     let mut tails = vec![0; shop.jobs];
     for stage in &shop.stages {
         (0..shop.jobs).for_each(|job| tails[job] += stage.onward::<true>(job, stage.fastest[job]));
@@ -117,7 +118,8 @@ pub(super) fn views<'a>(shop: &'a Shop, go_on: GoOn) -> Option<(Vec<StageView<'a
             Some(setups) => Some(Changeovers::new(stage, setups, go_on)?),
             None => None,
         };
-        let heads: Vec<Time> = (0..shop.jobs).map(|job| ends[job].max(stage.pins.earliest(job))).collect();
+        let heads: Vec<Time> =
+            (0..shop.jobs).map(|job| ends[job].max(stage.pins.earliest(job))).collect();
         let mut loads = Cow::from(&stage.times);
         for job in 0..shop.jobs {
             if job % 1024 == 0 && !go_on() {

@@ -10,10 +10,10 @@ pub use batch::Evaluator;
 pub(crate) use batch::scalar_nanos;
 pub use orders::decode_order;
 
+use crate::dispatch::Passage;
 use crate::error::{InputError, require};
 use crate::model::{Shop, Time};
 use crate::plan::{Plan, Recorder};
-use crate::dispatch::Passage;
 use crate::timing::{Floor, Stuck};
 use crate::{Cost, INFEASIBLE, Objective};
 

@@ -3,9 +3,9 @@
 use super::assign_first::picked_machine;
 use super::sequence_first::order_by_gene;
 use super::{Decoder, Scratch};
+use crate::dispatch::Bay;
 use crate::model::{NONE, Shop, Time};
 use crate::plan::Recorder;
-use crate::dispatch::Bay;
 use crate::timing::Stuck;
 use std::ops::Range;
 

@@ -37,7 +37,12 @@ fn look_ahead(shop: &Shop) -> usize {
 }
 
 /// `order` lists every job, the most urgent first. The plan may have breaches, or no times at all.
-pub(crate) fn dispatch_in_time(shop: &Shop, order: &[usize], taste: &impl Taste, may_join: bool) -> Plan {
+pub(crate) fn dispatch_in_time(
+    shop: &Shop,
+    order: &[usize],
+    taste: &impl Taste,
+    may_join: bool,
+) -> Plan {
     let (mut dispatch, mut plan) = (Dispatch::new(shop, taste, may_join), Plan::default());
     let mut ranks = vec![0; shop.jobs];
     order.iter().enumerate().for_each(|(rank, &job)| ranks[job] = rank);
@@ -49,13 +54,17 @@ pub(crate) fn dispatch_in_time(shop: &Shop, order: &[usize], taste: &impl Taste,
         let next = (from..queues.len()).find_map(|at| Some((at, stops(job, at).next()?)));
         next.map(|(section, stage)| queues[section].insert((ranks[job], stage))).is_some()
     };
-    let mut waits: Vec<usize> = (0..shop.jobs).map(|job| shop.after.predecessors(job).len()).collect();
+    let mut waits: Vec<usize> =
+        (0..shop.jobs).map(|job| shop.after.predecessors(job).len()).collect();
     (0..shop.jobs).filter(|&job| waits[job] == 0).for_each(|job| _ = send_on(&mut queues, job, 0));
     let look_ahead = look_ahead(shop);
     loop {
         let heads = queues.iter().enumerate();
-        let heads = heads.flat_map(|(at, queue)| queue.iter().take(look_ahead).map(move |own| (at, *own)));
-        let scored = heads.map(|(at, (rank, stage))| (dispatch.soonest_start(order[rank], stage), rank, at, stage));
+        let heads =
+            heads.flat_map(|(at, queue)| queue.iter().take(look_ahead).map(move |own| (at, *own)));
+        let scored = heads.map(|(at, (rank, stage))| {
+            (dispatch.soonest_start(order[rank], stage), rank, at, stage)
+        });
         let Some((_, rank, section, stage)) = scored.min() else { break };
         let job = order[rank];
         queues[section].remove(&(rank, stage));
@@ -76,7 +85,8 @@ pub(crate) fn dispatch_in_time(shop: &Shop, order: &[usize], taste: &impl Taste,
 
 impl<'a, T: Taste> Dispatch<'a, T> {
     fn new(shop: &'a Shop, taste: &'a T, may_join: bool) -> Self {
-        let (mut pinned, mut kept_for) = (vec![BTreeSet::new(); shop.machines()], vec![Vec::new(); shop.machines()]);
+        let (mut pinned, mut kept_for) =
+            (vec![BTreeSet::new(); shop.machines()], vec![Vec::new(); shop.machines()]);
         for (index, stage) in shop.stages.iter().enumerate() {
             for job in stage.visitors().filter(|&job| stage.pins.latest(job) < NEVER) {
                 let pin = (stage.pins.latest(job), Operation::new(job, index, 0).cell(shop));
@@ -118,7 +128,8 @@ impl<'a, T: Taste> Dispatch<'a, T> {
         let (shop, (offer, _)) = (self.shop, self.best(job, stage)?);
         self.draft.book(offer);
         let own = offer.operation;
-        self.pinned[own.machine_id(shop)].remove(&(shop.stages[stage].pins.latest(job), own.cell(shop)));
+        self.pinned[own.machine_id(shop)]
+            .remove(&(shop.stages[stage].pins.latest(job), own.cell(shop)));
         for earlier in shop.stages[..=stage].iter().filter(|own| !own.underway.is_empty()) {
             earlier.ids.iter().for_each(|&id| self.kept_for[id].retain(|&other| other != job));
         }

@@ -40,10 +40,13 @@ impl Plan {
     fn merged(&self, shop: &Shop, mut noise: impl FnMut(Operation) -> Time) -> Self {
         let mut sorted = self.operations.clone();
         sorted.sort_by_key(|own| (own.stage(), own.machine()));
-        let is_along = |a: &Operation, b: &Operation| (a.stage(), a.machine()) == (b.stage(), b.machine());
+        let is_along =
+            |a: &Operation, b: &Operation| (a.stage(), a.machine()) == (b.stage(), b.machine());
         let mut lines: Vec<&[Operation]> = sorted.chunk_by(is_along).collect();
         let (mut draft, mut plan) = (Draft::new(shop), Self::default());
-        let next_stop = |job: usize, from: usize| (from..shop.stages.len()).find(|&at| shop.stages[at].visits(job));
+        let next_stop = |job: usize, from: usize| {
+            (from..shop.stages.len()).find(|&at| shop.stages[at].visits(job))
+        };
         let mut stops: Vec<Option<usize>> = (0..shop.jobs).map(|job| next_stop(job, 0)).collect();
         let load_of = |line: &[Operation]| 1 + line[1..].iter().take_while(|own| own.joins).count();
         while !lines.is_empty() {
@@ -53,7 +56,10 @@ impl Plan {
             };
             let mut claim = |line: &[Operation]| {
                 let slot = draft.offer(line[0], false).slot;
-                (!line[..load_of(line)].iter().all(is_there), slot.start - slot.setup + noise(line[0]))
+                (
+                    !line[..load_of(line)].iter().all(is_there),
+                    slot.start - slot.setup + noise(line[0]),
+                )
             };
             let at = (0..lines.len()).min_by_key(|&at| claim(lines[at])).unwrap_or(0);
             let (load, rest) = lines[at].split_at(load_of(lines[at]));
@@ -80,7 +86,8 @@ impl Plan {
         let mut ends = shop.release.clone();
         for listed in self.operations.chunk_by_mut(|a, b| a.stage() == b.stage()) {
             let stage = &shop.stages[listed[0].stage()];
-            let (mut queues, mut floor) = (vec![Vec::new(); stage.machines], super::Floor::new(stage));
+            let (mut queues, mut floor) =
+                (vec![Vec::new(); stage.machines], super::Floor::new(stage));
             listed.iter().rev().for_each(|&own| queues[own.machine()].push(own));
             for place in listed {
                 let waiting = queues.iter_mut().enumerate().filter(|queue| !queue.1.is_empty());

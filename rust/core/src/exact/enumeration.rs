@@ -113,8 +113,11 @@ impl Enumeration<'_, '_> {
             for job in stage.visitors() {
                 for (machine, _) in stage.options(job) {
                     let mut next = Operation::new(job, index, machine);
-                    let is_mate = |own: Operation| own.of_job(job).cell(shop) == next.cell(shop) && own.machine() == machine;
-                    let may_join = may_grow && last.is_some_and(|own| is_mate(own) && own.job() < job);
+                    let is_mate = |own: Operation| {
+                        own.of_job(job).cell(shop) == next.cell(shop) && own.machine() == machine
+                    };
+                    let may_join =
+                        may_grow && last.is_some_and(|own| is_mate(own) && own.job() < job);
                     for joins in [true, false] {
                         next.joins = joins;
                         if (if joins { may_join } else { may_close }) && self.is_open(next) {
@@ -140,7 +143,8 @@ impl Enumeration<'_, '_> {
         };
         let is_there = || {
             let mut firsts = shop.after.predecessors(next.job()).iter();
-            has_passed(next.job(), next.stage()) && firsts.all(|arc| has_passed(arc.0, shop.stages.len()))
+            has_passed(next.job(), next.stage())
+                && firsts.all(|arc| has_passed(arc.0, shop.stages.len()))
         };
         !self.is_listed[next.cell(shop)] && (self.lists == Lists::Any || is_there())
     }
@@ -153,7 +157,8 @@ impl Enumeration<'_, '_> {
         let Some(last) = loads.next() else { return true };
         let key = |load: &[Operation]| (load[0].stage(), load[0].job());
         let start = |load: &[Operation]| self.slots[load[0].cell(shop)].start;
-        let is_free = |load: &&[Operation]| load.iter().all(|&a| last.iter().all(|&b| self.commute(a, b)));
+        let is_free =
+            |load: &&[Operation]| load.iter().all(|&a| last.iter().all(|&b| self.commute(a, b)));
         if self.lists != Lists::InTime {
             return loads.take_while(is_free).all(|load| key(load) < key(last));
         }
@@ -165,7 +170,8 @@ impl Enumeration<'_, '_> {
     /// Whether the order of two operations in the list makes no difference.
     fn commute(&self, one: Operation, other: Operation) -> bool {
         let shop = self.problem.shop;
-        let [mine, theirs] = [one, other].map(|own| shop.stages[own.stage()].needs.of(own.job(), own.machine()));
+        let [mine, theirs] =
+            [one, other].map(|own| shop.stages[own.stage()].needs.of(own.job(), own.machine()));
         let is_related = one.job() == other.job()
             || shop.after.successors(one.job()).iter().any(|arc| arc.0 == other.job());
         one.machine_id(shop) != other.machine_id(shop)
@@ -185,12 +191,18 @@ impl Enumeration<'_, '_> {
             (self.machines[own.machine_id(shop)].0, setup) = (slot.end, setup + slot.setup);
             now = if self.lists == Lists::InTime { slot.start.max(now) } else { 0 };
         }
-        if let Some(own) = self.plan.operations.last().filter(|own| shop.stages[own.stage()].is_oven(own.machine())) {
+        if let Some(own) = self
+            .plan
+            .operations
+            .last()
+            .filter(|own| shop.stages[own.stage()].is_oven(own.machine()))
+        {
             // Others may still join its load.
             self.machines[own.machine_id(shop)].0 = 0;
         }
         for &job in &self.jobs {
-            let firsts = shop.after.predecessors(job).iter().map(|&(first, lag)| self.ends[first] + lag);
+            let firsts =
+                shop.after.predecessors(job).iter().map(|&(first, lag)| self.ends[first] + lag);
             let mut reached = firsts.fold(shop.release[job], Time::max).min(NEVER);
             for (index, stage) in shop.stages.iter().enumerate().filter(|own| own.1.visits(job)) {
                 let cell = Operation::new(job, index, 0).cell(shop);
@@ -200,11 +212,16 @@ impl Enumeration<'_, '_> {
                 } else {
                     for (machine, work) in stage.options(job) {
                         let (free, bound_to_it) = &mut self.machines[stage.ids[machine]];
-                        let from = reached.max(*free).max(stage.ready[machine]).max(now).max(stage.pins.earliest(job));
+                        let from = reached
+                            .max(*free)
+                            .max(stage.ready[machine])
+                            .max(now)
+                            .max(stage.pins.earliest(job));
                         let days = stage.calendars.get(machine);
                         let own = days.map_or((from, from + work), |days| days.process(from, work));
                         (start, end) = (start.min(own.0), end.min(own.1));
-                        *bound_to_it += work * Time::from(stage.choices[job] == 1 && !stage.is_oven(machine));
+                        *bound_to_it +=
+                            work * Time::from(stage.choices[job] == 1 && !stage.is_oven(machine));
                     }
                     breaches.note(start - stage.pins.latest(job));
                 }
@@ -219,6 +236,7 @@ impl Enumeration<'_, '_> {
         }
         let busiest = self.machines.iter().map(|own| own.0.max(now) + own.1).fold(0, Time::max);
         let beyond = busiest - self.ends.iter().copied().fold(0, Time::max);
-        cost + objective.weights.makespan * Cost::from(beyond.max(0)) + objective.penalty(shop, breaches)
+        cost + objective.weights.makespan * Cost::from(beyond.max(0))
+            + objective.penalty(shop, breaches)
     }
 }

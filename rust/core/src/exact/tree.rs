@@ -223,7 +223,8 @@ impl Tree<'_, '_> {
     fn finish_stage(&mut self, node: Node, setups: Time, breaches: Breaches) -> Option<()> {
         let Problem { shop, objective, .. } = self.problem;
         let Some(next) = shop.stages.get(node.stage + 1) else {
-            let cost = objective.cost(shop, &self.hopes, setups) + objective.penalty(shop, breaches);
+            let cost =
+                objective.cost(shop, &self.hopes, setups) + objective.penalty(shop, breaches);
             if self.plan.broken_reservation(shop).is_none() {
                 self.worker.offer(cost, || self.plan.clone());
             }

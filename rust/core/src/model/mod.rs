@@ -136,7 +136,11 @@ impl Shop {
             resources: self.resources.clone(),
             after: self.after.of_jobs(jobs),
             lots,
-            visits: self.stages.iter().map(|s| jobs.iter().filter(|&&job| s.visits(job)).count()).sum(),
+            visits: self
+                .stages
+                .iter()
+                .map(|s| jobs.iter().filter(|&&job| s.visits(job)).count())
+                .sum(),
             relaxation: None,
             ..*self
         }

@@ -123,7 +123,9 @@ impl Stage {
     /// job), and whether it is forbidden. One that is takes no time.
     #[inline(always)]
     pub fn changeover(&self, machine: usize, family: usize, job: usize) -> (Time, bool) {
-        self.setups.as_ref().map_or((0, false), |own| own.changeover(machine, family, own.family[job]))
+        self.setups
+            .as_ref()
+            .map_or((0, false), |own| own.changeover(machine, family, own.family[job]))
     }
 
     /// Whether any changeover is forbidden.

@@ -105,7 +105,8 @@ pub fn carried_forward(
     new.sort_by_key(|&(job, _)| ranks[job]);
     for (job, index) in new {
         let stage = &shop.stages[index];
-        let soonest = stage.options(job).min_by_key(|&(machine, time)| loads[stage.ids[machine]] + time);
+        let soonest =
+            stage.options(job).min_by_key(|&(machine, time)| loads[stage.ids[machine]] + time);
         let Some((machine, time)) = soonest else { continue };
         loads[stage.ids[machine]] += time;
         plan.record(index, job, machine);

@@ -91,7 +91,8 @@ impl<'a> Remainder<'a> {
         let (whole, went, now) = (self.whole, self.went, self.now);
         let mut standings = vec![Standing::default(); whole.machines()];
         for &own in &plan.operations {
-            let (job, index, machine, at) = (own.job(), own.stage(), own.machine(), own.cell(whole));
+            let (job, index, machine, at) =
+                (own.job(), own.stage(), own.machine(), own.cell(whole));
             let has_started = went.has_started(at, self.settled_until);
             if !(has_started || (keeps_setups && went.setup_start[at] < now)) {
                 continue;
@@ -99,7 +100,8 @@ impl<'a> Remainder<'a> {
             let (stage, standing) = (&whole.stages[index], &mut standings[own.machine_id(whole)]);
             if !own.joins {
                 for blocker in std::mem::take(&mut standing.blockers) {
-                    let (job, index, moment) = (blocker.job(), blocker.stage(), went.setup_start[at]);
+                    let (job, index, moment) =
+                        (blocker.job(), blocker.stage(), went.setup_start[at]);
                     self.departures.push((job, index, moment));
                     self.hurry(job, index, moment + whole.stages[index].steps.transfer(job));
                 }
@@ -108,8 +110,12 @@ impl<'a> Remainder<'a> {
                 standing.busy_until = went.end[at];
                 if !has_started {
                     let (begun, calendar) = (went.setup_start[at], stage.calendars.get(machine));
-                    standing.busy_until = calendar.map_or(begun + setup, |days| days.set_up(begun, setup).1);
-                    let crews = self.shop.stages[index].crews.iter_mut().filter(|_| standing.busy_until > now);
+                    standing.busy_until =
+                        calendar.map_or(begun + setup, |days| days.set_up(begun, setup).1);
+                    let crews = self.shop.stages[index]
+                        .crews
+                        .iter_mut()
+                        .filter(|_| standing.busy_until > now);
                     crews.for_each(|crews| crews.hold(1, standing.busy_until));
                 }
             }
@@ -138,14 +144,17 @@ impl<'a> Remainder<'a> {
         own.confine(&confined);
         for (machine, standing) in stage.ids.iter().map(|&id| &standings[id]).enumerate() {
             own.ready[machine] = own.ready[machine].max(standing.busy_until);
-            let is_here = |blocker: &&Operation| (blocker.stage(), blocker.machine()) == (index, machine);
+            let is_here =
+                |blocker: &&Operation| (blocker.stage(), blocker.machine()) == (index, machine);
             let hold = |blocker: &Operation| Hold {
                 job: self.numbers[blocker.job()],
                 machine,
                 transfer: stage.steps.transfer(blocker.job()),
             };
             own.underway.holds.extend(standing.blockers.iter().filter(is_here).map(hold));
-            families.extend(standing.family.map(|family| (machine, (!standing.is_set_up).then_some(family))));
+            families.extend(
+                standing.family.map(|family| (machine, (!standing.is_set_up).then_some(family))),
+            );
         }
         if let Some(setups) = &mut own.setups {
             setups.open_in(stage.machines, &families);
@@ -185,7 +194,8 @@ impl<'a> Remainder<'a> {
     pub fn part_of(&self, whole: &Plan) -> Plan {
         let waiting = whole.operations.iter().filter_map(|own| {
             let number = self.numbers[own.job()];
-            (number != NONE && self.shop.stages[own.stage()].visits(number)).then(|| own.of_job(number))
+            (number != NONE && self.shop.stages[own.stage()].visits(number))
+                .then(|| own.of_job(number))
         });
         Plan { operations: waiting.collect() }
     }
@@ -211,8 +221,8 @@ impl<'a> Remainder<'a> {
         }
         let keeps_setups = self.shop.stages.iter().any(|stage| !stage.underway.reserved.is_empty());
         let rest = Remainder::after(self.whole, &whole, &went, (self.now, NEVER), keeps_setups);
-        let first =
-            Some(rest.part_of(&whole)).filter(|plan| plan.timed_briefly(&rest.shop).stuck.is_none());
+        let first = Some(rest.part_of(&whole))
+            .filter(|plan| plan.timed_briefly(&rest.shop).stuck.is_none());
         let found = (rest.shop.jobs > 0).then(|| search(&rest.shop, first))??;
         rest.add_to(&mut settled, &found, |_| true);
         Some(self.part_of(&settled))
@@ -255,7 +265,8 @@ impl<'a> Remainder<'a> {
 
     /// What `plan` comes to if nothing starts sooner than in a timetable of the whole shop.
     pub fn timed_like(&self, plan: &Plan, whole: &Timetable) -> Timed {
-        let (setup_start, mut start) = (vec![0; self.shop.operations()], vec![0; self.shop.operations()]);
+        let (setup_start, mut start) =
+            (vec![0; self.shop.operations()], vec![0; self.shop.operations()]);
         self.cells().for_each(|(at, own, ..)| start[own] = whole.start[at]);
         let wishes = Wishes { setup_start: &setup_start, start: &start };
         plan.walk_by(&self.shop, Some(&wishes), Patience::full(&self.shop), |_, _| {})

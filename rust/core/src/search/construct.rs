@@ -87,7 +87,8 @@ fn first_plan_with_ties(shop: &Shop, order: &[usize]) -> Result<Plan, Stuck> {
         }
     }
     // One job after another, on machines that can keep its waits.
-    let (mut dispatcher, mut plan, mut ranks) = (Dispatcher::default(), Plan::default(), vec![0; shop.jobs]);
+    let (mut dispatcher, mut plan, mut ranks) =
+        (Dispatcher::default(), Plan::default(), vec![0; shop.jobs]);
     dispatcher.run(shop, order, &Sparing(shop), &mut plan);
     dispatcher.stuck.map_or(Ok(()), Err)?;
     shop.after.in_order(order).into_iter().enumerate().for_each(|(rank, job)| ranks[job] = rank);
@@ -111,10 +112,12 @@ fn pressing_first(shop: &Shop, mut order: Vec<usize>, by_deadline: bool) -> Vec<
     let mut keys = vec![(NEVER, 0); shop.jobs];
     for (rank, &job) in order.iter().enumerate() {
         let latest = shop.stages.iter().map(|stage| stage.pins.latest(job));
-        keys[job] = (if by_deadline { latest.fold(shop.deadline(job), Time::min) } else { NEVER }, rank);
+        keys[job] =
+            (if by_deadline { latest.fold(shop.deadline(job), Time::min) } else { NEVER }, rank);
     }
     for job in shop.after.in_order(&order).into_iter().rev() {
-        keys[job] = shop.after.successors(job).iter().map(|arc| keys[arc.0]).fold(keys[job], Ord::min);
+        keys[job] =
+            shop.after.successors(job).iter().map(|arc| keys[arc.0]).fold(keys[job], Ord::min);
     }
     order.sort_by_key(|&job| keys[job]);
     order

@@ -17,7 +17,6 @@ mod tour;
 use crate::budget::{Span, Worker};
 use crate::{Part, Plan};
 pub(crate) use lists::steady::{Held, Steady};
-pub(crate) use exchange::tune;
 pub(crate) use problem::Problem;
 pub(crate) use relaxed::Relaxed;
 

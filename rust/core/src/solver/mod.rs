@@ -140,7 +140,8 @@ fn conclude(
     }
     let (plan, last, history) = team.finish((shop, objective), observer);
     let stuck = (last.cost == INFEASIBLE).then(|| stuck.or(plan.timed(shop).stuck));
-    let stuck = stuck.flatten().map(|stuck| Stuck { is_certain: last.bound == INFEASIBLE, ..stuck });
+    let stuck =
+        stuck.flatten().map(|stuck| Stuck { is_certain: last.bound == INFEASIBLE, ..stuck });
     stuck.map_or(Ok(Outcome { plan, last, history }), Err)
 }
 
@@ -159,9 +160,11 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
     let mut length = first_round_nanos(shop);
     let longest =
         length.saturating_mul(LONGEST_ROUND * if shop.is_tied() { SLOWER_WHEN_TIED } else { 1 });
+    // The general search needs long runs to cool, and so gets fewer rounds.
+    let growth = if problem.is_exactly_additive() { GROWTH } else { 2 * GROWTH };
     if !problem.is_exactly_additive() {
         // There must be rounds enough to learn which neighbourhood earns.
-        length = length.min(team.board.remaining() / crate::search::tune("R0", 30.0) as u64).max(1);
+        length = length.min(team.board.remaining() / 30).max(1);
     }
     let mut portfolio = Portfolio::new(problem);
     let bounding = Mutex::new(Bounding::new(problem));
@@ -173,7 +176,7 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
         if board.is_over() || board.remaining() == 0 || !board.has_time_for(step) {
             return;
         }
-        let next = length.saturating_mul(crate::search::tune("GROW", 4.0) as u64).min(longest);
+        let next = length.saturating_mul(growth).min(longest);
         if board.remaining() < length.saturating_add(next) {
             length = board.remaining();
         }

@@ -74,8 +74,7 @@ impl<'a> Portfolio<'a> {
         let total_earned: f64 = self.earned.iter().sum();
         let claims: [f64; COUNT] = std::array::from_fn(|at| {
             let part = NEIGHBOURHOODS[at].part();
-            let problem = problems[at]
-                .filter(|problem| problem.uses(part) && can_begin(part));
+            let problem = problems[at].filter(|problem| problem.uses(part) && can_begin(part));
             let record = if total_earned > 0.0 { self.earned[at] / total_earned } else { 0.0 };
             problem.map_or(0.0, |problem| {
                 NEIGHBOURHOODS[at].prior_weight(problem) * (BENEFIT_OF_DOUBT + record)
@@ -93,12 +92,8 @@ impl<'a> Portfolio<'a> {
             };
             let span = worker.part(span, claims[at] / claims[at..].iter().sum::<f64>());
             let before = worker.cost;
-            let found = NEIGHBOURHOODS[at].improve(
-                problem,
-                worker,
-                Run { span, reheat, number },
-                &plan,
-            );
+            let found =
+                NEIGHBOURHOODS[at].improve(problem, worker, Run { span, reheat, number }, &plan);
             if before < INFEASIBLE / 2 {
                 gains[at] = as_float(before - worker.cost);
             }

@@ -116,11 +116,13 @@ pub fn replan(
     };
     let (moved, stages) = (anchor.moves(&rest.shop, &outcome.plan), shop.stages.len());
     let in_whole = |&cell: &usize| (rest.job(cell / stages), cell % stages);
-    let (mut moves, mut thawed) = (moved.cells.iter().map(in_whole).collect::<Vec<_>>(), moved.thawed);
+    let (mut moves, mut thawed) =
+        (moved.cells.iter().map(in_whole).collect::<Vec<_>>(), moved.thawed);
     let mut unmoved = rank_in_whole(shop, objective, &rest, &rest.part_of(&plan));
     let mut rank = (timed.breaches, cost);
     if let Some((kept, its)) = kept {
-        let its_cost = objective.cost_of_any(shop, &kept.job_ends(shop), rest.past_setup + its.setup);
+        let its_cost =
+            objective.cost_of_any(shop, &kept.job_ends(shop), rest.past_setup + its.setup);
         let its_rank = (its.breaches, its_cost);
         if its_rank < rank || (its_rank == rank && plan == old) {
             (table, cost, rank, moves, thawed) = (kept.clone(), its_cost, its_rank, Vec::new(), 0);

@@ -24,7 +24,8 @@ const FOR_PORTFOLIO: f64 = 0.75;
 
 /// The plan without its machines that will be gone.
 fn without_lost_machines(shop: &Shop, mut plan: Plan) -> Plan {
-    let lost = plan.operations.iter_mut().filter(|own| shop.stages[own.stage()].loses(own.machine()));
+    let lost =
+        plan.operations.iter_mut().filter(|own| shop.stages[own.stage()].loses(own.machine()));
     lost.for_each(|own| *own = own.on(NONE));
     plan
 }

@@ -62,17 +62,20 @@ impl<'a> Draft<'a> {
     /// The operation joins the machine's latest load if it says so, or if it `may_join` and is in time.
     pub fn offer(&mut self, mut operation: Operation, may_join: bool) -> Offer {
         let (shop, job, at) = (self.shop, operation.job(), operation.machine());
-        let (stage, arrival) = (&shop.stages[operation.stage()], self.arrival(job, operation.stage()));
+        let (stage, arrival) =
+            (&shop.stages[operation.stage()], self.arrival(job, operation.stage()));
         let (machine, work) = (&self.machines[stage.ids[at]], stage.time(job, at));
         self.needs.clear();
         stage.needs.add_to(&mut self.needs, job, at);
-        let supplied = self.needs.iter().map(|need| self.resources[need.resource].free_for(need.amount));
+        let supplied =
+            self.needs.iter().map(|need| self.resources[need.resource].free_for(need.amount));
         let supplied = supplied.fold(0, Time::max);
         let is_in_time = arrival <= machine.slot.start
             && supplied <= machine.slot.setup_start
             && work <= machine.work
             && machine.slot.start <= stage.pins.latest(job);
-        operation.joins = (operation.joins || (may_join && is_in_time)) && machine.batch.admits(shop, operation);
+        operation.joins =
+            (operation.joins || (may_join && is_in_time)) && machine.batch.admits(shop, operation);
         if operation.joins {
             let end = machine.slot.end.max(arrival + work);
             let slot = Slot { setup: 0, end, ..machine.slot };
@@ -116,7 +119,9 @@ impl<'a> Draft<'a> {
         }
         self.needs.clear();
         stage.needs.add_to(&mut self.needs, job, operation.machine());
-        self.needs.iter().for_each(|need| self.resources[need.resource].hold(need.amount, slot.end));
+        self.needs
+            .iter()
+            .for_each(|need| self.resources[need.resource].hold(need.amount, slot.end));
         if let Some(crews) = self.crews[operation.stage()].as_mut().filter(|_| slot.setup > 0) {
             crews.hold(1, slot.setup_end);
         }

@@ -132,8 +132,10 @@ impl Network {
         }
         for stage in &shop.stages {
             for hold in &stage.underway.holds {
-                let (from, to) = (self.extremes[hold.job][0].0, self.ends[stage.ids[hold.machine]].0);
-                let is_next = || (0..self.loads[from].stage).all(|at| !shop.stages[at].visits(hold.job));
+                let (from, to) =
+                    (self.extremes[hold.job][0].0, self.ends[stage.ids[hold.machine]].0);
+                let is_next =
+                    || (0..self.loads[from].stage).all(|at| !shop.stages[at].visits(hold.job));
                 if from != NONE && to != NONE && is_next() {
                     self.arcs_in.all.push(Arc { from, to, lag: -hold.transfer, is_hold: true });
                 }
@@ -155,7 +157,8 @@ impl Network {
         batches.iter_mut().for_each(Batch::close);
         for &own in &plan.operations {
             let (job, machine, stage) = (own.job(), own.machine(), &shop.stages[own.stage()]);
-            let ((first, tail), batch) = (&mut ends[stage.ids[machine]], &mut batches[stage.ids[machine]]);
+            let ((first, tail), batch) =
+                (&mut ends[stage.ids[machine]], &mut batches[stage.ids[machine]]);
             let (work, earliest) = (stage.time(job, machine), stage.pins.earliest(job));
             let mut load = visits.get(*tail).map_or(NONE, |last| last.load);
             if own.joins {
@@ -199,7 +202,8 @@ impl Network {
             for (stage, &visit) in shop.stages.iter().zip(route) {
                 let Some(&Visit { load, .. }) = self.visits.get(visit) else {
                     if stage.visits(job) {
-                        gap = Some(stage.onward::<true>(job, gap.unwrap_or(0) + stage.fastest[job]));
+                        gap =
+                            Some(stage.onward::<true>(job, gap.unwrap_or(0) + stage.fastest[job]));
                     }
                     continue;
                 };

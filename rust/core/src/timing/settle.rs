@@ -109,7 +109,8 @@ impl Network {
                 return Ok(());
             }
             self.rank(shop, &mut order);
-            let is_linear = self.claims.all.is_empty() && shop.stages.iter().all(|stage| stage.calendars.is_empty());
+            let is_linear = self.claims.all.is_empty()
+                && shop.stages.iter().all(|stage| stage.calendars.is_empty());
             for admitted in 0..count {
                 let (mut first, mut reach, mut passes, mut spent) = (admitted, admitted, 0, 0);
                 while first <= admitted {
@@ -249,7 +250,8 @@ impl Network {
                 }
                 stack.extend(self.arcs_in.of(at).iter().map(|arc| (arc.from, false)));
                 stack.push((load.before, false));
-                let rivals = self.claims.of(at).iter().filter_map(|own| self.claims.all.get(own.previous));
+                let rivals =
+                    self.claims.of(at).iter().filter_map(|own| self.claims.all.get(own.previous));
                 stack.extend(rivals.map(|claim| (claim.load, false)));
             }
         }

@@ -23,7 +23,8 @@ impl Timed {
         match self.stuck {
             Some(_) => INFEASIBLE,
             None => {
-                objective.cost(shop, &self.ends, self.setup) + objective.penalty(shop, self.breaches)
+                objective.cost(shop, &self.ends, self.setup)
+                    + objective.penalty(shop, self.breaches)
             }
         }
     }
@@ -68,7 +69,8 @@ impl Timer {
             floors.iter_mut().zip(&shop.stages).for_each(|(own, stage)| own.reset::<true>(stage));
             for &own in &plan.operations {
                 let (stage, floor) = (&shop.stages[own.stage()], &mut floors[own.stage()]);
-                let slot = floor.place::<true>(stage, own.job(), own.machine(), timed.ends[own.job()]);
+                let slot =
+                    floor.place::<true>(stage, own.job(), own.machine(), timed.ends[own.job()]);
                 note(timed, own, slot);
             }
             self.work += 14 * plan.operations.len() as u64;
@@ -82,10 +84,17 @@ impl Timer {
             if timed.stuck.is_some() {
                 return timed;
             }
-            plan.operations.iter().zip(network.slots()).for_each(|(&own, slot)| note(timed, own, slot));
+            plan.operations
+                .iter()
+                .zip(network.slots())
+                .for_each(|(&own, slot)| note(timed, own, slot));
             timed.breaches = network.breaches(shop);
         }
-        timed.ends.iter().zip(&shop.deadline).for_each(|(end, last)| timed.breaches.note(end - last));
+        timed
+            .ends
+            .iter()
+            .zip(&shop.deadline)
+            .for_each(|(end, last)| timed.breaches.note(end - last));
         let missing = plan.missing(shop).next().map(|(job, stage)| Operation::new(job, stage, 0));
         timed.stuck = timed.stuck.or(plan.broken_reservation(shop).or(missing).map(Stuck::at));
         timed
@@ -96,7 +105,9 @@ impl Timer {
         self.passed.clear();
         self.passed.resize(shop.jobs, 0);
         let mut operations = plan.operations.iter();
-        operations.all(|own| std::mem::replace(&mut self.passed[own.job()], own.stage() + 1) <= own.stage())
+        operations.all(|own| {
+            std::mem::replace(&mut self.passed[own.job()], own.stage() + 1) <= own.stage()
+        })
     }
 
     /// The nominal nanoseconds spent since the last call.

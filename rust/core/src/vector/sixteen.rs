@@ -22,7 +22,8 @@ pub(crate) struct Sixteen<V>([V; 2]);
 #[derive(Clone, Copy)]
 pub(crate) struct SixteenFloats<V: Eight>([V::Floats; 2]);
 
-const BITS: Row = Row([1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768]);
+const BITS: Row =
+    Row([1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768]);
 
 macro_rules! by_halves {
     ($($name:ident),+) => {$(
@@ -80,7 +81,10 @@ impl<V: Eight> Sixteen<V> {
             return Self([V::look_up(table, self.0[0]), V::look_up(table, self.0[1])]);
         }
         let (low, high) = (V::load(&table[..8]), V::load(&table[8..16]));
-        let (lows, highs) = ([low.pick(self.0[0]), low.pick(self.0[1])], [high.pick(self.0[0]), high.pick(self.0[1])]);
+        let (lows, highs) = (
+            [low.pick(self.0[0]), low.pick(self.0[1])],
+            [high.pick(self.0[0]), high.pick(self.0[1])],
+        );
         self.lt(Self::splat(8)).select(Self(lows), Self(highs))
     }
 

@@ -12,8 +12,9 @@ fn no_job_pays_less_or_ends_sooner_than_some_route_of_the_certificate() {
     for seed in 0..400 {
         let (shop, random) = (shop(seed, Kind::real(4)), &mut Random::new(seed, 1));
         let (plan, mut operations) = (dispatched(&shop, random).0, Vec::new());
-        let timed = plan
-            .walk(&shop, |own, slot| operations.push((own.stage(), own.job(), own.machine(), slot)));
+        let timed = plan.walk(&shop, |own, slot| {
+            operations.push((own.stage(), own.job(), own.machine(), slot))
+        });
         let Some(&last) = timed.ends.iter().max().filter(|_| timed.stuck.is_none()) else {
             continue;
         };
@@ -37,7 +38,9 @@ fn no_job_pays_less_or_ends_sooner_than_some_route_of_the_certificate() {
             };
             let rest = analysis.makespan.stages[index].least_setup_after(job, machine);
             let part = stage.ovens.as_ref().and_then(|ovens| {
-                let shares = plan.in_stage(index).any(|other| ovens.size[other.job()] <= ovens.room_beside(job, machine));
+                let shares = plan
+                    .in_stage(index)
+                    .any(|other| ovens.size[other.job()] <= ovens.room_beside(job, machine));
                 Some(ovens.size[job] as f64 / ovens.capacity(machine).filter(|_| shares)? as f64)
             });
             let price = part.unwrap_or(1.0) * (from..to + rest).map(price).sum::<f64>();

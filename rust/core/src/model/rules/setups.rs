@@ -50,10 +50,12 @@ fn admit(scale: &mut Scale, index: usize, spec: &StageSpec) -> Result<(), InputE
 
 fn apply(stage: &mut Stage, site: &mut Site) -> Result<(), InputError> {
     let (spec, scale) = (site.spec(), site.scale);
-    let (between, initial) = (scale.table(spec.setup, FORBIDDEN), scale.table(spec.initial_setup, FORBIDDEN));
+    let (between, initial) =
+        (scale.table(spec.setup, FORBIDDEN), scale.table(spec.initial_setup, FORBIDDEN));
     let stride = |table: &[Time], size: usize| if table.len() > size { size } else { 0 };
     let entries = between.iter().chain(&initial);
-    let (least, longest) = entries.fold((0, 0), |(least, most), &own| (own.min(least), own.max(most)));
+    let (least, longest) =
+        entries.fold((0, 0), |(least, most), &own| (own.min(least), own.max(most)));
     let has_tables = |own: &StageSpec| !(own.setup.is_empty() && own.initial_setup.is_empty());
     if site.shop.stages.iter().any(has_tables) {
         stage.family = families(spec, site.shop.jobs);

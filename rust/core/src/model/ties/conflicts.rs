@@ -75,7 +75,8 @@ impl Shop {
         for pin in pinned {
             let stage = &self.stages[pin.stage];
             let clash = |other: usize, what: &str| {
-                let cause = format!("its pin collides with that of {{job {other}}}, {what}; move one");
+                let cause =
+                    format!("its pin collides with that of {{job {other}}}, {what}; move one");
                 Some(InputError::at(pin.job, pin.stage, cause))
             };
             let (ovens, own) = (stage.ovens.as_ref(), &mut latest[stage.ids[pin.machine]]);
@@ -88,7 +89,8 @@ impl Shop {
                 }
             }
             *own = Some((pin, room));
-            for need in stage.needs.of(pin.job, pin.machine).iter().filter(|_| pin.end > pin.start) {
+            for need in stage.needs.of(pin.job, pin.machine).iter().filter(|_| pin.end > pin.start)
+            {
                 let (resource, holder) = &mut resources[need.resource];
                 if resource.free_for(need.amount) > pin.start {
                     return clash(*holder, &format!("over {{resource {}}}", need.resource));

@@ -32,7 +32,8 @@ impl Precedence {
 
     /// Each row has the first job, the one that follows, and the lag.
     pub(super) fn read(jobs: usize, rows: &[[f64; 3]], scale: &Scale) -> Result<Self, InputError> {
-        let arc = |row: &[f64; 3]| Ok((index(row[0], jobs)?, index(row[1], jobs)?, scale.ticks(row[2])));
+        let arc =
+            |row: &[f64; 3]| Ok((index(row[0], jobs)?, index(row[1], jobs)?, scale.ticks(row[2])));
         let arcs = rows.iter().map(arc).collect::<Result<Vec<_>, InputError>>()?;
         let all = Self::new(jobs, arcs.into_iter());
         all.circle().map_or(Ok(all), |circle| {

@@ -50,7 +50,21 @@ impl<'a> Editor<'a> {
         let (parts, added, links, packer, legs, merged) = Default::default();
         let (part_of, stations) = (vec![NIL; layout.legs.len()], vec![0; layout.ops.len()]);
         let places = vec![(0, NIL, NIL); layout.ops.len() + 1];
-        Self { shop, layout, first: 0, end: 0, parts, part_of, stations, places, added, links, packer, legs, merged }
+        Self {
+            shop,
+            layout,
+            first: 0,
+            end: 0,
+            parts,
+            part_of,
+            stations,
+            places,
+            added,
+            links,
+            packer,
+            legs,
+            merged,
+        }
     }
 
     #[inline(always)]
@@ -60,7 +74,9 @@ impl<'a> Editor<'a> {
 
     #[inline(always)]
     fn key(&self, list: &List, leg: u32) -> u32 {
-        self.parts.get(self.part_of[leg as usize] as usize).map_or_else(|| 2 * self.head(list, leg) + 1, |part| part.key)
+        self.parts
+            .get(self.part_of[leg as usize] as usize)
+            .map_or_else(|| 2 * self.head(list, leg) + 1, |part| part.key)
     }
 
     /// Makes the leg a part, where it is unless it is one already.
@@ -98,18 +114,26 @@ impl<'a> Editor<'a> {
         let job = layout.legs[leg as usize].job as usize;
         let route = &layout.routes[job];
         // Parts with one key are listed by section, and before a task that is left as it is.
-        if leg > route.start && self.key(list, leg - 1) + u32::from(self.part_of[leg as usize - 1] == NIL) > key {
+        if leg > route.start
+            && self.key(list, leg - 1) + u32::from(self.part_of[leg as usize - 1] == NIL) > key
+        {
             self.put(list, leg - 1, key, rank)?;
         }
         if leg + 1 < route.end && self.key(list, leg + 1) < key {
             self.put(list, leg + 1, key, rank)?;
         }
-        if self.shop.after.is_empty() { Some(()) } else { self.keep_precedence(list, leg, key, rank) }
+        if self.shop.after.is_empty() {
+            Some(())
+        } else {
+            self.keep_precedence(list, leg, key, rank)
+        }
     }
 
     fn keep_precedence(&mut self, list: &List, leg: u32, key: u32, rank: u16) -> Option<()> {
         let (layout, job) = (self.layout, self.layout.legs[leg as usize].job as usize);
-        for &(first, _) in self.shop.after.predecessors(job).iter().filter(|_| leg == layout.routes[job].start) {
+        for &(first, _) in
+            self.shop.after.predecessors(job).iter().filter(|_| leg == layout.routes[job].start)
+        {
             let last = layout.routes[first].end - 1;
             if self.key(list, last) >= key {
                 let before = list.steps.get((key.checked_sub(1)? / 2) as usize)?;
@@ -118,7 +142,9 @@ impl<'a> Editor<'a> {
                 self.put(list, last, 2 * head, rank)?;
             }
         }
-        for &(then, _) in self.shop.after.successors(job).iter().filter(|_| leg + 1 == layout.routes[job].end) {
+        for &(then, _) in
+            self.shop.after.successors(job).iter().filter(|_| leg + 1 == layout.routes[job].end)
+        {
             if self.key(list, layout.routes[then].start) <= key {
                 let task = list.steps.get(key as usize / 2)?.task;
                 self.put(list, layout.routes[then].start, 2 * (key / 2 + u32::from(task)), rank)?;
@@ -140,14 +166,23 @@ impl<'a> Editor<'a> {
         for at in 0..self.parts.len() {
             let Part { key, section, leg, .. } = self.parts[at];
             if layout.legs[leg as usize].has_ovens {
-                let joined = list.steps.get(key as usize / 2).filter(|step| key % 2 == 1 && layout.leg_of(step.op).section == section);
+                let joined = list
+                    .steps
+                    .get(key as usize / 2)
+                    .filter(|step| key % 2 == 1 && layout.leg_of(step.op).section == section);
                 for head in [self.head(list, leg)].into_iter().chain(joined.map(|_| key / 2)) {
-                    list.task_at(head).iter().for_each(|step| _ = self.lift(list, layout.op(step.op).leg));
+                    list.task_at(head)
+                        .iter()
+                        .for_each(|step| _ = self.lift(list, layout.op(step.op).leg));
                 }
             }
         }
-        self.parts.sort_unstable_by_key(|part| u64::from(part.key) << 32 | u64::from(part.section) << 16 | u64::from(part.rank));
-        for group in self.parts.chunk_by(|one, next| (one.key, one.section) == (next.key, next.section)) {
+        self.parts.sort_unstable_by_key(|part| {
+            u64::from(part.key) << 32 | u64::from(part.section) << 16 | u64::from(part.rank)
+        });
+        for group in
+            self.parts.chunk_by(|one, next| (one.key, one.section) == (next.key, next.section))
+        {
             let (place, from) = (group[0].key / 2, self.added.len());
             for part in group {
                 for op in layout.legs[part.leg as usize].ops.clone() {
@@ -159,16 +194,25 @@ impl<'a> Editor<'a> {
             if group.len() > 1 && layout.legs[group[0].leg as usize].has_ovens {
                 for op in layout.legs[group[0].leg as usize].ops.clone() {
                     // The others must know which oven to join it in.
-                    let is_oven = self.shop.stages[usize::from(layout.op(op).stage)].ovens.is_some();
+                    let is_oven =
+                        self.shop.stages[usize::from(layout.op(op).stage)].ovens.is_some();
                     if is_oven && self.stations[op as usize] == OPEN {
                         self.stations[op as usize] = list.step_of(op).station;
                     }
                 }
                 self.legs.clear();
                 self.legs.extend(group.iter().map(|part| part.leg));
-                self.packer.pack((self.shop, layout), &self.legs, &self.stations, lanes, &mut self.added);
+                self.packer.pack(
+                    (self.shop, layout),
+                    &self.legs,
+                    &self.stations,
+                    lanes,
+                    &mut self.added,
+                );
             } else {
-                group.iter().for_each(|part| self.added.extend(lone_steps(layout, part.leg, &self.stations, lanes)));
+                group.iter().for_each(|part| {
+                    self.added.extend(lone_steps(layout, part.leg, &self.stations, lanes))
+                });
             }
             let (_, first, last) = &mut self.places[place as usize];
             *self.links.get_mut(*last as usize).unwrap_or(first) = from as u32;
@@ -182,7 +226,8 @@ impl<'a> Editor<'a> {
 
     /// Merges the lanes' changes. Returns the place from which on all lanes are as the list.
     pub fn merge(&mut self, list: &List) -> usize {
-        let (first, end) = (self.first as usize, std::mem::take(&mut self.end).max(self.first) as usize);
+        let (first, end) =
+            (self.first as usize, std::mem::take(&mut self.end).max(self.first) as usize);
         self.merged.clear();
         for place in first..=end {
             let (absent, mut next, _) = std::mem::replace(&mut self.places[place], (0, NIL, NIL));

@@ -62,7 +62,12 @@ pub(super) struct Floor {
 impl Floor {
     pub fn new(layout: &Layout) -> Self {
         let machine = |&ready: &i32| Machine { free: Row([ready; 16]), family: Row::default() };
-        let marks = |&gap: &u32| Marks { family: 0, gap, open_until: layout.gaps[gap as usize].from - 1, blockers: 0 };
+        let marks = |&gap: &u32| Marks {
+            family: 0,
+            gap,
+            open_until: layout.gaps[gap as usize].from - 1,
+            blockers: 0,
+        };
         Self {
             machines: layout.ready.iter().map(machine).collect(),
             marks: layout.first_gaps.iter().map(marks).collect(),

@@ -20,7 +20,12 @@ impl Gap {
 }
 
 /// The gaps within a span, in units of `tick`. `None` if there are more than `room`.
-pub(super) fn gaps_of(calendar: &Calendar, span: Range<Time>, tick: Time, room: usize) -> Option<Vec<Gap>> {
+pub(super) fn gaps_of(
+    calendar: &Calendar,
+    span: Range<Time>,
+    tick: Time,
+    room: usize,
+) -> Option<Vec<Gap>> {
     let (mut gaps, mut moment) = (Vec::new(), span.start);
     while moment < span.end {
         let (opens, closes) = calendar.window(moment);
@@ -30,7 +35,8 @@ pub(super) fn gaps_of(calendar: &Calendar, span: Range<Time>, tick: Time, room: 
         }
         let (runs, stops) = calendar.running_window(moment);
         let (to, stops_work) = if runs > moment { (runs, true) } else { (stops.min(opens), false) };
-        let [from, until] = [moment + tick - 1, to].map(|time| (time / tick).min(FAR.into()) as i32);
+        let [from, until] =
+            [moment + tick - 1, to].map(|time| (time / tick).min(FAR.into()) as i32);
         gaps.extend((from < until).then_some(Gap { from, to: until, stops_work }));
         (gaps.len() < room).then_some(())?;
         moment = to;
@@ -76,7 +82,12 @@ pub(super) fn through<V: Eight>(
 
 /// Work that pauses ends at `end` or later just if it may begin no sooner than this.
 #[inline(always)]
-pub(super) fn earliest_to_end_from<V: Eight>(gaps: &[Gap], end: Sixteen<V>, work: i32, mask: Sixteen<V>) -> Sixteen<V> {
+pub(super) fn earliest_to_end_from<V: Eight>(
+    gaps: &[Gap],
+    end: Sixteen<V>,
+    work: i32,
+    mask: Sixteen<V>,
+) -> Sixteen<V> {
     let (mut last_tick, mut passed) = (end.sub(Sixteen::splat(1)), 0);
     while Sixteen::splat(gaps[passed].from).lt(end).and(mask).any() {
         passed += 1;

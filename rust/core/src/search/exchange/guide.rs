@@ -5,7 +5,6 @@
 
 use super::floor::Totals;
 use super::layout::{Layout, Order};
-use super::tune;
 use crate::as_float;
 use crate::search::Problem;
 use crate::vector::{Eight, Row, Sixteen, SixteenFloats};
@@ -59,8 +58,6 @@ pub(super) struct Guide<'a> {
     end: f32,
     /// The makespan, and the greatest tardiness.
     peaks: [Peak; 2],
-    /// How much of a peak's rate is for the peak itself, and not for the zone.
-    sharpness: f32,
     /// A late order's cost rises to its full over so many ticks.
     ramp: i32,
     /// For a tick by which a limit is missed. A breach costs as a typical operation's worth of those.
@@ -89,9 +86,9 @@ impl<'a> Guide<'a> {
             tardy: rate(w.tardy_jobs) / tick as f32,
             flow: rate(w.total_flow_time),
             setup: rate(w.total_setup),
-            end: tune("END", WEIGHT_OF_MEAN_END) as f32 * rate(w.makespan + w.max_tardiness) / layout.orders.len() as f32,
+            end: WEIGHT_OF_MEAN_END as f32 * rate(w.makespan + w.max_tardiness)
+                / layout.orders.len() as f32,
             peaks: [peak(w.makespan), peak(w.max_tardiness)],
-            sharpness: tune("SHARP", 0.0) as f32,
             ramp: 1,
             breach_price: 1.0,
             open: Vec::new(),
@@ -113,7 +110,8 @@ impl<'a> Guide<'a> {
                     + f64::from(self.tardy) * f64::from(late > 0.0)
                     + f64::from(self.flow) * (end - f64::from(order.release)))
         };
-        self.sums = self.layout.orders.iter().map(cost).sum::<f64>() + f64::from(self.setup) * setup;
+        self.sums =
+            self.layout.orders.iter().map(cost).sum::<f64>() + f64::from(self.setup) * setup;
     }
 
     /// Puts each zone, `depth` typical operations deep, below its peak, with slopes that add up to its rate.
@@ -121,10 +119,14 @@ impl<'a> Guide<'a> {
         let depth = (depth * f64::from(self.unit)) as i32 + 1;
         self.ramp = depth + 1;
         for (by_due, peak) in self.peaks.iter_mut().enumerate().filter(|own| own.1.rate > 0.0) {
-            let values = self.layout.orders.iter().map(|own| end_in_first_lane(own, ends).saturating_sub(own.due * by_due as i32));
+            let values =
+                self.layout.orders.iter().map(|own| {
+                    end_in_first_lane(own, ends).saturating_sub(own.due * by_due as i32)
+                });
             peak.zone_from = values.clone().fold(0, i32::max) - depth;
-            let inside: f32 = values.map(|value| value.saturating_sub(peak.zone_from).max(0) as f32).sum();
-            peak.curvature = 0.5 * (1.0 - self.sharpness) * peak.rate / inside.max(depth as f32);
+            let inside: f32 =
+                values.map(|value| value.saturating_sub(peak.zone_from).max(0) as f32).sum();
+            peak.curvature = 0.5 * peak.rate / inside.max(depth as f32);
         }
     }
 
@@ -146,7 +148,8 @@ impl<'a> Guide<'a> {
     /// Prices some `orders`, or else all that are open.
     #[inline(always)]
     pub fn price<V: Eight>(&mut self, ends: &[Row], totals: &Totals, orders: Option<&[u32]>) {
-        let (zero, splat, none) = (Sixteen::<V>::ZERO, Sixteen::<V>::splat, SixteenFloats::<V>::splat(0.0));
+        let (zero, splat, none) =
+            (Sixteen::<V>::ZERO, Sixteen::<V>::splat, SixteenFloats::<V>::splat(0.0));
         let mut sums = none.plus(self.setup, Sixteen::load(&totals.setup).beside_first());
         let (mut smooth, mut delays) = (SixteenFloats::load(&totals.priced_work), none);
         let mut greatest = [splat(self.peaks[0].settled), splat(self.peaks[1].settled)];
@@ -165,10 +168,12 @@ impl<'a> Guide<'a> {
                 sums = sums.plus(self.tardiness * order.weight, late.max(zero).beside_first());
             }
             if self.tardy > 0.0 {
-                let (rate, is_late) = (self.tardy * order.weight, zero.lt(late).and(splat(1)).beside_first());
+                let (rate, is_late) =
+                    (self.tardy * order.weight, zero.lt(late).and(splat(1)).beside_first());
                 let ramp = late.max(zero).min(splat(self.ramp)).beside_first();
                 sums = sums.plus(rate, is_late);
-                smooth = smooth.plus(0.5 * rate / self.ramp as f32, ramp).plus(-0.5 * rate, is_late);
+                smooth =
+                    smooth.plus(0.5 * rate / self.ramp as f32, ramp).plus(-0.5 * rate, is_late);
             }
             for (at, value) in [(0, end), (1, late)] {
                 let peak = &self.peaks[at];
@@ -184,14 +189,13 @@ impl<'a> Guide<'a> {
         let (mut breaches, mut excess) = (Sixteen::load(&totals.forbidden), zero);
         for &(row, latest) in &self.layout.limits {
             let late = Sixteen::load(&ends[row]).sub(splat(latest)).max(zero);
-            (breaches, excess) = (breaches.sub(zero.lt(late)), excess.add(late).min(splat(1 << 30)));
+            (breaches, excess) =
+                (breaches.sub(zero.lt(late)), excess.add(late).min(splat(1 << 30)));
         }
         let (prices, faults) = (&mut self.prices, Sixteen::load(&totals.faults));
-        let mut guide = sums.add(smooth).add(delays.mul(SixteenFloats::splat(self.end)));
-        for at in 0..2 {
-            guide = guide.plus(self.sharpness * self.peaks[at].rate, greatest[at].beside_first());
-            greatest[at].store(&mut prices.peaks[at]);
-        }
+        let guide = sums.add(smooth).add(delays.mul(SixteenFloats::splat(self.end)));
+        greatest[0].store(&mut prices.peaks[0]);
+        greatest[1].store(&mut prices.peaks[1]);
         guide
             .plus(self.breach_price * self.unit, breaches.beside_first())
             .plus(self.breach_price, excess.beside_first())

@@ -20,7 +20,7 @@ pub(super) const NIL: u32 = u32::MAX;
 /// The most entries in any one table.
 const MOST_ENTRIES: usize = 4_000_000;
 /// How much the priced work on the machines counts in the guide.
-const WEIGHT_OF_WORK: f64 = 0.35;
+const WEIGHT_OF_WORK: f64 = 0.45;
 
 /// An operation. Those of a job are numbered in a row.
 #[derive(Clone, Copy, Default)]
@@ -160,7 +160,8 @@ fn reach(shop: &Shop) -> Time {
     let (mut draft, mut last) = (Draft::new(shop), 0);
     for job in shop.after.in_order(&(0..shop.jobs).collect::<Vec<_>>()) {
         for stage in 0..shop.stages.len() {
-            let soonest = draft.best_offer((job, stage), true, |own| SoonestEnd.score((0, 0), 0, own.slot));
+            let soonest =
+                draft.best_offer((job, stage), true, |own| SoonestEnd.score((0, 0), 0, own.slot));
             if let Some((_, offer)) = soonest {
                 draft.book(offer);
                 last = offer.slot.end.max(last);
@@ -178,7 +179,8 @@ impl Layout {
     pub(crate) fn fits(shop: &Shop) -> bool {
         let side = |stage: &Stage| stage.setups.as_ref().map_or(0, |setups| setups.families + 1);
         let setups: usize = shop.stages.iter().map(|s| setup_tables(s) * side(s).pow(2)).sum();
-        shop.machines() < usize::from(u16::MAX) && setups.max(4 * shop.jobs * shop.machines()) <= MOST_ENTRIES
+        shop.machines() < usize::from(u16::MAX)
+            && setups.max(4 * shop.jobs * shop.machines()) <= MOST_ENTRIES
     }
 
     /// With `whole_jobs`, each job is one leg, so that all stages take the jobs in one order.
@@ -216,8 +218,11 @@ impl Layout {
             for machine in 0..stage.machines {
                 if let Some(own) = stage.setups.as_ref().filter(|_| machine < tables) {
                     setups = self.setups.len() as u32;
-                    for (to, from) in (0..width).flat_map(|to| (0..width).map(move |from| (to, from))) {
-                        let (time, is_forbidden) = own.changeover(machine, from.wrapping_sub(1), to.max(1) - 1);
+                    for (to, from) in
+                        (0..width).flat_map(|to| (0..width).map(move |from| (to, from)))
+                    {
+                        let (time, is_forbidden) =
+                            own.changeover(machine, from.wrapping_sub(1), to.max(1) - 1);
                         self.setups.push(if is_forbidden { -1 } else { self.ticks(time) });
                     }
                 }
@@ -250,8 +255,14 @@ impl Layout {
                 self.add_operation(problem, (job, index), before.replace(index), units);
             }
             let has_ovens = shop.stages[section].iter().any(|stage| stage.ovens.is_some());
-            let leg = Leg { ops: first..self.ops.len() as u32, job: job as u32, section: number as u16, has_ovens };
-            for op in leg.ops.clone().rev().map(|op| op as usize).filter(|&op| self.waits[op] < FAR) {
+            let leg = Leg {
+                ops: first..self.ops.len() as u32,
+                job: job as u32,
+                section: number as u16,
+                has_ovens,
+            };
+            for op in leg.ops.clone().rev().map(|op| op as usize).filter(|&op| self.waits[op] < FAR)
+            {
                 self.ops[op - 1].chain = std::mem::take(&mut self.ops[op].chain).max(1) + 1;
             }
             self.legs.extend((!leg.ops.is_empty()).then_some(leg));
@@ -260,16 +271,26 @@ impl Layout {
     }
 
     /// `before` is the stage of the job's last operation.
-    fn add_operation(&mut self, problem: &Problem, (job, index): (usize, usize), before: Option<usize>, units: &mut Units) {
+    fn add_operation(
+        &mut self,
+        problem: &Problem,
+        (job, index): (usize, usize),
+        before: Option<usize>,
+        units: &mut Units,
+    ) {
         let (shop, stations) = (problem.shop, self.stations_of[index].clone());
         let (stage, steps) = (&shop.stages[index], before.map(|before| &shop.stages[before].steps));
         let goes_on = shop.stages[index + 1..].iter().any(|later| later.visits(job));
-        let weight = super::tune("WORK", 0.7) * shop.stages.len() as f64 / shop.machines() as f64;
-        let (family, options) = (stage.family_of(job) as i32 + 1, (self.options.len() as u32).wrapping_sub(stations.start.into()));
+        let weight = WEIGHT_OF_WORK * shop.stages.len() as f64 / shop.machines() as f64;
+        let (family, options) = (
+            stage.family_of(job) as i32 + 1,
+            (self.options.len() as u32).wrapping_sub(stations.start.into()),
+        );
         for (machine, (&time, station)) in stage.row(job).iter().zip(stations).enumerate() {
             let station = self.stations[usize::from(station)];
             let needs = if time == BARRED { 0 } else { units.list_for(stage, job, machine) };
-            let keeps_family = station.setups != NIL || (stage.is_shared && !stage.family.is_empty());
+            let keeps_family =
+                station.setups != NIL || (stage.is_shared && !stage.family.is_empty());
             self.options.push(Choice {
                 previous: steps.map_or(shop.visits, |_| self.ops.len() - 1) as u32,
                 lag: self.ticks(steps.map_or(0, |steps| steps.transfer(job))),
@@ -284,23 +305,34 @@ impl Layout {
                 has_calendar: station.has_calendar,
                 is_narrow: station.width <= 16,
                 blocks: stage.steps.blocking && goes_on,
-                may_be_blocked: stage.steps.blocking || (stage.is_shared && shop.sections.len() < shop.stages.len()),
+                may_be_blocked: stage.steps.blocking
+                    || (stage.is_shared && shop.sections.len() < shop.stages.len()),
                 unblocks: steps.is_some_and(|steps| steps.blocking),
                 is_rare: needs != 0 || stage.forbids(),
             });
         }
         self.waits.push(self.ticks(steps.map_or(NEVER, |steps| steps.max_wait(job))));
-        self.ops.push(Op { options, family, leg: self.legs.len() as u32, stage: index as u16, chain: 0, order: NIL });
+        self.ops.push(Op {
+            options,
+            family,
+            leg: self.legs.len() as u32,
+            stage: index as u16,
+            chain: 0,
+            order: NIL,
+        });
     }
 
     fn add_ties(&mut self, shop: &Shop) {
         self.rows = shop.visits + 1;
-        let mut numbers = vec![NONE; (0..shop.jobs).map(|job| shop.lots.order_of(job) + 1).max().unwrap_or(0)];
+        let mut numbers =
+            vec![NONE; (0..shop.jobs).map(|job| shop.lots.order_of(job) + 1).max().unwrap_or(0)];
         for job in 0..shop.jobs {
             let (ops, order) = (self.ops_of(job), shop.lots.order_of(job));
             if numbers[order] == NONE {
                 numbers[order] = self.orders.len();
-                let [ended, due, release] = [shop.lots.ended(order), shop.due[job], shop.release[job]].map(|time| self.ticks(time));
+                let [ended, due, release] =
+                    [shop.lots.ended(order), shop.due[job], shop.release[job]]
+                        .map(|time| self.ticks(time));
                 self.orders.push(Order { lasts: Vec::new(), ended, due, release, weight: 0.0 });
             }
             self.ops[ops.end as usize - 1].order = numbers[order] as u32;
@@ -330,7 +362,11 @@ impl Layout {
             self.units.resize(first + stage.machines * stage.underway.holds.len().min(1), 0);
             for hold in &stage.underway.holds {
                 let (machine, transfer) = (stage.ids[hold.machine], self.ticks(hold.transfer));
-                let held = Hold { machine, transfer, departures: Take { first: (first + hold.machine) as u32, units: 1, count: 1 } };
+                let held = Hold {
+                    machine,
+                    transfer,
+                    departures: Take { first: (first + hold.machine) as u32, units: 1, count: 1 },
+                };
                 self.rare_mut(self.ops_of(hold.job).start).holds = Some(held);
             }
         }
@@ -385,7 +421,8 @@ impl Layout {
     /// The operation's station on the same machine as `other`, if it may use that.
     #[inline(always)]
     pub(super) fn station_like(&self, op: &Op, other: u16) -> Option<u16> {
-        let (theirs, mut own) = (self.station(other), self.stations_of[usize::from(op.stage)].clone());
+        let (theirs, mut own) =
+            (self.station(other), self.stations_of[usize::from(op.stage)].clone());
         let station = match theirs.stage == op.stage {
             true => other,
             false => own.find(|&at| self.station(at).machine == theirs.machine)?,

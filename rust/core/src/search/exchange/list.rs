@@ -22,11 +22,14 @@ impl List {
     pub fn new((shop, layout): (&Shop, &Layout), plan: &Plan, keys: &[Time]) -> Self {
         let mut ops = vec![0; shop.operations()];
         for (number, op) in layout.ops.iter().enumerate() {
-            ops[Operation::new(layout.leg_of(number as u32).job as usize, op.stage.into(), 0).cell(shop)] = number;
+            ops[Operation::new(layout.leg_of(number as u32).job as usize, op.stage.into(), 0)
+                .cell(shop)] = number;
         }
         // By leg: the first leg of its task, its key, and its first place in the plan.
-        let mut legs: Vec<(u32, Time, usize)> = (0..layout.legs.len() as u32).map(|leg| (leg, 0, usize::MAX)).collect();
-        let (mut stations, mut leaders, mut is_loaded) = (vec![0; layout.ops.len()], vec![0; shop.machines()], vec![false; legs.len()]);
+        let mut legs: Vec<(u32, Time, usize)> =
+            (0..layout.legs.len() as u32).map(|leg| (leg, 0, usize::MAX)).collect();
+        let (mut stations, mut leaders, mut is_loaded) =
+            (vec![0; layout.ops.len()], vec![0; shop.machines()], vec![false; legs.len()]);
         for (place, (own, &key)) in plan.operations.iter().zip(keys).enumerate() {
             let (op, leader) = (ops[own.cell(shop)], &mut leaders[own.machine_id(shop)]);
             let leg = layout.ops[op].leg as usize;
@@ -41,10 +44,13 @@ impl List {
         let mut members = vec![Vec::new(); legs.len()];
         (0..legs.len()).for_each(|leg| members[legs[leg].0 as usize].push(leg as u32));
         let mut waits = vec![0; legs.len()];
-        (0..legs.len() as u32).flat_map(|leg| successors((shop, layout), leg)).for_each(|next| waits[legs[next as usize].0 as usize] += 1);
+        (0..legs.len() as u32)
+            .flat_map(|leg| successors((shop, layout), leg))
+            .for_each(|next| waits[legs[next as usize].0 as usize] += 1);
         let entry = |task: usize| Reverse((legs[task].1, legs[task].2, task));
         let free = (0..legs.len()).filter(|&task| waits[task] == 0 && !members[task].is_empty());
-        let (mut free, mut packer, mut list) = (free.map(entry).collect::<BinaryHeap<_>>(), Packer::default(), Self::default());
+        let (mut free, mut packer, mut list) =
+            (free.map(entry).collect::<BinaryHeap<_>>(), Packer::default(), Self::default());
         while let Some(Reverse((.., task))) = free.pop() {
             members[task].sort_by_key(|&leg| legs[leg as usize].2);
             packer.pack((shop, layout), &members[task], &stations, ALL, &mut list.steps);
@@ -56,7 +62,10 @@ impl List {
         }
         if list.steps.len() < layout.ops.len() {
             // Loads wait for each other in a circle.
-            let alone = plan.operations.iter().map(|own| Operation::new(own.job(), own.stage(), own.machine()));
+            let alone = plan
+                .operations
+                .iter()
+                .map(|own| Operation::new(own.job(), own.stage(), own.machine()));
             return Self::new((shop, layout), &Plan { operations: alone.collect() }, keys);
         }
         list.places = vec![(0, 0); layout.ops.len()];
@@ -90,31 +99,54 @@ impl List {
         let mut families = vec![0; layout.stations.len()];
         self.steps.chunk_by(|_, next| next.load == 0).map(move |load| {
             let choice = layout.choice_of(&load[0]);
-            let from = std::mem::replace(&mut families[choice.machine as usize], choice.family) as usize;
-            (load, if choice.setups == NIL { 0 } else { layout.setups[choice.setups as usize + from].max(0) })
+            let from =
+                std::mem::replace(&mut families[choice.machine as usize], choice.family) as usize;
+            (
+                load,
+                if choice.setups == NIL {
+                    0
+                } else {
+                    layout.setups[choice.setups as usize + from].max(0)
+                },
+            )
         })
     }
 
     /// Sorts the tasks by when they begin. Every machine keeps its order, and if `keeps_claims`, so
     /// does every resource.
     pub fn sort_by_time(&mut self, layout: &Layout, ends: &[Row], keeps_claims: bool) {
-        let (mut by_op, mut by_unit) = (vec![0; layout.ops.len() + 1], vec![0; layout.ready.len() + layout.units.len()]);
-        let (mut keys, mut shared, mut loads) = (Vec::new(), Vec::new(), self.loads(layout).peekable());
+        let (mut by_op, mut by_unit) =
+            (vec![0; layout.ops.len() + 1], vec![0; layout.ready.len() + layout.units.len()]);
+        let (mut keys, mut shared, mut loads) =
+            (Vec::new(), Vec::new(), self.loads(layout).peekable());
         let mut head = 0;
         while let Some(&(first, setup)) = loads.peek() {
             let work = layout.choice_of(&first[0]).work;
-            let (mut key, task) = (ends[first[0].op as usize].0[0].wrapping_sub(work + setup), self.task_at(head));
+            let (mut key, task) =
+                (ends[first[0].op as usize].0[0].wrapping_sub(work + setup), self.task_at(head));
             shared.clear();
-            while let Some((load, setup)) = loads.next_if(|own| own.0[0].task == 0 || shared.is_empty()) {
-                let (station, unit) = (layout.choice_of(&load[0]), |take: &Take| layout.ready.len() as u32 + take.first);
+            while let Some((load, setup)) =
+                loads.next_if(|own| own.0[0].task == 0 || shared.is_empty())
+            {
+                let (station, unit) = (layout.choice_of(&load[0]), |take: &Take| {
+                    layout.ready.len() as u32 + take.first
+                });
                 shared.push(station.machine);
-                shared.extend((keeps_claims && setup > 0 && station.crews.units > 0).then(|| unit(&station.crews)));
+                shared.extend(
+                    (keeps_claims && setup > 0 && station.crews.units > 0)
+                        .then(|| unit(&station.crews)),
+                );
                 for step in load {
                     let op = layout.choice_of(step);
                     let takes = layout.needs[op.needs as usize].iter();
                     shared.extend(takes.filter(|_| keeps_claims).map(unit));
-                    let firsts = layout.rare.get(step.op as usize).into_iter().flat_map(|rare| &rare.after);
-                    key = firsts.map(|arc| arc.0).chain([op.previous]).map(|op| by_op[op as usize]).fold(key, i32::max);
+                    let firsts =
+                        layout.rare.get(step.op as usize).into_iter().flat_map(|rare| &rare.after);
+                    key = firsts
+                        .map(|arc| arc.0)
+                        .chain([op.previous])
+                        .map(|op| by_op[op as usize])
+                        .fold(key, i32::max);
                     if let Some(rare) = layout.rare.get(step.op as usize) {
                         shared.extend(rare.holds.map(|hold| hold.machine as u32));
                     }
@@ -145,7 +177,10 @@ pub(super) fn plan_of(layout: &Layout, steps: &[Step]) -> Plan {
 }
 
 /// The legs that must be listed after this one.
-fn successors<'a>((shop, layout): (&'a Shop, &'a Layout), leg: u32) -> impl Iterator<Item = u32> + 'a {
+fn successors<'a>(
+    (shop, layout): (&'a Shop, &'a Layout),
+    leg: u32,
+) -> impl Iterator<Item = u32> + 'a {
     let job = layout.legs[leg as usize].job as usize;
     let is_last = leg + 1 == layout.routes[job].end;
     let others = shop.after.successors(job).iter().filter(move |_| is_last);

@@ -45,9 +45,16 @@ fn rings(shop: &Shop) -> Vec<u32> {
     let mut next: Vec<u32> = (0..shop.jobs as u32).collect();
     let mut by_order: Vec<usize> = (0..shop.jobs).collect();
     by_order.sort_by_key(|&job| shop.lots.order_of(job));
-    let lots = by_order.windows(2).filter(|pair| shop.lots.order_of(pair[0]) == shop.lots.order_of(pair[1]));
-    for (one, other) in lots.map(|pair| (pair[0], pair[1])).chain(shop.after.arcs().map(|arc| (arc.0, arc.1))) {
-        let ring = |job: usize| std::iter::successors(Some(job), |&at| Some(next[at] as usize).filter(|&at| at != job)).collect::<Vec<_>>();
+    let lots = by_order
+        .windows(2)
+        .filter(|pair| shop.lots.order_of(pair[0]) == shop.lots.order_of(pair[1]));
+    for (one, other) in
+        lots.map(|pair| (pair[0], pair[1])).chain(shop.after.arcs().map(|arc| (arc.0, arc.1)))
+    {
+        let ring = |job: usize| {
+            std::iter::successors(Some(job), |&at| Some(next[at] as usize).filter(|&at| at != job))
+                .collect::<Vec<_>>()
+        };
         let (mine, theirs) = (ring(one), ring(other));
         if !mine.contains(&other) && mine.len() + theirs.len() <= LONGEST_STRING {
             next.swap(one, other);
@@ -58,7 +65,13 @@ fn rings(shop: &Shop) -> Vec<u32> {
 
 impl<'a> Mover<'a> {
     pub fn new(shop: &'a Shop, layout: &'a Layout) -> Self {
-        Self { shop, layout, editor: Editor::new(shop, layout), strings: Default::default(), kin: rings(shop) }
+        Self {
+            shop,
+            layout,
+            editor: Editor::new(shop, layout),
+            strings: Default::default(),
+            kin: rings(shop),
+        }
     }
 
     /// Has the editor make a change around one of the operations of the first task that is not settled.
@@ -98,9 +111,13 @@ impl<'a> Mover<'a> {
     /// Jobs of one kind need no changeover between them, or may share a load.
     #[inline(always)]
     fn is_alike(&self, one: u32, other: u32) -> bool {
-        let (layout, stage) = (self.layout, &self.shop.stages[usize::from(self.layout.op(one).stage)]);
+        let (layout, stage) =
+            (self.layout, &self.shop.stages[usize::from(self.layout.op(one).stage)]);
         match &stage.ovens {
-            Some(ovens) => ovens.recipe(layout.leg_of(one).job as usize) == ovens.recipe(layout.leg_of(other).job as usize),
+            Some(ovens) => {
+                ovens.recipe(layout.leg_of(one).job as usize)
+                    == ovens.recipe(layout.leg_of(other).job as usize)
+            }
             None => layout.op(one).family == layout.op(other).family,
         }
     }
@@ -126,19 +143,29 @@ impl<'a> Mover<'a> {
     }
 
     /// A later step that competes with the focus.
-    fn partner(&self, list: &List, focus: Step, recipe: Recipe, random: &mut Random) -> Option<Step> {
+    fn partner(
+        &self,
+        list: &List,
+        focus: Step,
+        recipe: Recipe,
+        random: &mut Random,
+    ) -> Option<Step> {
         let (layout, op) = (self.layout, self.layout.op(focus.op));
-        let (place, least) = (list.places[focus.op as usize].0 as usize + 1, (1 << recipe.distance) >> 1);
+        let (place, least) =
+            (list.places[focus.op as usize].0 as usize + 1, (1 << recipe.distance) >> 1);
         let room = list.steps.len().checked_sub(place + least)?;
         let mut ahead = self.ahead(list, place + least + random.below(least.min(room)));
         let stations = layout.stations_of[usize::from(op.stage)].clone();
         let competes = |other: &Step| {
-            stations.contains(&other.station) || (self.layout.is_shared && layout.station_like(op, other.station).is_some())
+            stations.contains(&other.station)
+                || (self.layout.is_shared && layout.station_like(op, other.station).is_some())
         };
         let partner = match recipe.partner {
             Partner::Any | Partner::NextRun => ahead.find(competes),
             Partner::SameMachine => ahead.find(|&other| self.machine(other) == self.machine(focus)),
-            Partner::SameFamily => ahead.find(|other| competes(other) && self.is_alike(focus.op, other.op)),
+            Partner::SameFamily => {
+                ahead.find(|other| competes(other) && self.is_alike(focus.op, other.op))
+            }
             Partner::SameResource => {
                 let takes = |step: &Step| &layout.needs[layout.choice_of(step).needs as usize];
                 let own = Some(takes(&focus)).filter(|own| !own.is_empty())?;
@@ -146,10 +173,13 @@ impl<'a> Mover<'a> {
                 ahead.find(|other| takes(other).iter().any(|take| take.first == wanted))
             }
         };
-        let mut partner = partner.filter(|other| layout.leg_of(other.op).job != layout.leg_of(focus.op).job)?;
+        let mut partner =
+            partner.filter(|other| layout.leg_of(other.op).job != layout.leg_of(focus.op).job)?;
         if recipe.partner == Partner::NextRun {
             let run = partner.op;
-            while self.is_alike(run, partner.op) && (partner.load == 0 || partner.op == run || !self.shop.has_ovens()) {
+            while self.is_alike(run, partner.op)
+                && (partner.load == 0 || partner.op == run || !self.shop.has_ovens())
+            {
                 partner = self.next_on_machine(list, partner)?;
             }
         }
@@ -157,7 +187,14 @@ impl<'a> Mover<'a> {
     }
 
     /// The string from a step on, which stops short of a place.
-    fn gather(&self, list: &List, mut step: Step, (length, until): (Length, u32), string: &mut String, random: &mut Random) {
+    fn gather(
+        &self,
+        list: &List,
+        mut step: Step,
+        (length, until): (Length, u32),
+        string: &mut String,
+        random: &mut Random,
+    ) {
         let layout = self.layout;
         string.ops.clear();
         string.ops.push(step.op);
@@ -168,7 +205,8 @@ impl<'a> Mover<'a> {
             Length::Few => 3 + random.below(4),
             Length::Run if step.load != 1 => {
                 let place = list.places[step.op as usize].0 as usize;
-                let leader = place - list.steps[..=place].iter().rev().take_while(|own| own.load == 0).count();
+                let leader = place
+                    - list.steps[..=place].iter().rev().take_while(|own| own.load == 0).count();
                 let load = &list.steps[leader..][..list.steps[leader].load.into()];
                 string.ops.clear();
                 return string.ops.extend(load.iter().map(|own| own.op));
@@ -176,10 +214,17 @@ impl<'a> Mover<'a> {
             Length::Run => LONGEST_STRING,
             Length::Order => {
                 let (job, stage) = (layout.leg_of(step.op).job, layout.op(step.op).stage);
-                let ring = std::iter::successors(Some(self.kin[job as usize]), |&at| Some(self.kin[at as usize]));
+                let ring = std::iter::successors(Some(self.kin[job as usize]), |&at| {
+                    Some(self.kin[at as usize])
+                });
                 for other in ring.take_while(|&other| other != job) {
                     let mut ops = layout.ops_of(other as usize);
-                    string.ops.push(ops.clone().find(|&op| layout.op(op).stage == stage).or(ops.next()).unwrap_or(step.op));
+                    string.ops.push(
+                        ops.clone()
+                            .find(|&op| layout.op(op).stage == stage)
+                            .or(ops.next())
+                            .unwrap_or(step.op),
+                    );
                 }
                 return;
             }
@@ -195,27 +240,48 @@ impl<'a> Mover<'a> {
     }
 
     /// The string takes another machine where it is listed.
-    fn reassign(&mut self, list: &List, string: &String, recipe: Recipe, random: &mut Random) -> Option<()> {
+    fn reassign(
+        &mut self,
+        list: &List,
+        string: &String,
+        recipe: Recipe,
+        random: &mut Random,
+    ) -> Option<()> {
         let (layout, first) = (self.layout, list.step_of(string.ops[0]));
         let stations = &layout.stations_of[usize::from(layout.op(first.op).stage)];
         let other = stations.start + random.below(stations.len() - 1) as u16;
-        let other = Some(other + u16::from(other >= first.station)).filter(|other| stations.contains(other))?;
+        let other = Some(other + u16::from(other >= first.station))
+            .filter(|other| stations.contains(other))?;
         for &op in &string.ops {
             let station = layout.station_like(layout.op(op), other)?;
             self.editor.assign(list, op, station);
         }
         if first.load != 1 && string.ops.len() == 1 {
             let (leg, head) = (layout.op(first.op).leg, list.places[first.op as usize].1);
-            self.editor.put(list, leg, key_at(list, head, if recipe.joins { Side::After } else { Side::Before }), 0)?;
+            self.editor.put(
+                list,
+                leg,
+                key_at(list, head, if recipe.joins { Side::After } else { Side::Before }),
+                0,
+            )?;
         }
         Some(())
     }
 
-    fn exchange(&mut self, list: &List, [first, second]: &[String; 2], recipe: Recipe) -> Option<()> {
+    fn exchange(
+        &mut self,
+        list: &List,
+        [first, second]: &[String; 2],
+        recipe: Recipe,
+    ) -> Option<()> {
         let last = |string: &String| if string.is_order { 0 } else { string.ops.len() - 1 };
         match recipe.kind {
-            Kind::Later => self.relocate(list, first, &second.ops[last(second)..][..1], Side::After, recipe),
-            Kind::Earlier if recipe.joins => self.relocate(list, second, &first.ops[last(first)..][..1], Side::After, recipe),
+            Kind::Later => {
+                self.relocate(list, first, &second.ops[last(second)..][..1], Side::After, recipe)
+            }
+            Kind::Earlier if recipe.joins => {
+                self.relocate(list, second, &first.ops[last(first)..][..1], Side::After, recipe)
+            }
             Kind::Earlier => self.relocate(list, second, &first.ops[..1], Side::Before, recipe),
             Kind::Swap => {
                 self.relocate(list, first, &second.ops[..=last(second)], Side::Instead, recipe)?;
@@ -226,7 +292,11 @@ impl<'a> Mover<'a> {
                 (stations[0] != stations[1]).then_some(())?;
                 for (string, station) in [first, second].into_iter().zip(stations) {
                     for &op in &string.ops {
-                        self.editor.assign(list, op, self.layout.station_like(self.layout.op(op), station)?);
+                        self.editor.assign(
+                            list,
+                            op,
+                            self.layout.station_like(self.layout.op(op), station)?,
+                        );
                     }
                 }
                 Some(())
@@ -235,7 +305,14 @@ impl<'a> Mover<'a> {
     }
 
     /// Lists each operation of the string beside its anchor, or the last one, with as much of its job as the scope says.
-    fn relocate(&mut self, list: &List, string: &String, anchors: &[u32], side: Side, recipe: Recipe) -> Option<()> {
+    fn relocate(
+        &mut self,
+        list: &List,
+        string: &String,
+        anchors: &[u32],
+        side: Side,
+        recipe: Recipe,
+    ) -> Option<()> {
         let (layout, place) = (self.layout, |op: u32| list.places[op as usize].0 as isize);
         for (index, &op) in string.ops.iter().enumerate() {
             let (anchor, own) = (anchors[index.min(anchors.len() - 1)], layout.op(op).leg);
@@ -252,7 +329,8 @@ impl<'a> Mover<'a> {
             for number in 0..legs.len() as u32 {
                 // The leading leg goes first, so that no other is dragged along before its turn.
                 let leg = if distance > 0 { legs.end - 1 - number } else { legs.start + number };
-                let (head, section) = (self.editor.head(list, leg), layout.legs[leg as usize].section);
+                let (head, section) =
+                    (self.editor.head(list, leg), layout.legs[leg as usize].section);
                 if head < self.editor.first {
                     continue;
                 }
@@ -261,18 +339,33 @@ impl<'a> Mover<'a> {
                     (true, _) => None,
                     (false, true) => Some(layout.op(anchor).leg),
                     _ if self.layout.is_shared => None,
-                    _ => Some(theirs.start + leg - route.start).filter(|at| theirs.contains(at) && is_twin(at)).or_else(|| theirs.clone().find(is_twin)),
+                    _ => Some(theirs.start + leg - route.start)
+                        .filter(|at| theirs.contains(at) && is_twin(at))
+                        .or_else(|| theirs.clone().find(is_twin)),
                 };
                 let joins = self.choose_machines(list, (leg, twin), (op, anchor), side, recipe);
                 let key = match twin {
                     Some(twin) => {
-                        let is_apart = !joins && side == Side::Instead && layout.legs[leg as usize].has_ovens;
-                        let side = if joins { Side::Instead } else if is_apart { Side::Before } else { side };
+                        let is_apart =
+                            !joins && side == Side::Instead && layout.legs[leg as usize].has_ovens;
+                        let side = if joins {
+                            Side::Instead
+                        } else if is_apart {
+                            Side::Before
+                        } else {
+                            side
+                        };
                         key_at(list, self.editor.head(list, twin), side)
                     }
                     None => {
-                        let step = list.steps[(head as isize + distance).clamp(0, list.steps.len() as isize - 1) as usize];
-                        key_at(list, list.places[step.op as usize].1, if distance > 0 { Side::After } else { Side::Before })
+                        let step = list.steps[(head as isize + distance)
+                            .clamp(0, list.steps.len() as isize - 1)
+                            as usize];
+                        key_at(
+                            list,
+                            list.places[step.op as usize].1,
+                            if distance > 0 { Side::After } else { Side::Before },
+                        )
                     }
                 };
                 self.editor.put(list, leg, key, rank)?;
@@ -283,30 +376,49 @@ impl<'a> Mover<'a> {
 
     /// Gives a leg that goes beside its `twin` its machines, and says whether it joins the twin's load.
     #[inline(always)]
-    fn choose_machines(&mut self, list: &List, (leg, twin): (u32, Option<u32>), (focus, anchor): (u32, u32), side: Side, recipe: Recipe) -> bool {
+    fn choose_machines(
+        &mut self,
+        list: &List,
+        (leg, twin): (u32, Option<u32>),
+        (focus, anchor): (u32, u32),
+        side: Side,
+        recipe: Recipe,
+    ) -> bool {
         let (layout, mut joins) = (self.layout, false);
         let own = &layout.legs[leg as usize];
         for number in own.ops.clone() {
             let op = layout.op(number);
             let mut machines = if number == focus { recipe.machine } else { recipe.other_machines };
             let is_oven = own.has_ovens && self.shop.stages[usize::from(op.stage)].ovens.is_some();
-            if !is_oven && (machines == Machines::Keep || layout.stations_of[usize::from(op.stage)].len() == 1) {
+            if !is_oven
+                && (machines == Machines::Keep
+                    || layout.stations_of[usize::from(op.stage)].len() == 1)
+            {
                 continue;
             }
             let theirs = twin.and_then(|twin| match number == focus {
                 true => Some(anchor),
                 false => {
-                    let (mut ops, is_twin) = (layout.legs[twin as usize].ops.clone(), |&other: &u32| layout.op(other).stage == op.stage);
-                    ops.clone().nth((number - own.ops.start) as usize).filter(is_twin).or_else(|| ops.find(is_twin))
+                    let (mut ops, is_twin) =
+                        (layout.legs[twin as usize].ops.clone(), |&other: &u32| {
+                            layout.op(other).stage == op.stage
+                        });
+                    ops.clone()
+                        .nth((number - own.ops.start) as usize)
+                        .filter(is_twin)
+                        .or_else(|| ops.find(is_twin))
                 }
             });
-            let is_mate = |other: u32| layout.op(other).stage == op.stage && self.is_alike(number, other);
+            let is_mate =
+                |other: u32| layout.op(other).stage == op.stage && self.is_alike(number, other);
             if is_oven && (recipe.joins || side == Side::Instead) && theirs.is_some_and(is_mate) {
                 (machines, joins) = (Machines::Take, true);
             }
             let station = match machines {
                 Machines::Keep => None,
-                Machines::Take => theirs.and_then(|other| layout.station_like(op, list.step_of(other).station)),
+                Machines::Take => {
+                    theirs.and_then(|other| layout.station_like(op, list.step_of(other).station))
+                }
                 Machines::Choose => Some(OPEN),
             };
             if let Some(station) = station {

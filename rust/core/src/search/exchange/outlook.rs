@@ -44,9 +44,14 @@ impl Outlook {
     /// Takes the guide's `rises` in the lanes of a probe.
     pub fn note(&mut self, machines: usize, first_machine: usize, delay: i32, rises: &Row<f32>) {
         let kept = if self.slopes.is_empty() { 0.0 } else { MEMORY };
-        let blend = |known: &mut f32, rise: f32| *known = kept * *known + (1.0 - kept) * (rise / delay as f32).clamp(0.0, 1e3);
+        let blend = |known: &mut f32, rise: f32| {
+            *known = kept * *known + (1.0 - kept) * (rise / delay as f32).clamp(0.0, 1e3)
+        };
         self.alone.resize(machines, 0.0);
-        self.alone[first_machine..].iter_mut().zip(&rises.0[1..=PROBES]).for_each(|(own, &rise)| blend(own, rise));
+        self.alone[first_machine..]
+            .iter_mut()
+            .zip(&rises.0[1..=PROBES])
+            .for_each(|(own, &rise)| blend(own, rise));
         if first_machine + PROBES >= machines {
             blend(&mut self.together, rises.0[15]);
             // Delays overlap, so the slopes are scaled to add up to that of a delay on all machines.
@@ -58,7 +63,8 @@ impl Outlook {
     /// Adds what each lane's delays beside the first will cost.
     #[inline]
     pub fn add_to(&self, rises: &mut Row<f32>, floor: &Floor) {
-        for (machine, &slope) in floor.machines.iter().zip(&self.slopes).filter(|own| *own.1 > 0.0) {
+        for (machine, &slope) in floor.machines.iter().zip(&self.slopes).filter(|own| *own.1 > 0.0)
+        {
             for (rise, free) in rises.0.iter_mut().zip(machine.free.0) {
                 *rise += slope * free.wrapping_sub(machine.free.0[0]) as f32;
             }

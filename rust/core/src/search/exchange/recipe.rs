@@ -67,7 +67,9 @@ impl Recipes {
     pub fn new(shop: &Shop, layout: &Layout, batch: Batch) -> Self {
         let moves_jobs = batch == Batch::Jobs;
         let has_choice = shop.stages.iter().any(|stage| stage.machines > 1);
-        let is_mixed = |stage: &crate::Stage| stage.setups.as_ref().is_some_and(|setups| setups.families < shop.jobs);
+        let is_mixed = |stage: &crate::Stage| {
+            stage.setups.as_ref().is_some_and(|setups| setups.families < shop.jobs)
+        };
         let has_runs = shop.has_ovens() || shop.stages.iter().any(is_mixed);
         let has_orders = !(shop.lots.is_empty() && shop.after.is_empty());
         let has_legs = layout.sections.len() > 1;
@@ -77,8 +79,19 @@ impl Recipes {
             [
                 lengths(),
                 lengths(),
-                Roulette::new([true, has_choice || shop.is_woven, has_runs, has_runs, layout.needs.len() > 1]),
-                Roulette::new([!moves_jobs, moves_jobs, moves_jobs && has_legs, moves_jobs && has_legs]),
+                Roulette::new([
+                    true,
+                    has_choice || shop.is_woven,
+                    has_runs,
+                    has_runs,
+                    layout.needs.len() > 1,
+                ]),
+                Roulette::new([
+                    !moves_jobs,
+                    moves_jobs,
+                    moves_jobs && has_legs,
+                    moves_jobs && has_legs,
+                ]),
                 machines(),
                 machines(),
                 Roulette::new((0..shop.stages.len()).map(|stage| stage == 0 || moves_jobs)),
@@ -127,7 +140,9 @@ impl Recipes {
     }
 
     pub fn credit(&mut self, draws: Draws, earned: f32) {
-        self.roulettes(draws[0]).zip(draws).for_each(|(roulette, option)| roulette.credit(option, earned));
+        self.roulettes(draws[0])
+            .zip(draws)
+            .for_each(|(roulette, option)| roulette.credit(option, earned));
     }
 
     pub fn update(&mut self, random: &mut Random) {

@@ -41,10 +41,12 @@ impl Roulette {
     pub fn update(&mut self, offset: f32) {
         let usable = || self.records.iter().enumerate().filter(|own| !own.1.0.is_nan());
         let rate = |&(tries, earned): &(f32, f32)| earned / (tries + 300.0) + 1e-12;
-        let (total, count) = (usable().map(|own| rate(own.1)).sum::<f32>(), usable().count() as f32);
+        let (total, count) =
+            (usable().map(|own| rate(own.1)).sum::<f32>(), usable().count() as f32);
         let (mut reached, mut slot) = (offset, 0);
         for (option, record) in usable() {
-            reached += SLOTS as f32 * (EXPLORATION / count + (1.0 - EXPLORATION) * rate(record) / total);
+            reached +=
+                SLOTS as f32 * (EXPLORATION / count + (1.0 - EXPLORATION) * rate(record) / total);
             self.wheel[slot..].fill(option as u8);
             slot = (reached as usize).min(SLOTS);
         }

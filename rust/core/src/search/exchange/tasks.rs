@@ -20,23 +20,42 @@ pub(super) struct Packer {
 
 /// The steps of a leg that is a task of its own.
 #[inline(always)]
-pub(super) fn lone_steps(layout: &Layout, leg: u32, stations: &[u16], lanes: u16) -> impl Iterator<Item = Step> {
+pub(super) fn lone_steps(
+    layout: &Layout,
+    leg: u32,
+    stations: &[u16],
+    lanes: u16,
+) -> impl Iterator<Item = Step> {
     let ops = layout.legs[leg as usize].ops.clone();
     let (first, count) = (ops.start, ops.len() as u16);
-    ops.map(move |op| Step { task: count * u16::from(op == first), chain: layout.op(op).chain, ..layout.step(op, stations[op as usize], lanes) })
+    ops.map(move |op| Step {
+        task: count * u16::from(op == first),
+        chain: layout.op(op).chain,
+        ..layout.step(op, stations[op as usize], lanes)
+    })
 }
 
 impl Packer {
     /// Whether the operation can join the load in hand, which then takes it.
-    fn admits(&mut self, (shop, layout): (&Shop, &Layout), op: u32, station: u16, room: &mut i64) -> bool {
-        let Some(&leader) = self.load.first().filter(|leader| leader.station != OPEN) else { return false };
+    fn admits(
+        &mut self,
+        (shop, layout): (&Shop, &Layout),
+        op: u32,
+        station: u16,
+        room: &mut i64,
+    ) -> bool {
+        let Some(&leader) = self.load.first().filter(|leader| leader.station != OPEN) else {
+            return false;
+        };
         let (own, job) = (layout.op(op), layout.leg_of(op).job as usize);
         let Some(ovens) = &shop.stages[usize::from(own.stage)].ovens else { return false };
         let choice = layout.choice(own, leader.station);
         if (station != OPEN && station != leader.station)
             || choice.work < 0
             || !ovens.admits(job, layout.leg_of(leader.op).job as usize, *room)
-            || (!layout.rare.is_empty() && layout.rare[op as usize].is_reserved != layout.rare[leader.op as usize].is_reserved)
+            || (!layout.rare.is_empty()
+                && layout.rare[op as usize].is_reserved
+                    != layout.rare[leader.op as usize].is_reserved)
         {
             return false;
         }
@@ -64,18 +83,40 @@ impl Packer {
 
     /// Lists legs of one section in that order. Each joins the load of the one before it wherever both
     /// are for one oven, and it fits. `stations` is by operation.
-    pub fn pack(&mut self, world: (&Shop, &Layout), mut legs: &[u32], stations: &[u16], lanes: u16, steps: &mut Vec<Step>) {
+    pub fn pack(
+        &mut self,
+        world: (&Shop, &Layout),
+        mut legs: &[u32],
+        stations: &[u16],
+        lanes: u16,
+        steps: &mut Vec<Step>,
+    ) {
         let (shop, layout) = world;
         while let [first, others @ ..] = legs {
-            let section = layout.sections[usize::from(layout.legs[*first as usize].section)].clone();
+            let section =
+                layout.sections[usize::from(layout.legs[*first as usize].section)].clone();
             let ovens = section.clone().filter(|&at| shop.stages[at].ovens.is_some());
-            let op_in = |leg: u32, stage: usize| layout.legs[leg as usize].ops.clone().find(|&op| usize::from(layout.op(op).stage) == stage);
+            let op_in = |leg: u32, stage: usize| {
+                layout.legs[leg as usize]
+                    .ops
+                    .clone()
+                    .find(|&op| usize::from(layout.op(op).stage) == stage)
+            };
             let mut count = 1;
             for stage in ovens.clone().take_while(|_| !others.is_empty()) {
                 let Some(op) = op_in(*first, stage) else { continue };
                 let mut room = self.open(world, op, stations[op as usize], lanes);
-                let mut joins = |leg: u32| op_in(leg, stage).is_some_and(|op| self.admits(world, op, stations[op as usize], &mut room));
-                count = count.max(1 + others.iter().take(MOST_STEPS / section.len()).take_while(|&&leg| joins(leg)).count());
+                let mut joins = |leg: u32| {
+                    op_in(leg, stage)
+                        .is_some_and(|op| self.admits(world, op, stations[op as usize], &mut room))
+                };
+                count = count.max(
+                    1 + others
+                        .iter()
+                        .take(MOST_STEPS / section.len())
+                        .take_while(|&&leg| joins(leg))
+                        .count(),
+                );
             }
             let (members, head) = (&legs[..count], steps.len());
             legs = &legs[count..];
@@ -88,7 +129,9 @@ impl Packer {
             for oven in ovens.chain([section.end]) {
                 // Up to an oven each job goes on by itself, which frees the machines that it blocks.
                 for (&leg, op) in members.iter().zip(&mut self.cursors) {
-                    while *op < layout.legs[leg as usize].ops.end && usize::from(layout.op(*op).stage) < oven {
+                    while *op < layout.legs[leg as usize].ops.end
+                        && usize::from(layout.op(*op).stage) < oven
+                    {
                         steps.push(layout.step(*op, stations[*op as usize], lanes));
                         *op += 1;
                     }
@@ -97,14 +140,17 @@ impl Packer {
                 self.load.clear();
                 for (member, &leg) in members.iter().enumerate() {
                     let op = self.cursors[member];
-                    if op == layout.legs[leg as usize].ops.end || usize::from(layout.op(op).stage) != oven {
+                    if op == layout.legs[leg as usize].ops.end
+                        || usize::from(layout.op(op).stage) != oven
+                    {
                         continue;
                     }
                     self.cursors[member] += 1;
                     if self.admits(world, op, stations[op as usize], &mut room) {
                         steps[leader].load += 1;
                     } else {
-                        (room, leader) = (self.open(world, op, stations[op as usize], lanes), steps.len());
+                        (room, leader) =
+                            (self.open(world, op, stations[op as usize], lanes), steps.len());
                     }
                     steps.extend(self.load.last());
                 }

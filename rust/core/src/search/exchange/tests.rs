@@ -7,9 +7,9 @@ use crate::testing::{Kind, dispatched, objective, shop, with_problem};
 
 /// Takes any move that the lanes find valid, and holds each plan to the timing core.
 ///
-/// Returns how many plans there were, and how many of them the lanes timed later than the core.
-fn walk_at_random(kind: Kind, whole_jobs: bool) -> (usize, usize) {
-    let (mut plans, mut later) = (0, 0);
+/// Returns how many plans there were.
+fn walk_at_random(kind: Kind, whole_jobs: bool) -> usize {
+    let mut plans = 0;
     for seed in 0..120 {
         let (shop, random) = (shop(seed, kind), &mut Random::new(seed, 1));
         let (plan, dispatcher) = dispatched(&shop, random);
@@ -34,7 +34,11 @@ fn walk_at_random(kind: Kind, whole_jobs: bool) -> (usize, usize) {
                 }
                 walk.accept(lane);
                 let again = walk.appraise();
-                assert_eq!((priced.faults, priced.breaches), (again.faults, again.breaches), "{seed}");
+                assert_eq!(
+                    (priced.faults, priced.breaches),
+                    (again.faults, again.breaches),
+                    "{seed}"
+                );
                 assert!((priced.cost - again.cost).abs() <= 1e-3 * (1.0 + again.cost), "{seed}");
                 let timed = plan_of(layout, &walk.list.steps).timed(&shop);
                 assert!(timed.cost(&shop, problem.objective) < INFEASIBLE, "{seed}");
@@ -42,28 +46,23 @@ fn walk_at_random(kind: Kind, whole_jobs: bool) -> (usize, usize) {
                     i64::from(walk.timing.ends[own.lasts[0] as usize].0[0]) * layout.tick
                 });
                 plans += 1;
-                let pairs = ends.zip(timed.ends.iter().copied());
-                assert!(pairs.clone().all(|(lane, core)| lane >= core), "{seed} {round} {:?}", pairs.collect::<Vec<_>>());
-                later += usize::from(pairs.clone().any(|(lane, core)| lane > core));
+                assert!(ends.eq(timed.ends.iter().copied()), "{seed}");
             }
         });
     }
-    (plans, later)
+    plans
 }
 
 #[test]
 fn lanes_time_a_shop_with_setups_and_transfers_exactly() {
-    for whole_jobs in [false, true] {
-        let kind = Kind { setups: true, transfers: true, ..Kind::plain(9) };
-        let (plans, later) = walk_at_random(kind, whole_jobs);
-        assert!(plans > 2_000 && later == 0, "{later} of {plans}");
-    }
+    let kind = Kind { setups: true, transfers: true, ..Kind::plain(9) };
+    assert!(walk_at_random(kind, false) > 2_000 && walk_at_random(kind, true) > 2_000);
 }
 
+/// The lanes make no exception for work of no length, which holds nothing and makes a load of its own.
 #[test]
 fn lanes_agree_with_the_timing_core_under_all_rules_and_ties() {
-    for kind in [Kind::real(7), Kind { ties: true, ..Kind::plain(7) }, Kind { ties: true, ..Kind::real(7) }] {
-        let (plans, later) = walk_at_random(kind, false);
-        assert!(plans > 1_000 && later * 6 < plans, "{later} of {plans}");
+    for (kind, ties) in [(Kind::real(7), false), (Kind::plain(7), true), (Kind::real(7), true)] {
+        assert!(walk_at_random(Kind { ties, least_time: 1.0, ..kind }, false) > 1_000);
     }
 }

@@ -72,16 +72,41 @@ fn raise<V: Eight>(row: &mut Row, least: Sixteen<V>) {
 
 impl<'a> Timing<'a> {
     pub fn new(layout: &'a Layout) -> Self {
-        let scratch = Scratch { places: vec![0; layout.ops.len()], blocked: vec![0; layout.ops.len()], ..Scratch::default() };
-        Self { layout, ends: vec![Row::default(); layout.rows], thrifts: [0.0; 16], scratch, count: 0 }
+        let scratch = Scratch {
+            places: vec![0; layout.ops.len()],
+            blocked: vec![0; layout.ops.len()],
+            ..Scratch::default()
+        };
+        Self {
+            layout,
+            ends: vec![Row::default(); layout.rows],
+            thrifts: [0.0; 16],
+            scratch,
+            count: 0,
+        }
     }
 
     /// Takes the floor through whole tasks.
     #[inline(always)]
     pub fn run<V: Eight>(&mut self, floor: &mut Floor, mut steps: &mut [Step]) {
-        let (Self { layout, ends, thrifts, scratch, count }, Floor { machines, marks, units, totals }) = (self, floor);
-        let (options, setups, marks) = (&layout.options[..], &layout.setups[..], &mut marks[..machines.len()]);
-        let mut pass = Pass { layout, options, setups, thrifts, ends, machines, marks, units, totals, scratch };
+        let (
+            Self { layout, ends, thrifts, scratch, count },
+            Floor { machines, marks, units, totals },
+        ) = (self, floor);
+        let (options, setups, marks) =
+            (&layout.options[..], &layout.setups[..], &mut marks[..machines.len()]);
+        let mut pass = Pass {
+            layout,
+            options,
+            setups,
+            thrifts,
+            ends,
+            machines,
+            marks,
+            units,
+            totals,
+            scratch,
+        };
         *count += steps.len() as u64;
         while let Some(step) = steps.first_mut() {
             let is_plain = (step.load, step.chain) == (1, 0);
@@ -124,7 +149,9 @@ impl<'p> Pass<'p> {
             self.scratch.starts.resize(chain.len(), Default::default());
         }
         for place in 0..chain.len() {
-            let pull = chain.get(place + 1).map_or(Sixteen::ZERO, |next| self.least_pull(&chain[place], next));
+            let pull = chain
+                .get(place + 1)
+                .map_or(Sixteen::ZERO, |next| self.least_pull(&chain[place], next));
             pull.and(mask).store(&mut self.scratch.pulls[place]);
         }
         let mut laps = 0;
@@ -136,7 +163,8 @@ impl<'p> Pass<'p> {
                 if step.station == OPEN {
                     step.station = self.choose(step);
                 }
-                let (length, lap) = (usize::from(step.load), Some(Lap { is_first: laps == 0, place }));
+                let (length, lap) =
+                    (usize::from(step.load), Some(Lap { is_first: laps == 0, place }));
                 match length == 1 && !self.choice(step).is_rare {
                     true => self.time::<V, true, true>(&chain[place..][..1], lap),
                     false => self.time::<V, true, false>(&chain[place..][..length], lap),
@@ -147,8 +175,10 @@ impl<'p> Pass<'p> {
             for step in chain.iter().rev() {
                 let (op, wait) = (step.op as usize, layout.waits[step.op as usize]);
                 if wait < FAR {
-                    let (own, before) = (usize::from(scratch.places[op]), usize::from(scratch.places[op - 1]));
-                    let pull = Sixteen::load(&scratch.starts[own].0).sub(Sixteen::splat(wait)).and(mask);
+                    let (own, before) =
+                        (usize::from(scratch.places[op]), usize::from(scratch.places[op - 1]));
+                    let pull =
+                        Sixteen::load(&scratch.starts[own].0).sub(Sixteen::splat(wait)).and(mask);
                     is_late = is_late.or(Sixteen::load(&self.ends[op - 1]).lt(pull).and(mask));
                     raise(&mut scratch.pulls[before], pull);
                     if !layout.station(chain[before].station).has_calendar {
@@ -165,7 +195,8 @@ impl<'p> Pass<'p> {
             }
             scratch.units.iter().rev().for_each(|&(at, free)| self.units[at] = free);
             for &(at, machine, marks) in scratch.machines.iter().rev() {
-                (self.machines[at], self.marks[at]) = (machine, Marks { blockers: self.marks[at].blockers, ..marks });
+                (self.machines[at], self.marks[at]) =
+                    (machine, Marks { blockers: self.marks[at].blockers, ..marks });
             }
         }
     }
@@ -179,19 +210,31 @@ impl<'p> Pass<'p> {
         let (choice, mut setup) = (self.choice(next), Sixteen::ZERO);
         let machine = &self.machines[choice.machine as usize];
         if choice.setups != NIL && !self.layout.is_shared {
-            let (row, family) = (&self.setups[choice.setups as usize..], self.marks[choice.machine as usize].family);
-            setup = row.get(family as usize).map_or_else(#[inline(always)] || Sixteen::load(&machine.family).look_up(row, choice.is_narrow), #[inline(always)] |&own| Sixteen::splat(own));
+            let (row, family) = (
+                &self.setups[choice.setups as usize..],
+                self.marks[choice.machine as usize].family,
+            );
+            setup = row.get(family as usize).map_or_else(
+                #[inline(always)]
+                || Sixteen::load(&machine.family).look_up(row, choice.is_narrow),
+                #[inline(always)]
+                |&own| Sixteen::splat(own),
+            );
         }
-        Sixteen::load(&machine.free).add(setup).sub(Sixteen::splat(self.layout.waits[next.op as usize]))
+        Sixteen::load(&machine.free)
+            .add(setup)
+            .sub(Sixteen::splat(self.layout.waits[next.op as usize]))
     }
 
     #[inline(always)]
     fn arrival<V: Eight, const PLAIN: bool>(&self, step: &Step, choice: &Choice) -> Sixteen<V> {
-        let own = Sixteen::load(&self.ends[choice.previous as usize]).add(Sixteen::splat(choice.lag));
+        let own =
+            Sixteen::load(&self.ends[choice.previous as usize]).add(Sixteen::splat(choice.lag));
         let mut arrival = own.max(Sixteen::splat(choice.earliest));
         if !PLAIN && let Some(rare) = self.layout.rare.get(step.op as usize) {
             for &(first, lag) in &rare.after {
-                arrival = arrival.max(Sixteen::load(&self.ends[first as usize]).add(Sixteen::splat(lag)));
+                arrival =
+                    arrival.max(Sixteen::load(&self.ends[first as usize]).add(Sixteen::splat(lag)));
             }
         }
         arrival
@@ -207,10 +250,14 @@ impl<'p> Pass<'p> {
             if choice.setups != NIL {
                 setup = self.setups[choice.setups as usize + machine.family.0[lane] as usize];
             }
-            let arrival = self.ends[choice.previous as usize].0[lane].wrapping_add(choice.lag).max(choice.earliest);
-            let (start, work) = (arrival.max(machine.free.0[lane].wrapping_add(setup)), choice.work as f32);
+            let arrival = self.ends[choice.previous as usize].0[lane]
+                .wrapping_add(choice.lag)
+                .max(choice.earliest);
+            let (start, work) =
+                (arrival.max(machine.free.0[lane].wrapping_add(setup)), choice.work as f32);
             let is_unfit = (setup < 0) | (self.marks[choice.machine as usize].blockers > 0);
-            let score = start as f32 + work + self.thrifts[lane] * choice.price * (work + setup as f32);
+            let score =
+                start as f32 + work + self.thrifts[lane] * choice.price * (work + setup as f32);
             let score = score + f32::from(is_unfit) * 1e10 + f32::from(choice.work < 0) * 1e20;
             best = std::hint::select_unpredictable(score < best.0, (score, station), best);
         }
@@ -236,33 +283,53 @@ impl<'p> Pass<'p> {
 
     /// The setup before a step, unless it is sure to be 0, and whether it may differ between lanes.
     #[inline(always)]
-    fn change_over<V: Eight, const MASKED: bool>(&mut self, choice: &Choice, lanes: u16, mask: Sixteen<V>) -> (Option<Sixteen<V>>, bool) {
+    fn change_over<V: Eight, const MASKED: bool>(
+        &mut self,
+        choice: &Choice,
+        lanes: u16,
+        mask: Sixteen<V>,
+    ) -> (Option<Sixteen<V>>, bool) {
         let machine = choice.machine as usize;
-        let (families, common) = (&mut self.machines[machine].family, &mut self.marks[machine].family);
+        let (families, common) =
+            (&mut self.machines[machine].family, &mut self.marks[machine].family);
         let (mut setup, own, was_common) = (None, Sixteen::splat(choice.family), *common >= 0);
         if choice.setups != NIL {
             if was_common || (MASKED && lanes.is_power_of_two()) {
-                let family = if MASKED { families.0[lanes.trailing_zeros() as usize % 16] } else { *common };
+                let family =
+                    if MASKED { families.0[lanes.trailing_zeros() as usize % 16] } else { *common };
                 setup = Some(Sixteen::splat(self.setups[choice.setups as usize + family as usize]));
             } else {
-                setup = Some(Sixteen::load(families).look_up(&self.setups[choice.setups as usize..], choice.is_narrow));
+                setup = Some(
+                    Sixteen::load(families)
+                        .look_up(&self.setups[choice.setups as usize..], choice.is_narrow),
+                );
             }
         }
         (if MASKED { mask.select(own, Sixteen::load(families)) } else { own }).store(families);
-        *common = if !MASKED || *common == choice.family || lanes == ALL { choice.family } else { -1 };
+        *common =
+            if !MASKED || *common == choice.family || lanes == ALL { choice.family } else { -1 };
         (setup, !was_common)
     }
 
     /// Times a load. If it is `PLAIN`, it has one step, and that is not rare.
     #[inline(always)]
-    fn time<V: Eight, const MASKED: bool, const PLAIN: bool>(&mut self, load: &[Step], lap: Option<Lap>) {
+    fn time<V: Eight, const MASKED: bool, const PLAIN: bool>(
+        &mut self,
+        load: &[Step],
+        lap: Option<Lap>,
+    ) {
         let (layout, lanes, choice) = (self.layout, load[0].lanes, self.choice(&load[0]));
         let mask = if MASKED { Sixteen::<V>::mask(lanes) } else { Sixteen::splat(-1) };
         let (machine, counts) = (choice.machine as usize, lap.is_none_or(|lap| lap.is_first));
-        let (mut arrival, mut work, mut needs) = (self.arrival::<V, PLAIN>(&load[0], choice), choice.work, choice.needs);
+        let (mut arrival, mut work, mut needs) =
+            (self.arrival::<V, PLAIN>(&load[0], choice), choice.work, choice.needs);
         for mate in &load[1..] {
             let own = self.choice(mate);
-            (arrival, work, needs) = (arrival.max(self.arrival::<V, PLAIN>(mate, own)), work.max(own.work), needs | own.needs);
+            (arrival, work, needs) = (
+                arrival.max(self.arrival::<V, PLAIN>(mate, own)),
+                work.max(own.work),
+                needs | own.needs,
+            );
         }
         if lap.is_some() {
             self.scratch.machines.push((machine, self.machines[machine], self.marks[machine]));
@@ -272,39 +339,59 @@ impl<'p> Pass<'p> {
         if has_needs {
             gather_takes(layout, load, &mut self.scratch.takes);
             for take in &self.scratch.takes {
-                free = free.max(Sixteen::load(&self.units[take.first as usize + usize::from(take.count.min(take.units)) - 1]));
+                free = free.max(Sixteen::load(
+                    &self.units[take.first as usize + usize::from(take.count.min(take.units)) - 1],
+                ));
             }
         }
-        let (found, differs) = if choice.family > 0 { self.change_over::<V, MASKED>(choice, lanes, mask) } else { (None, false) };
+        let (found, differs) = if choice.family > 0 {
+            self.change_over::<V, MASKED>(choice, lanes, mask)
+        } else {
+            (None, false)
+        };
         let (mut setup, has_crews) = (found.unwrap_or(Sixteen::ZERO), choice.crews.units > 0);
         if !PLAIN {
             if counts {
-                add(&mut self.totals.forbidden, setup.lt(Sixteen::ZERO).and(mask).and(Sixteen::splat(1)));
+                add(
+                    &mut self.totals.forbidden,
+                    setup.lt(Sixteen::ZERO).and(mask).and(Sixteen::splat(1)),
+                );
             }
             setup = setup.max(Sixteen::ZERO);
         }
         if (MASKED || differs) && counts {
             let (totals, taken) = (&mut *self.totals, setup.add(Sixteen::splat(work)).and(mask));
-            SixteenFloats::load(&totals.priced_work).plus(choice.price, taken.beside_first()).store(&mut totals.priced_work);
+            SixteenFloats::load(&totals.priced_work)
+                .plus(choice.price, taken.beside_first())
+                .store(&mut totals.priced_work);
             add(&mut totals.setup, setup.and(mask));
         }
 
         // First as if the machine never stopped.
         let (is_needed, mut begin) = (Sixteen::ZERO.lt(setup), free);
         if has_crews {
-            begin = free.max(Sixteen::load(&self.units[choice.crews.first as usize]).and(is_needed));
+            begin =
+                free.max(Sixteen::load(&self.units[choice.crews.first as usize]).and(is_needed));
         }
         let pull = match lap {
             Some(lap) => Sixteen::load(&self.scratch.pulls[lap.place]),
             None => Sixteen::ZERO,
         };
         let mut set_up = begin.add(setup);
-        let mut start = if lap.is_some() { set_up.max(arrival).max(pull.sub(Sixteen::splat(work))) } else { set_up.max(arrival) };
+        let mut start = if lap.is_some() {
+            set_up.max(arrival).max(pull.sub(Sixteen::splat(work)))
+        } else {
+            set_up.max(arrival)
+        };
         let mut end = start.add(Sixteen::splat(work));
         let marks = &mut self.marks[machine];
         if choice.has_calendar && Sixteen::splat(marks.open_until).lt(end).and(mask).any() {
             let gaps = &layout.gaps[marks.gap as usize..];
-            let kind = if layout.station(load[0].station).is_unbroken || work == 0 { Work::Unbroken } else { Work::Pausing };
+            let kind = if layout.station(load[0].station).is_unbroken || work == 0 {
+                Work::Unbroken
+            } else {
+                Work::Pausing
+            };
             if found.is_some() {
                 set_up = is_needed.select(through(gaps, begin, setup, Work::Setup, mask).1, begin);
             }
@@ -322,7 +409,8 @@ impl<'p> Pass<'p> {
             (marks.gap, marks.open_until) = (marks.gap + passed as u32, gaps[passed].from - 1);
         }
 
-        (if MASKED { mask.select(end, was_free) } else { end }).store(&mut self.machines[machine].free);
+        (if MASKED { mask.select(end, was_free) } else { end })
+            .store(&mut self.machines[machine].free);
         if has_crews {
             self.hold(choice.crews, set_up.and(is_needed).and(mask), lap);
         }
@@ -334,7 +422,8 @@ impl<'p> Pass<'p> {
             self.scratch.starts[lap.place].1 = work;
         }
         for step in load {
-            let (own, row) = (if PLAIN { choice } else { self.choice(step) }, &mut self.ends[step.op as usize]);
+            let (own, row) =
+                (if PLAIN { choice } else { self.choice(step) }, &mut self.ends[step.op as usize]);
             (if MASKED { mask.select(end, Sixteen::load(row)) } else { end }).store(row);
             if let Some(lap) = lap {
                 self.scratch.places[step.op as usize] = lap.place as u16;
@@ -373,7 +462,12 @@ impl<'p> Pass<'p> {
 
     /// Returns the lanes in which a machine that a replan keeps for the job has gone to another.
     #[inline(always)]
-    fn heed_rare<V: Eight>(&mut self, step: &Step, (free, start, mask): (Sixteen<V>, Sixteen<V>, Sixteen<V>), lap: Option<Lap>) -> Sixteen<V> {
+    fn heed_rare<V: Eight>(
+        &mut self,
+        step: &Step,
+        (free, start, mask): (Sixteen<V>, Sixteen<V>, Sixteen<V>),
+        lap: Option<Lap>,
+    ) -> Sixteen<V> {
         let (layout, mut is_lost) = (self.layout, Sixteen::ZERO);
         let rare = &layout.rare[step.op as usize];
         if let Some(row) = rare.start_row {
@@ -384,7 +478,8 @@ impl<'p> Pass<'p> {
         }
         if let Some(hold) = rare.holds {
             // Only the jobs that block the machine may have moved its free time on.
-            let left = Sixteen::splat(layout.ready[hold.machine]).max(Sixteen::load(&self.units[hold.departures.first as usize]));
+            let left = Sixteen::splat(layout.ready[hold.machine])
+                .max(Sixteen::load(&self.units[hold.departures.first as usize]));
             is_lost = is_lost.or(left.lt(Sixteen::load(&self.machines[hold.machine].free)));
             let leaves = start.sub(Sixteen::splat(hold.transfer)).and(mask);
             self.release(hold.machine, leaves, lap);

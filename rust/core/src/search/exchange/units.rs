@@ -37,7 +37,9 @@ impl Units {
         // By resource: what divides all its amounts, and the least of them.
         let (mut amounts, mut needs) = (vec![(0, i64::MAX); shop.resources.len()], Vec::new());
         for stage in shop.stages.iter().filter(|stage| !stage.needs.is_empty()) {
-            for (job, machine) in stage.visitors().flat_map(|job| stage.options(job).map(move |own| (job, own.0))) {
+            for (job, machine) in
+                stage.visitors().flat_map(|job| stage.options(job).map(move |own| (job, own.0)))
+            {
                 needs.clear();
                 stage.needs.add_to(&mut needs, job, machine);
                 for &Need { resource, amount } in &needs {
@@ -53,23 +55,39 @@ impl Units {
         };
         let resources = shop.resources.iter().zip(amounts).map(|(resource, (divisor, least))| {
             let whole = resource.capacity.checked_div(divisor).unwrap_or(0);
-            (place(whole.min(FINEST * (resource.capacity / least)).min(MOST_UNITS)), whole * divisor)
+            (
+                place(whole.min(FINEST * (resource.capacity / least)).min(MOST_UNITS)),
+                whole * divisor,
+            )
         });
         let resources = resources.collect();
-        let crews = shop.stages.iter().map(|stage| place(stage.crews.as_ref().map_or(0, |crews| crews.capacity)));
-        Self { resources, crews: crews.collect(), lists: vec![Vec::new()], numbers: FxHashMap::default(), needs }
+        let crews = shop
+            .stages
+            .iter()
+            .map(|stage| place(stage.crews.as_ref().map_or(0, |crews| crews.capacity)));
+        Self {
+            resources,
+            crews: crews.collect(),
+            lists: vec![Vec::new()],
+            numbers: FxHashMap::default(),
+            needs,
+        }
     }
 
     /// When each unit is free at first.
     pub fn opening<'a>(&'a self, shop: &'a Shop) -> impl Iterator<Item = Time> + 'a {
         let frees = |resource: &'a Resource, units: u16, capacity: i64| {
-            let amount = move |count: u16| (i128::from(count) * i128::from(capacity) / i128::from(units)) as i64;
+            let amount = move |count: u16| {
+                (i128::from(count) * i128::from(capacity) / i128::from(units)) as i64
+            };
             (1..=units).map(move |count| resource.free_for(amount(count)))
         };
         let resources = shop.resources.iter().zip(&self.resources);
         let crews = shop.stages.iter().filter_map(|stage| stage.crews.as_ref());
-        let resources = resources.flat_map(move |(resource, (take, capacity))| frees(resource, take.units, *capacity));
-        resources.chain(crews.flat_map(move |crews| frees(crews, crews.capacity as u16, crews.capacity)))
+        let resources = resources
+            .flat_map(move |(resource, (take, capacity))| frees(resource, take.units, *capacity));
+        resources
+            .chain(crews.flat_map(move |crews| frees(crews, crews.capacity as u16, crews.capacity)))
     }
 
     /// The number of the list of what the job holds on the machine.
@@ -82,7 +100,8 @@ impl Units {
         if !self.numbers.contains_key(&self.needs) {
             let take = |need: &Need| {
                 let (take, capacity) = self.resources[need.resource];
-                let count = (need.amount as u128 * u128::from(take.units)).div_ceil(capacity as u128);
+                let count =
+                    (need.amount as u128 * u128::from(take.units)).div_ceil(capacity as u128);
                 Take { count: count as u16, ..take }
             };
             self.numbers.insert(self.needs.clone(), self.lists.len() as u32);

@@ -1,13 +1,13 @@
 //! The state of one annealing run, and its sweeps through the list.
 
 use super::floor::{Floor, Step};
-use super::timing::Timing;
 use super::guide::{Guide, Standing};
 use super::layout::{Layout, NIL};
 use super::list::{List, plan_of};
 use super::moves::Mover;
 use super::outlook::{self, Outlook, PROBES};
 use super::recipe::{Batch, Draws, Recipes};
+use super::timing::Timing;
 use crate::budget::{Span, Worker};
 use crate::random::Random;
 use crate::search::Problem;
@@ -17,8 +17,8 @@ use crate::vector::{self, Eight, EightRoutine, Row};
 use crate::{Plan, Time};
 
 /// Nominal nanoseconds for a batch of moves, and for timing one step.
-const BATCH_NANOS: u64 = 1_500;
-const STEP_NANOS: u64 = 6;
+const BATCH_NANOS: u64 = 7_000;
+const STEP_NANOS: u64 = 20;
 /// A batch draws at most so many moves to fill its lanes.
 const MOST_DRAWS: usize = 32;
 /// The roulettes are brought up to date after so many batches.
@@ -72,7 +72,12 @@ impl EightRoutine for Pass<'_, '_> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(problem: &'a Problem<'a>, layout: &'a Layout, plan: &Plan, random: &mut Random) -> Self {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        layout: &'a Layout,
+        plan: &Plan,
+        random: &mut Random,
+    ) -> Self {
         let shop = problem.shop;
         let mut walk = Self {
             problem,
@@ -85,7 +90,11 @@ impl<'a> Walk<'a> {
             settled: Floor::default(),
             trial: Floor::default(),
             recipes: Batch::ALL.iter().map(|&batch| Recipes::new(shop, layout, batch)).collect(),
-            probe: Floor::default(), outlooks: Vec::new(), orders: Vec::new(), sweeps: 0, is_estimated: false,
+            probe: Floor::default(),
+            outlooks: Vec::new(),
+            orders: Vec::new(),
+            sweeps: 0,
+            is_estimated: false,
             noise: Noise::new(random),
             batches: 0,
             best: Default::default(),
@@ -94,10 +103,17 @@ impl<'a> Walk<'a> {
         let places: Vec<Time> = (0..plan.operations.len() as Time).collect();
         walk.list = List::new((shop, layout), plan, &places);
         let (mut least, mut starts) = (walk.appraise(), Vec::new());
-        plan.walk_by(shop, None::<&()>, Patience::short(shop), |own, slot| starts.push((own.stage(), slot.start)));
+        plan.walk_by(shop, None::<&()>, Patience::short(shop), |own, slot| {
+            starts.push((own.stage(), slot.start))
+        });
         let (stages, is_whole) = (shop.stages.len(), layout.sections.len() == 1);
-        for last in (0..stages).rev().step_by(if is_whole { stages.div_ceil(4) } else { stages }).filter(|_| !starts.is_empty()) {
-            let keys: Vec<Time> = starts.iter().map(|&(stage, start)| start * Time::from(stage <= last)).collect();
+        for last in (0..stages)
+            .rev()
+            .step_by(if is_whole { stages.div_ceil(4) } else { stages })
+            .filter(|_| !starts.is_empty())
+        {
+            let keys: Vec<Time> =
+                starts.iter().map(|&(stage, start)| start * Time::from(stage <= last)).collect();
             let known = std::mem::replace(&mut walk.list, List::new((shop, layout), plan, &keys));
             match walk.appraise() {
                 standing if standing <= least => least = standing,
@@ -110,7 +126,8 @@ impl<'a> Walk<'a> {
 
     /// About how long a sweep takes that skips nothing.
     pub fn sweep_nanos(&self) -> f64 {
-        (self.layout.legs.len() as u64 * (BATCH_NANOS + STEP_NANOS * self.list.steps.len() as u64 / 2)) as f64
+        (self.layout.legs.len() as u64
+            * (BATCH_NANOS + STEP_NANOS * self.list.steps.len() as u64 / 2)) as f64
     }
 
     pub fn best_plan(&self) -> Plan {
@@ -121,11 +138,17 @@ impl<'a> Walk<'a> {
     pub fn appraise(&mut self) -> Standing {
         let Self { timing, guide, trial: floor, list, .. } = self;
         floor.copy_from(&self.opening);
-        vector::run_eight(self.problem.level, Pass { timing, floor, steps: [&mut list.steps, &mut []], guide: None });
+        vector::run_eight(
+            self.problem.level,
+            Pass { timing, floor, steps: [&mut list.steps, &mut []], guide: None },
+        );
         let has_setups = self.problem.objective.weights.total_setup > 0;
         let loads = list.loads(self.layout).take_while(|_| has_setups);
         guide.reset(&timing.ends, loads.map(|load| f64::from(load.1)).sum());
-        vector::run_eight(self.problem.level, Pass { timing, floor, steps: [&mut [], &mut []], guide: Some((guide, None)) });
+        vector::run_eight(
+            self.problem.level,
+            Pass { timing, floor, steps: [&mut [], &mut []], guide: Some((guide, None)) },
+        );
         guide.standing(0)
     }
 
@@ -162,7 +185,14 @@ impl<'a> Walk<'a> {
 
     /// Goes through the list once, at a `heat` in typical operations. `density` is the batches for each
     /// task, and `for_operations` the share of them that move no whole jobs. `false` if time is up.
-    pub fn sweep(&mut self, worker: &mut Worker, span: Span, heat: f64, density: f64, for_operations: f64) -> bool {
+    pub fn sweep(
+        &mut self,
+        worker: &mut Worker,
+        span: Span,
+        heat: f64,
+        density: f64,
+        for_operations: f64,
+    ) -> bool {
         let (layout, temperature) = (self.layout, heat as f32 * self.guide.unit);
         let legs_in_a_job = layout.legs.len() as f64 / layout.routes.len() as f64;
         let (mut credits, mut last_settled) = ([(); 2].map(|()| worker.random.unit()), 0);
@@ -180,11 +210,16 @@ impl<'a> Walk<'a> {
                     self.settle(std::mem::replace(&mut timed, head)..head);
                     if head - last_settled > 8 + self.guide.open.len() / 16 {
                         let places = &self.list.places;
-                        self.guide.settle(&self.timing.ends, |op| (places[op as usize].0 as usize) < head);
+                        self.guide.settle(&self.timing.ends, |op| {
+                            (places[op as usize].0 as usize) < head
+                        });
                         last_settled = head;
                     }
                     self.try_batch(batch, temperature, &mut worker.random);
-                    if !worker.spend(BATCH_NANOS + STEP_NANOS * std::mem::take(&mut self.timing.count), span) {
+                    if !worker.spend(
+                        BATCH_NANOS + STEP_NANOS * std::mem::take(&mut self.timing.count),
+                        span,
+                    ) {
                         return false;
                     }
                 }
@@ -199,7 +234,10 @@ impl<'a> Walk<'a> {
         if !places.is_empty() {
             self.mover.editor.first = places.end as u32;
             let (timing, floor) = (&mut self.timing, &mut self.settled);
-            vector::run_eight(self.problem.level, Pass { timing, floor, steps: [&mut self.list.steps[places], &mut []], guide: None });
+            vector::run_eight(
+                self.problem.level,
+                Pass { timing, floor, steps: [&mut self.list.steps[places], &mut []], guide: None },
+            );
             (floor.totals.priced_work, floor.totals.setup) = Default::default();
         }
     }
@@ -222,7 +260,10 @@ impl<'a> Walk<'a> {
             }
             let steps = mover.editor.finish(list, lanes);
             // With the lane's share of the pass, in steps that are listed anew.
-            recipes.charge(draws[lanes], 2.0 + steps as f32 + if steps > 0 { rest.min(200) as f32 / 80.0 } else { 0.0 });
+            recipes.charge(
+                draws[lanes],
+                2.0 + steps as f32 + if steps > 0 { rest.min(200) as f32 / 80.0 } else { 0.0 },
+            );
             lanes += usize::from(steps > 0);
             if lanes == 16 {
                 break;
@@ -236,7 +277,10 @@ impl<'a> Walk<'a> {
         let Self { list, mover, timing, guide, trial: floor, .. } = self;
         floor.copy_from(&self.settled);
         let steps = [&mut mover.editor.merged[..], &mut list.steps[end..]];
-        vector::run_eight(self.problem.level, Pass { timing, floor, steps, guide: Some((guide, None)) });
+        vector::run_eight(
+            self.problem.level,
+            Pass { timing, floor, steps, guide: Some((guide, None)) },
+        );
     }
 
     /// The same as far as the next outlook, if that saves much. Returns the estimated rises.
@@ -245,12 +289,15 @@ impl<'a> Walk<'a> {
         let spacing = 2 * layout.stations.len().max(2 * layout.stations_of.len());
         let (number, level) = ((end + spacing).div_ceil(spacing), self.problem.level);
         let is_plain = layout.limits.is_empty() && layout.orders.len() == layout.routes.len();
-        (is_plain && layout.sections.len() == 1 && (number + 3) * spacing < list.steps.len()).then_some(())?;
+        (is_plain && layout.sections.len() == 1 && (number + 3) * spacing < list.steps.len())
+            .then_some(())?;
         let cut = list.places[list.steps[number * spacing].op as usize].1 as usize;
         (cut >= end).then_some(())?;
         let ended = |orders: &mut Vec<u32>, steps: &[Step]| {
             orders.clear();
-            orders.extend(steps.iter().map(|step| layout.op(step.op).order).filter(|&order| order != NIL));
+            orders.extend(
+                steps.iter().map(|step| layout.op(step.op).order).filter(|&order| order != NIL),
+            );
         };
         ended(orders, &list.steps[mover.editor.first as usize..cut]);
         floor.copy_from(&self.settled);
@@ -266,7 +313,10 @@ impl<'a> Walk<'a> {
             for first in (0..machines).step_by(PROBES) {
                 outlook::prepare(probe, floor, first, delay);
                 let steps = [&mut list.steps[cut..], &mut []];
-                vector::run_eight(level, Pass { timing, floor: probe, steps, guide: Some((guide, Some(orders))) });
+                vector::run_eight(
+                    level,
+                    Pass { timing, floor: probe, steps, guide: Some((guide, Some(orders))) },
+                );
                 outlook.note(machines, first, delay, &guide.prices.guide);
             }
         }
@@ -288,7 +338,8 @@ impl<'a> Walk<'a> {
         if lane > 0 {
             let (standing, rise) = (self.guide.standing(lane), rises.0[lane]);
             self.is_estimated |= estimate.is_some();
-            self.recipes[batch as usize].credit(draws[lane], rise.abs().min(MOST_CREDIT * temperature));
+            self.recipes[batch as usize]
+                .credit(draws[lane], rise.abs().min(MOST_CREDIT * temperature));
             self.accept(lane);
             if !self.is_estimated {
                 self.keep_if_best(standing);

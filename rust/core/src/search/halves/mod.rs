@@ -133,8 +133,7 @@ impl Routine for Anneal<'_, '_> {
 
     #[inline(always)]
     fn run<V: Lanes>(self) -> Self::Output {
-        let Self { problem, worker, run: Run { span, reheat, .. }, ends, unit, mut order } =
-            self;
+        let Self { problem, worker, run: Run { span, reheat, .. }, ends, unit, mut order } = self;
         let (shop, jobs, size) = (problem.shop, problem.shop.jobs, problem.shop.machines() + 1);
         let (noise, mut best) = (Noise::new(&mut worker.random), (i32::MAX, order.clone()));
         // By end, its free times as the order stands, and under the moves in each run of lanes.

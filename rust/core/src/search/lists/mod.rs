@@ -62,8 +62,11 @@ impl<'a> Judge<'a> {
 
     /// Gives each operation that has no machine the one that suits it best.
     fn choose_machines(&mut self, plan: &mut Plan, thrift: f64) {
-        let Some(last) = plan.operations.iter().rposition(|own| own.lacks_machine()) else { return };
-        let (mut draft, taste) = (Draft::new(self.problem.shop), self.problem.pricing.taste(thrift));
+        let Some(last) = plan.operations.iter().rposition(|own| own.lacks_machine()) else {
+            return;
+        };
+        let (mut draft, taste) =
+            (Draft::new(self.problem.shop), self.problem.pricing.taste(thrift));
         for own in &mut plan.operations[..=last] {
             let score = |offer: &Offer| {
                 let at = (own.stage(), offer.operation.machine());
@@ -88,11 +91,13 @@ impl<'a> Judge<'a> {
         self.finishes.clear();
         self.finishes.resize(shop.machines(), 0);
         let (starts, finishes, mut load) = (&mut self.starts, &mut self.finishes, 0.0);
-        let timed = self.timer.time((shop, plan), None::<&()>, Patience::short(shop), |own, slot| {
-            let work = shop.stages[own.stage()].time(own.job(), own.machine()) + slot.setup;
-            load += pricing.prices[own.stage()][own.machine()] * (work * Time::from(!own.joins)) as f64;
-            (starts[own.cell(shop)], finishes[own.machine_id(shop)]) = (slot.start, slot.end);
-        });
+        let timed =
+            self.timer.time((shop, plan), None::<&()>, Patience::short(shop), |own, slot| {
+                let work = shop.stages[own.stage()].time(own.job(), own.machine()) + slot.setup;
+                load += pricing.prices[own.stage()][own.machine()]
+                    * (work * Time::from(!own.joins)) as f64;
+                (starts[own.cell(shop)], finishes[own.machine_id(shop)]) = (slot.start, slot.end);
+            });
         self.work += 8 * plan.operations.len() as u64;
         let (cost, breaches) = (objective.cost(shop, &timed.ends, timed.setup), timed.breaches);
         (cost < INFEASIBLE && timed.stuck.is_none()).then_some(())?;
@@ -134,7 +139,13 @@ impl Neighbourhood for Lists {
         }
     }
 
-    fn improve(&self, problem: &Problem, worker: &mut Worker, run: Run, plan: &Plan) -> Option<Plan> {
+    fn improve(
+        &self,
+        problem: &Problem,
+        worker: &mut Worker,
+        run: Run,
+        plan: &Plan,
+    ) -> Option<Plan> {
         let (shop, span, mut current) = (problem.shop, run.span, plan.clone());
         let is_bold = shop.visits <= FEW_OPERATIONS || run.number % 2 == 1;
         let heat = if is_bold { HEAT.reheated(run.reheat) } else { POLISHING_HEAT };

@@ -66,7 +66,8 @@ impl Mover {
             45..60 if stage.setups.is_some() => move_run(shop, list, (from, to), random),
             45..60 => {
                 shift(list, from, to);
-                let near = list[to.saturating_sub(1)..].iter_mut().filter(|own| own.stage() == index);
+                let near =
+                    list[to.saturating_sub(1)..].iter_mut().filter(|own| own.stage() == index);
                 near.take(2 + random.below(2 * stage.machines)).for_each(|own| *own = own.on(NONE));
             }
             _ => {
@@ -89,7 +90,12 @@ enum Machines {
 }
 
 /// The job at `from` leaves its load, or joins the one before it, or that of the job at `to`.
-fn change_load(shop: &Shop, list: &mut [Operation], (from, to): (usize, usize), random: &mut Random) {
+fn change_load(
+    shop: &Shop,
+    list: &mut [Operation],
+    (from, to): (usize, usize),
+    random: &mut Random,
+) {
     if random.below(3) == 0 {
         list[from].joins ^= true;
         return;
@@ -110,7 +116,9 @@ fn move_job(
     let place = |job: usize| list.iter().position(|own| (own.job(), own.stage()) == (job, stage));
     let [Some(from), Some(to)] = jobs.map(place) else { return };
     match machines {
-        Machines::Choose if swaps => (list[from], list[to]) = (list[from].on(NONE), list[to].on(NONE)),
+        Machines::Choose if swaps => {
+            (list[from], list[to]) = (list[from].on(NONE), list[to].on(NONE))
+        }
         Machines::Choose => list[from] = list[from].on(NONE),
         Machines::Swap if swaps => swap_machines(shop, list, from, to),
         _ => {}
@@ -135,7 +143,12 @@ fn swap_machines(shop: &Shop, list: &mut [Operation], one: usize, other: usize) 
 
 /// Moves the run of one family that begins at `from` behind the operation at `to`, or behind the
 /// nearest other one of that family. A lone job takes the next on its machine along.
-fn move_run(shop: &Shop, list: &mut Vec<Operation>, (from, to): (usize, usize), random: &mut Random) {
+fn move_run(
+    shop: &Shop,
+    list: &mut Vec<Operation>,
+    (from, to): (usize, usize),
+    random: &mut Random,
+) {
     let (head, stage) = (list[from], &shop.stages[list[from].stage()]);
     let is_kin = |own: &Operation| {
         own.stage() == head.stage() && stage.family_of(own.job()) == stage.family_of(head.job())
@@ -143,7 +156,8 @@ fn move_run(shop: &Shop, list: &mut Vec<Operation>, (from, to): (usize, usize), 
     let is_along = |own: &Operation| (own.stage(), own.machine()) == (head.stage(), head.machine());
     let followers = list[from..].iter().copied().filter(is_along);
     let kin = followers.clone().take_while(is_kin).count();
-    let run: Vec<Operation> = followers.take(if kin > 1 { kin } else { 1 + random.below(2) }).collect();
+    let run: Vec<Operation> =
+        followers.take(if kin > 1 { kin } else { 1 + random.below(2) }).collect();
     let others = (0..list.len()).filter(|&at| is_kin(&list[at]) && !run.contains(&list[at]));
     let nearest_kin = others.min_by_key(|&at| at.abs_diff(to));
     let anchor = list[nearest_kin.filter(|_| random.below(2) == 0).unwrap_or(to)];

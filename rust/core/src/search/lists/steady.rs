@@ -97,7 +97,9 @@ impl Steady<'_> {
             let (mut walk, mut late) = (self.walk_from(from.plan.clone())?, Vec::new());
             for (index, stage) in shop.stages.iter().enumerate() {
                 let listed = walk.current.in_stage(index).enumerate();
-                let late_here = listed.filter(|(_, own)| walk.judge.starts[own.cell(shop)] > stage.pins.latest(own.job()));
+                let late_here = listed.filter(|(_, own)| {
+                    walk.judge.starts[own.cell(shop)] > stage.pins.latest(own.job())
+                });
                 late.extend(late_here.map(|(rank, _)| (index, rank)));
             }
             if late.is_empty() {
@@ -197,7 +199,9 @@ impl Walk<'_> {
         worker.charge(self.judge.take_work());
         let Some(verdict) = verdict else { return };
         let (guide, missed, cost) = (verdict.guide, verdict.breaches.count, verdict.cost);
-        if !accepts.map_or(missed <= self.best.missed, |accepts| accepts(guide, (missed, cost), (0, 0))) {
+        if !accepts
+            .map_or(missed <= self.best.missed, |accepts| accepts(guide, (missed, cost), (0, 0)))
+        {
             return;
         }
         let changed = steady.anchor.moves(shop, &self.trial);
@@ -207,7 +211,8 @@ impl Walk<'_> {
         if is_best {
             self.best = Held { plan: self.trial.clone(), missed, excess, cost, moves };
         }
-        if accepts.is_some_and(|accepts| is_best || accepts(guide, (missed, cost), (excess, moves))) {
+        if accepts.is_some_and(|accepts| is_best || accepts(guide, (missed, cost), (excess, moves)))
+        {
             self.judge.tidy(&mut self.trial);
             std::mem::swap(&mut self.current, &mut self.trial);
             (self.moves, self.guide) = (changed, guide);
