@@ -158,7 +158,7 @@ def may_be_a_stage(header: str, has_unit_of_time: bool) -> bool:
         or name.startswith("Unnamed:")
         or loose_key(name) in known
         or meaning_of("column", name) in ("job", "stage", "machine")
-        or meaning_of("rule", name)
+        or meaning_of("rule", name) not in (None, "after")
         or is_word("name", name)
         or (bracket and _is_measure(bracket[1]))
         or any(outer_words(name, known | units))

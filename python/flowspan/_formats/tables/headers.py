@@ -100,6 +100,7 @@ class Vocabulary:
             # "count" is a common header too, and only a column of machines can be taken for one.
             if word in roles and (role not in roles or (role == "count" and word != "machine")):
                 header, role = str(meaning), word
+            role = "step number" if role not in roles and is_word("step_number", role) else role
             role = role if role in roles else meaning_of("rule", role) or role
             if role not in roles and role not in rules:
                 remedy = suggestion(role, [*roles, *rules])
