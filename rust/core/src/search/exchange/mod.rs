@@ -30,6 +30,8 @@ use walk::Walk;
 /// In typical operations: the temperature under a makespan or a greatest tardiness, and under a sum.
 const HEAT_FOR_PEAKS: Cooling = Cooling::new(0.06, 0.01);
 const HEAT_FOR_SUMS: Cooling = Cooling::new(0.17, 0.012);
+/// Under a sum, where machines never stop for the night and take one job at a time.
+const HEAT_FOR_SMOOTH_SUMS: Cooling = Cooling::new(0.08, 0.008);
 /// A polish begins so many times hotter than it ends.
 const POLISHING_RANGE: f64 = 3.0;
 /// A run with time for more sweeps than this starts that much hotter, up to a limit.
@@ -91,15 +93,16 @@ impl Neighbourhood for Exchange {
 /// In typical operations, for a run that has time for so many sweeps.
 fn temperatures(problem: &Problem, sweeps: f64, is_polish: bool) -> Cooling {
     let (shop, w) = (problem.shop, &problem.objective.weights);
-    let heat = match w.total_tardiness + w.total_flow_time + w.tardy_jobs {
-        0 => HEAT_FOR_PEAKS,
-        _ => HEAT_FOR_SUMS,
-    };
     // Nights and loads make deep wells, which are worth climbing out of where there is time to cool.
-    let has_nights =
-        shop.stages.iter().flat_map(|stage| &stage.calendars).any(|days| days.period() > 1);
-    let most =
-        if has_nights || shop.has_ovens() { MOST_EXTRA_HEAT_IN_WELLS } else { MOST_EXTRA_HEAT };
+    let mut calendars = shop.stages.iter().flat_map(|stage| &stage.calendars);
+    let has_wells = shop.has_ovens() || calendars.any(|days| days.period() > 1);
+    let (heat, most) = match (w.total_tardiness + w.total_flow_time + w.tardy_jobs, has_wells) {
+        (0, true) => (HEAT_FOR_PEAKS, MOST_EXTRA_HEAT_IN_WELLS),
+        (0, false) => (HEAT_FOR_PEAKS, MOST_EXTRA_HEAT),
+        (_, true) => (HEAT_FOR_SUMS, MOST_EXTRA_HEAT_IN_WELLS),
+        (_, false) if is_polish => (HEAT_FOR_SMOOTH_SUMS, MOST_EXTRA_HEAT),
+        (_, false) => (HEAT_FOR_SMOOTH_SUMS, 1.0),
+    };
     let extra = (sweeps / SWEEPS_TO_COOL).clamp(1.0, most);
     let last = heat.last * libm::pow(extra, 0.6);
     Cooling::new(if is_polish { POLISHING_RANGE * last } else { heat.first * extra }, last)
