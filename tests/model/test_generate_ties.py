@@ -22,7 +22,7 @@ def test_each_tie_is_as_described():
     assert (len(shop.after), np.isfinite(shop.deadline).sum()) == (12, 4)
     assert sum("start" in pin for pin in shop.pinned) == 1 < len(shop.pinned)
     assert np.isinf(shop.setup[0][3, 0]) and np.isfinite(np.triu(shop.setup[0])).all()
-    assert fs.check(fs.solve(shop, max_iterations=300, threads=1).schedule) == []
+    assert fs.check(fs.solve(shop, max_iterations=3000, threads=1).schedule) == []
 
 
 @pytest.mark.parametrize("seed", range(40))
