@@ -161,7 +161,8 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
     let longest =
         length.saturating_mul(LONGEST_ROUND * if shop.is_tied() { SLOWER_WHEN_TIED } else { 1 });
     // The general search needs long runs to cool, and so gets fewer rounds.
-    let growth = if problem.is_exactly_additive() { GROWTH } else { 2 * GROWTH };
+    let growth =
+        if problem.is_exactly_additive() || exact::is_tiny(shop) { GROWTH } else { 2 * GROWTH };
     if !problem.is_exactly_additive() {
         // There must be rounds enough to learn which neighbourhood earns.
         length = length.min(team.board.remaining() / 30).max(1);

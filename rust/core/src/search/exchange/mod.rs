@@ -23,6 +23,7 @@ use super::cooling::Cooling;
 use super::line::Line;
 use super::{Neighbourhood, Problem, Run};
 use crate::budget::Worker;
+use crate::exact::is_tiny;
 use crate::{Part, Plan, Shop};
 pub(super) use layout::Layout;
 use walk::Walk;
@@ -63,7 +64,8 @@ impl Neighbourhood for Exchange {
         let share = if problem.is_exactly_additive() && problem.has_setups { 0.03 } else { 1.0 };
         let applies =
             Layout::fits(problem.shop) && (problem.is_line() || !problem.is_exactly_additive());
-        share * f64::from(applies)
+        // In a tiny shop few lanes find a move, and timing each trial in full costs little more.
+        share * f64::from(applies) * if is_tiny(problem.shop) { 0.5 } else { 1.0 }
     }
 
     /// Where all stages can take the jobs in one order, most of a run keeps to that. It loses some
@@ -94,8 +96,9 @@ impl Neighbourhood for Exchange {
 fn temperatures(problem: &Problem, sweeps: f64, is_polish: bool) -> Cooling {
     let (shop, w) = (problem.shop, &problem.objective.weights);
     // Nights and loads make deep wells, which are worth climbing out of where there is time to cool.
+    // In a tiny shop, any one move is a large step.
     let mut calendars = shop.stages.iter().flat_map(|stage| &stage.calendars);
-    let has_wells = shop.has_ovens() || calendars.any(|days| days.period() > 1);
+    let has_wells = shop.has_ovens() || calendars.any(|days| days.period() > 1) || is_tiny(shop);
     let (heat, most) = match (w.total_tardiness + w.total_flow_time + w.tardy_jobs, has_wells) {
         (0, true) => (HEAT_FOR_PEAKS, MOST_EXTRA_HEAT_IN_WELLS),
         (0, false) => (HEAT_FOR_PEAKS, MOST_EXTRA_HEAT),
