@@ -6,10 +6,12 @@
 //! while one stage changes, the heads and tails that the others give it stay exact, and a move is
 //! priced in constant time. The sum only guides: every plan is costed by the timing rule.
 
+mod detours;
 mod line;
 mod moves;
 mod network;
 mod powers;
+mod rebuild;
 mod reroute;
 mod runs;
 mod targets;
@@ -18,15 +20,17 @@ use super::cooling::Cooling;
 use super::{Neighbourhood, Problem, Run};
 use crate::Part;
 use crate::budget::{Span, Worker};
-use crate::{Plan, Time};
+use crate::{Plan, Stage, Time};
 use moves::{Mix, Mover, THRESHOLDS};
 use network::Network;
+use rebuild::Rebuilder;
 use reroute::Router;
 
 /// A float holds `exp(x)` for x up to 709. Paths start at `exp(-length / 2)` to use both signs.
 const EXPONENT_RANGE: f64 = 1_200.0;
 const MOST_LEVELS: u64 = 40;
 const MOVES_PER_OPERATION: usize = 4;
+const REBUILDS_PER_OPERATION: usize = 3;
 const REROUTES_PER_SWEEP: usize = 4;
 
 /// The polish begins cold, from an order that has been annealed.
@@ -51,6 +55,7 @@ impl Neighbourhood for Paths {
             !is_ordered
         };
         let share = match (problem.is_line(), self.is_polish) {
+            (true, true) if problem.has_setups => 1.0,
             (true, true) => 0.3,
             (true, false) => 3.0,
             (false, _) => 1.0,
@@ -75,12 +80,20 @@ impl Neighbourhood for Paths {
     }
 }
 
+/// Whether the makespan is the greatest load of a machine.
+fn is_load_bound(problem: &Problem) -> bool {
+    let shop = problem.shop;
+    shop.stages.len() == 1 && shop.release.iter().chain(&problem.tails).all(|&at| at == 0)
+}
+
 /// Whether the order on a machine cannot matter, which leaves only the assignment.
 fn is_pure_packing(problem: &Problem) -> bool {
-    let shop = problem.shop;
-    shop.stages.len() == 1
-        && !shop.has_rules()
-        && shop.release.iter().chain(&problem.tails).all(|&at| at == 0)
+    is_load_bound(problem) && !problem.shop.has_rules()
+}
+
+/// Whether each machine has its own table of setups.
+fn has_own_setups(stage: &Stage) -> bool {
+    stage.setups.as_ref().is_some_and(|setups| setups.tables() > 1)
 }
 
 /// The softness and the temperature, in ticks. Most of the annealing is done by the softness.
@@ -95,7 +108,11 @@ fn regime(problem: &Problem, is_polish: bool) -> (Cooling, Cooling) {
     let (softness, heat) = match (problem.has_setups, is_polish) {
         (true, true) => (Cooling::new(0.15, 0.03), Cooling::new(3.0, 0.3)),
         (true, _) if problem.is_line() => (Cooling::new(3.5 * soft, 0.03), Cooling::new(8.0, 0.15)),
-        (true, _) => (Cooling::new(soft, 0.03), Cooling::new(4.0, 0.3)),
+        // No chain of good setups survives a move to another machine, so the barriers are high.
+        (true, _) if is_load_bound(problem) && has_own_setups(&shop.stages[0]) => {
+            (Cooling::new(7.0 * soft, 0.15), Cooling::new(4.0, 1.4))
+        }
+        (true, _) => (Cooling::new(soft, 0.05), Cooling::new(4.0, 0.3)),
         (_, true) => (Cooling::new(0.15, 0.03), Cooling::new(0.8, 0.5)),
         _ => (Cooling::new(soft, 0.055), Cooling::new(0.6, 0.3)),
     };
@@ -123,15 +140,16 @@ fn cool<const RULES: bool>(
     let levels = (span.length() / 100_000).clamp(4, MOST_LEVELS) as f64;
     let reroutes =
         usize::from(shop.stages.len() > 1 && problem.uses(Part::Reroute)) * REROUTES_PER_SWEEP;
-    let (mut level, mut thresholds) = (-1.0, [0.0; THRESHOLDS]);
+    let mut rebuilder =
+        is_load_bound(problem).then(|| Rebuilder::new(&shop.stages[0], shop.jobs)).flatten();
+    let (mut level, mut thresholds, mut soft) = (-1.0, [0.0; THRESHOLDS], 0.0);
     while worker.spend(20 * shop.operations() as u64, span) {
         let reached = ((worker.progress(span) * levels) as u64 as f64 / (levels - 1.0)).min(1.0);
         if reached != level {
             level = reached;
-            let softness =
-                softness.at(level).max(makespan.max(4 * longest) as f64 / EXPONENT_RANGE);
-            network.soften(1.0 / softness, makespan);
-            let ratio = heat.at(level) / softness;
+            soft = softness.at(level).max(makespan.max(4 * longest) as f64 / EXPONENT_RANGE);
+            network.soften(1.0 / soft, makespan);
+            let ratio = heat.at(level) / soft;
             thresholds = draws.map(|draw| ratio * draw * (1.0 + 0.5 * ratio * draw));
         }
         for _ in 0..reroutes {
@@ -144,9 +162,8 @@ fn cool<const RULES: bool>(
         network.pull_tails();
         for (index, stage) in shop.stages.iter().enumerate() {
             let sum = Some(network.enter(index)).filter(|sum| sum.is_finite())?;
-            let has_one_table = stage.setups.as_ref().is_none_or(|setups| setups.tables() <= 1);
             let has_runs = stage.setups.as_ref().is_some_and(|s| 2 * s.families <= shop.jobs);
-            let mix = match problem.pricing.is_identical[index] && has_one_table {
+            let mix = match problem.pricing.is_identical[index] && !has_own_setups(stage) {
                 _ if is_pure_packing(problem) => Mix::PACKING,
                 _ if has_runs => Mix::FAMILIES,
                 true => Mix::IDENTICAL,
@@ -160,6 +177,15 @@ fn cool<const RULES: bool>(
                 (0..32).for_each(|_| mover.attempt(&mut worker.random));
                 if !worker.spend(std::mem::take(&mut mover.work), span) {
                     break;
+                }
+            }
+            if let Some(rebuilder) = &mut rebuilder {
+                rebuilder.enter(&mut mover, soft);
+                for _ in 0..REBUILDS_PER_OPERATION * shop.jobs {
+                    rebuilder.attempt(&mut mover, &mut worker.random);
+                    if !worker.spend(std::mem::take(&mut mover.work), span) {
+                        break;
+                    }
                 }
             }
             network.leave(index);

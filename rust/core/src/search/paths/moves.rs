@@ -120,7 +120,7 @@ impl<'a, const RULES: bool> Mover<'a, RULES> {
     }
 
     #[inline(always)]
-    fn accepts_rise(&mut self, rise: f64, allowed: f64, outdated: usize) -> bool {
+    pub(super) fn accepts_rise(&mut self, rise: f64, allowed: f64, outdated: usize) -> bool {
         let passes = rise <= allowed;
         if passes {
             // A large fall cancels most digits; the floor keeps the sum positive until it is redone.

@@ -1,8 +1,9 @@
 use super::moves::{Mix, Mover, THRESHOLDS};
 use super::network::Network;
-use crate::Objective;
+use super::rebuild::Rebuilder;
 use crate::random::Random;
 use crate::testing::{Kind, dispatched, shop};
+use crate::{Objective, Stage};
 
 #[test]
 fn the_moves_prices_add_up_to_a_weighing_from_scratch() {
@@ -42,9 +43,15 @@ fn the_moves_prices_add_up_to_a_weighing_from_scratch() {
                 work: 0,
             };
             (0..100).for_each(|_| mover.attempt(random));
+            if let Some(mut rebuilder) = Rebuilder::new(stage, shop.jobs) {
+                rebuilder.enter(&mut mover, 20.0);
+                (0..40).for_each(|_| rebuilder.attempt(&mut mover, random));
+            }
             let rise = mover.sum - sum;
             assert!((network.refresh() - before - rise).abs() < 1e-9 * before, "{seed}");
         }
+        let count = |stage: &Stage| stage.visitors().count();
+        assert_eq!(network.plan().operations.len(), shop.stages.iter().map(count).sum());
         let ends = network.plan().timed(&shop).ends;
         let with_tails: Vec<i64> = ends.iter().zip(&tails).map(|(end, tail)| end + tail).collect();
         assert_eq!(Objective::MAKESPAN.cost(&shop, &with_tails, 0), network.makespan().into());
