@@ -17,6 +17,7 @@ pub struct Kind {
     pub is_identical: bool,
     pub setups: bool,
     pub transfers: bool,
+    pub blocking: bool,
     /// Crews, calendars, ovens, longest waits and blocking.
     pub everything: bool,
     /// Resources, precedence and deadlines.
@@ -97,7 +98,8 @@ pub fn shop(seed: u64, kind: Kind) -> Shop {
         let shift = rule(all, 1, 4, 0.0).iter().flat_map(|&at| [at, at + 18.0, 24.0]).collect();
         let (setup, transfer) = (rule(kind.setups, 9, 6, 0.0), rule(kind.transfers, jobs, 4, 0.0));
         let (wait, capacity) = (rule(all, jobs, 9, 3.0), rule(all, machines, 4, 2.0));
-        let flags = [(); 4].map(|()| all && random.below(3) == 0);
+        let mut flags = [(); 4].map(|()| all && random.below(3) == 0);
+        flags[3] |= kind.blocking && random.below(3) > 0;
         tables.push((
             [times, numbers(random, machines, 8), setup, transfer, wait, capacity, stop, shift],
             flags,

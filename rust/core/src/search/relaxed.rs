@@ -68,6 +68,16 @@ impl Problem<'_> {
         self.objective.is_makespan() && self.is_additive()
     }
 
+    /// The shop with all its rules.
+    pub(super) fn real_shop(&self) -> &Shop {
+        self.real.as_ref().map_or(self.shop, |real| real.0.shop)
+    }
+
+    /// Whether the real shop has blocking.
+    pub(super) fn has_blocking(&self) -> bool {
+        self.real_shop().stages.iter().any(|stage| stage.steps.blocking)
+    }
+
     /// For a relaxed problem: how likely it is, at first sight, to lead anywhere.
     pub(super) fn likeness(&self) -> f64 {
         let Some((real, _)) = self.real else { return 1.0 };

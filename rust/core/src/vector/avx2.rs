@@ -70,6 +70,8 @@ impl Lanes for Avx2 {
     const WIDTH: usize = 8;
     // SAFETY: any 32 bytes are a vector.
     const ZERO: Self = unsafe { transmute::<[i32; 8], Self>([0; 8]) };
+    const ZEROS: Self::Widest = [Self::ZERO; 2];
+    type Widest = [Self; 2];
     type Mask = Self;
     type Floats = super::floats::x86::Eight;
 

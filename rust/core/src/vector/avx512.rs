@@ -50,6 +50,8 @@ impl Lanes for Avx512 {
     const WIDTH: usize = 16;
     // SAFETY: any 64 bytes are a vector.
     const ZERO: Self = unsafe { transmute::<[i32; 16], Self>([0; 16]) };
+    const ZEROS: Self::Widest = [Self::ZERO; 1];
+    type Widest = [Self; 1];
     type Mask = __mmask16;
     type Floats = super::floats::x86::Sixteen;
 

@@ -9,6 +9,9 @@ use super::{MAX_LANES, Rows};
 pub(crate) trait Lanes: Copy {
     const WIDTH: usize;
     const ZERO: Self;
+    const ZEROS: Self::Widest;
+    /// As many vectors as have [`MAX_LANES`] lanes.
+    type Widest: Copy + std::ops::IndexMut<usize, Output = Self>;
     type Mask: Copy;
     type Floats: super::Floats;
 

@@ -48,6 +48,8 @@ impl Eight for Portable {
 impl Lanes for Portable {
     const WIDTH: usize = 8;
     const ZERO: Self = Self(i32x8::ZERO);
+    const ZEROS: Self::Widest = [Self::ZERO; 2];
+    type Widest = [Self; 2];
     type Mask = Self;
     type Floats = wide::f32x8;
 

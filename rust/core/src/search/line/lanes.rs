@@ -1,160 +1,277 @@
-//! Prices sixteen moves of one job at once: one vector lane for each place that it may go to.
+//! Prices one move at sixteen neighbouring places at once, one in each vector lane.
+//!
+//! The lanes step along the order side by side, so all that they read lies side by side too. Only
+//! the setups at new joints are looked up lane by lane.
 
-use super::sequence::Sequence;
-use super::tables::{DUE, EXTRAS, FLOW, RELEASE, TARDINESS};
+use super::draw::Judge;
+use super::sequence::{FIRST, Move, Sequence};
+use super::tables::{DUE, FLOW, RELEASE, TARDINESS};
+use super::wide::Wide;
 use crate::vector::{Lanes, MAX_LANES};
+use std::cell::Cell;
 
-/// The jobs at `from..from + length` go to begin at `first + lane`, but no later than `last`.
-/// With a length of 0, one job swaps places with the job there.
+/// When each machine is free, in the order in which the jobs pass them.
+pub(super) type Front<V> = [Cell<Wide<V>>];
+
+/// A value for each stage in turn.
+trait Column<V: Lanes> {
+    fn next(&mut self) -> Wide<V>;
+}
+
+/// From one of a sequence's tables.
+struct ByPlace<'a> {
+    table: &'a [i32],
+    at: usize,
+    step: usize,
+}
+
+impl<V: Lanes> Column<V> for ByPlace<'_> {
+    #[inline(always)]
+    fn next(&mut self) -> Wide<V> {
+        let values = Wide::load(self.table, self.at);
+        self.at = self.at.wrapping_add(self.step);
+        values
+    }
+}
+
+/// The setups between jobs that are not yet neighbours.
+struct Joint<'a, V: Lanes> {
+    table: &'a [i32],
+    at: Wide<V>,
+    step: Wide<V>,
+}
+
+impl<V: Lanes> Column<V> for Joint<'_, V> {
+    #[inline(always)]
+    fn next(&mut self) -> Wide<V> {
+        let values = Wide::look_up(self.table, self.at);
+        self.at = self.at.add(self.step);
+        values
+    }
+}
+
+/// A sequence, read forwards or backwards. Places are those of the first lane.
+struct Reader<'a, const SETUPS: bool> {
+    sequence: &'a Sequence<'a>,
+    is_back: bool,
+    stages: usize,
+}
+
+impl<'a, const SETUPS: bool> Reader<'a, SETUPS> {
+    #[inline(always)]
+    fn column(&self, table: &'a [i32], place: usize) -> ByPlace<'a> {
+        let stride = self.sequence.stride;
+        match self.is_back {
+            true => ByPlace {
+                table,
+                at: (self.stages - 1) * stride + place,
+                step: stride.wrapping_neg(),
+            },
+            false => ByPlace { table, at: place, step: stride },
+        }
+    }
+
+    /// One of the rows that follow the stages'.
+    #[inline(always)]
+    fn extra<V: Lanes>(&self, table: &[i32], row: usize, place: usize) -> Wide<V> {
+        Wide::load(table, (self.stages + row) * self.sequence.stride + place)
+    }
+
+    /// The setups between a place and the one that is read before it.
+    #[inline(always)]
+    fn setups(&self, place: usize) -> ByPlace<'a> {
+        self.column(&self.sequence.setups, place + usize::from(self.is_back))
+    }
+
+    /// The setups if `place` is read right after `before`.
+    #[inline(always)]
+    fn joint<V: Lanes>(&self, before: usize, place: usize) -> Joint<'a, V> {
+        let Sequence { tables, jobs, .. } = self.sequence;
+        if !SETUPS {
+            return Joint { table: &[], at: Wide::ZERO, step: Wide::ZERO };
+        }
+        let (from, to, stage, step) = match self.is_back {
+            true => (place, before, self.stages as i32 - 1, -1),
+            false => (before, place, 0, 1),
+        };
+        let rows = Wide::load(jobs, from).mul(Wide::splat(tables.jobs as i32 + 1));
+        let at = rows.add(Wide::load(jobs, to)).mul(Wide::splat(self.stages as i32));
+        Joint { table: &tables.setups, at: at.add(Wide::splat(stage)), step: Wide::splat(step) }
+    }
+
+    /// Sets a front to the heads or tails at a place, and returns the cost so far.
+    #[inline(always)]
+    fn start<V: Lanes>(&self, table: &'a [i32], place: usize, front: &Front<V>) -> Wide<V> {
+        let mut column = self.column(table, place);
+        for free in front {
+            free.set(column.next());
+        }
+        self.extra(table, 0, place)
+    }
+
+    /// Passes a job through the machines, from one front to another or the same. Returns its end.
+    #[inline(always)]
+    fn pass<V: Lanes>(
+        &self,
+        place: usize,
+        mut setups: impl Column<V>,
+        [from, to]: [&Front<V>; 2],
+    ) -> Wide<V> {
+        let Sequence { tables, times, .. } = self.sequence;
+        let entry = self.extra(times, if self.is_back { DUE } else { RELEASE }, place);
+        let mut times = self.column(times, place);
+        let free = if SETUPS { from[0].get().add(setups.next()) } else { from[0].get() };
+        let mut end = free.max(entry).add(times.next());
+        let blocks = &tables.blocks[usize::from(self.is_back)][..self.stages];
+        let (from, to) = (&from[..self.stages], &to[..self.stages]);
+        for stage in 1..self.stages {
+            let free = from[stage].get();
+            let start = end.max(if SETUPS { free.add(setups.next()) } else { free });
+            to[stage - 1].set(end.max(start.and(Wide::splat(blocks[stage]))));
+            end = start.add(times.next());
+        }
+        to[self.stages - 1].set(end);
+        end
+    }
+
+    /// Passes a job, and returns the longest path that ends with it.
+    #[inline(always)]
+    fn peak<V: Lanes>(
+        &self,
+        place: usize,
+        setups: impl Column<V>,
+        fronts: [&Front<V>; 2],
+    ) -> Wide<V> {
+        let exit = if self.is_back { RELEASE } else { DUE };
+        self.pass(place, setups, fronts).add(self.extra(&self.sequence.times, exit, place))
+    }
+
+    /// Passes a job, and returns what it costs.
+    #[inline(always)]
+    fn charge<V: Lanes>(&self, place: usize, setups: impl Column<V>, front: &Front<V>) -> Wide<V> {
+        let (end, times) = (self.pass(place, setups, [front, front]), &self.sequence.times);
+        let late = end.sub(self.extra(times, DUE, place)).max(Wide::ZERO);
+        late.mul(self.extra(times, TARDINESS, place)).add(end.mul(self.extra(times, FLOW, place)))
+    }
+}
+
+/// The `length` jobs from `first` on jump over up to `reach` others, forwards or backwards.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Moves {
-    pub from: usize,
-    pub length: usize,
+pub(super) struct Sweep {
     pub first: usize,
-    pub last: usize,
+    pub length: usize,
+    pub reach: usize,
+    pub is_back: bool,
 }
 
-impl Moves {
-    /// The first and last places that change in moves to `low..=high`.
-    fn span(self, low: usize, high: usize) -> (usize, usize) {
-        (self.from.min(low), self.from.max(high) + self.length.max(1) - 1)
-    }
-
-    /// Makes one of them, and returns the first and last places that have changed.
-    pub fn make(self, order: &mut [usize], to: usize) -> (usize, usize) {
-        let (first, last) = self.span(to, to);
-        match self.length {
-            0 => order.swap(self.from, to),
-            length if to > self.from => order[first..=last].rotate_left(length),
-            length => order[first..=last].rotate_right(length),
-        }
-        (first, last)
-    }
-
-    /// For each lane's target, the old place of the job that is then at `place`.
+impl Sweep {
+    /// Prices the makespan after each jump. The jobs jumped over are passed once for all jumps, and
+    /// the rest of the order is known by its tails. Returns the number of passes.
     #[inline(always)]
-    fn sources<V: Lanes>(self, to: V, place: usize) -> V {
-        let [at, from, length] =
-            [V::splat(place as i32), V::splat(self.from as i32), V::splat(self.length as i32)];
-        if self.length == 0 {
-            return if place == self.from { to } else { V::select(at.eq(to), from, at) };
-        }
-        let rest = V::select(at.lt(to), at, at.sub(length));
-        let stays = V::select(rest.lt(from), rest, rest.add(length));
-        V::select(at.lt(to), stays, V::select(at.lt(to.add(length)), from.add(at).sub(to), stays))
-    }
-}
-
-/// Working memory.
-pub(super) struct Pricer<V> {
-    free: Vec<V>,
-    /// A job's row and setups, where the lanes have different jobs.
-    row: Vec<V>,
-    setups: Vec<V>,
-}
-
-/// Passes a job through the machines, and adds it to the cost. Entries come through `$lanes`.
-macro_rules! pass {
-    ($free:expr, $row:expr, $setups:expr, $cost:expr, $lanes:expr) => {{
-        let (times, extras) = $row.split_at($free.len());
-        let mut end = $lanes(extras[RELEASE]);
-        for ((free, &time), &setup) in $free.iter_mut().zip(times).zip($setups) {
-            end = end.max(if SETUPS { free.add($lanes(setup)) } else { *free }).add($lanes(time));
-            *free = end;
-        }
-        $cost = match PEAK {
-            true => $cost.max(end.add($lanes(extras[DUE]))),
-            false => {
-                let late = end.sub($lanes(extras[DUE])).max(V::ZERO);
-                $cost.add(late.mul($lanes(extras[TARDINESS]))).add(end.mul($lanes(extras[FLOW])))
-            }
+    pub fn price<V: Lanes, const SETUPS: bool>(
+        self,
+        sequence: &mut Sequence,
+        [jumped, moved]: [&Front<V>; 2],
+        judge: &mut impl Judge,
+    ) -> usize {
+        let Self { first, length, is_back, .. } = self;
+        let room = match is_back {
+            true => (first + MAX_LANES - 1).min(sequence.end() - length) - FIRST,
+            false => sequence.end() - first - length,
         };
-    }};
-}
-
-impl<V: Lanes> Pricer<V> {
-    pub fn new(stages: usize) -> Self {
-        Self {
-            free: vec![V::ZERO; stages],
-            row: vec![V::ZERO; stages + EXTRAS],
-            setups: vec![V::ZERO; stages],
-        }
-    }
-
-    /// The cost after each move. It does not depend on the width of the vectors.
-    #[inline(always)]
-    pub fn price<const PEAK: bool, const SETUPS: bool>(
-        &mut self,
-        sequence: &mut Sequence<PEAK, SETUPS>,
-        moves: Moves,
-    ) -> [i32; MAX_LANES] {
-        let (tables, mut costs) = (sequence.tables, [0; MAX_LANES]);
-        let targets: [i32; MAX_LANES] =
-            std::array::from_fn(|lane| (moves.first + lane).min(moves.last) as i32);
-        let (first, last) = moves.span(moves.first, moves.last);
-        let alike_from = (last + 1 + usize::from(SETUPS)).min(tables.jobs);
-        let end = if PEAK { alike_from } else { tables.jobs };
-        sequence.work += (end - first + 2 * MAX_LANES) * (tables.stages + 2);
-        for lanes in (0..MAX_LANES).step_by(V::WIDTH) {
-            let (to, heads) = (V::load(&targets[lanes..]), sequence.heads(first));
-            for (free, &head) in self.free.iter_mut().zip(heads) {
-                *free = V::splat(head);
+        let reach = self.reach.min(room);
+        sequence.need_heads(first + MAX_LANES);
+        sequence.need_tails(first + length);
+        let reader = Reader::<SETUPS> { sequence, is_back, stages: jumped.len() };
+        let (heads, tails) = (&sequence.heads[..], &sequence.tails[..]);
+        let (behind, ahead, origin, step) = match is_back {
+            true => (tails, heads, first + length - 1, usize::MAX),
+            false => (heads, tails, first, 1),
+        };
+        let place = |count: usize| origin.wrapping_add(step.wrapping_mul(count));
+        let (before, last) = (origin.wrapping_sub(step), place(length - 1));
+        let mut so_far = reader.start(behind, before, jumped);
+        for distance in 1..=reach {
+            let (over, next) = (place(length + distance - 1), place(length + distance));
+            so_far = so_far.max(match SETUPS && distance == 1 {
+                true => reader.peak(over, reader.joint(before, over), [jumped, jumped]),
+                false => reader.peak(over, reader.setups(over), [jumped, jumped]),
+            });
+            let mut cost = so_far.max(reader.extra(ahead, 0, next));
+            cost = cost.max(reader.peak(origin, reader.joint(over, origin), [jumped, moved]));
+            for own in (1..length).map(place) {
+                cost = cost.max(reader.peak(own, reader.setups(own), [moved, moved]));
             }
-            let (mut cost, mut before, order) =
-                (V::splat(heads[tables.stages]), V::splat(first as i32 - 1), &sequence.order[..]);
-            for place in first..alike_from {
-                let sources = moves.sources(to, place);
-                let pairs = if SETUPS { before.shl(V::splat(16)).or(sources) } else { sources };
-                before = sources;
-                let each = pairs.to_array();
-                let own = |lane: usize| {
-                    let (before, at) =
-                        ((each[lane] >> 16) as usize, (each[lane] & 0xffff) as usize);
-                    let row = tables.row(order[at]);
-                    (row, if SETUPS { tables.setups(order, before, at) } else { row })
+            let (mut rest, mut setups) = (reader.column(ahead, next), reader.joint(last, next));
+            for free in moved {
+                let free = if SETUPS { free.get().add(setups.next()) } else { free.get() };
+                cost = cost.max(free.add(rest.next()));
+            }
+            let lanes = cost.below(judge.limits());
+            if lanes != 0 {
+                let change = match is_back {
+                    true => Move { first: first - distance, left: distance, gap: 0, right: length },
+                    false => Move { first, left: length, gap: 0, right: distance },
                 };
-                let (row, setups) = own(0);
-                let mut others = !V::bits(pairs.eq(V::splat(each[0]))) & ((1 << V::WIDTH) - 1);
-                if others == 0 {
-                    pass!(self.free, row, setups, cost, V::splat);
-                    continue;
-                }
-                spread(&mut self.row, row, None);
-                spread(&mut self.setups, if SETUPS { setups } else { &[] }, None);
-                while others != 0 {
-                    let lane = others.trailing_zeros() as usize;
-                    let (mask, (row, setups)) = (pairs.eq(V::splat(each[lane])), own(lane));
-                    spread(&mut self.row, row, Some(mask));
-                    spread(&mut self.setups, if SETUPS { setups } else { &[] }, Some(mask));
-                    others &= !V::bits(mask);
-                }
-                pass!(self.free, self.row, &self.setups, cost, std::convert::identity::<V>);
+                judge.hear(change, lanes, &cost.to_array());
             }
-            for place in alike_from..end {
-                let row = tables.row(order[place]);
-                let setups = if SETUPS { tables.setups(order, place - 1, place) } else { row };
-                pass!(self.free, row, setups, cost, V::splat);
-            }
-            if PEAK && end < tables.jobs {
-                let tails = sequence.tails(end);
-                cost = cost.max(V::splat(tails[tables.stages]));
-                for (free, &tail) in self.free.iter().zip(tails) {
-                    cost = cost.max(free.add(V::splat(tail)));
-                }
-            }
-            costs[lanes..][..V::WIDTH].copy_from_slice(&cost.to_array()[..V::WIDTH]);
         }
-        costs
+        1 + reach * (length + if SETUPS { 8 } else { 2 })
     }
 }
 
-/// Gives the values to the lanes in a mask, or to all.
-#[inline(always)]
-fn spread<V: Lanes>(vectors: &mut [V], values: &[i32], mask: Option<V::Mask>) {
-    for (vector, &value) in vectors.iter_mut().zip(values) {
-        *vector = match mask {
-            Some(mask) => V::select(mask, V::splat(value), *vector),
-            None => V::splat(value),
-        };
+impl Move {
+    /// Prices a sum after the move. The jobs that follow are passed only until the tangents have
+    /// refused every lane. Returns the number of passes.
+    #[inline(always)]
+    pub fn price<V: Lanes, const SETUPS: bool>(
+        self,
+        sequence: &mut Sequence,
+        front: &Front<V>,
+        judge: &mut impl Judge,
+    ) -> usize {
+        let (Self { first, left, gap, right }, end) = (self, self.end());
+        sequence.need_heads(first + MAX_LANES);
+        let reader = Reader::<SETUPS> { sequence, is_back: false, stages: front.len() };
+        let (mut cost, mut before) = (reader.start(&sequence.heads, first - 1, front), first - 1);
+        for (from, length) in [(end - right, right), (first + left, gap), (first, left), (end, 1)] {
+            if length > 0 {
+                cost = cost.add(reader.charge(from, reader.joint(before, from), front));
+                for place in from + 1..from + length {
+                    cost = cost.add(reader.charge(place, reader.setups(place), front));
+                }
+                before = from + length - 1;
+            }
+        }
+        let (limits, last) = (judge.limits(), sequence.end() - 1);
+        let mut lanes = (2 << (last + 1 - end).min(MAX_LANES - 1)) - 1;
+        let mut passes = if SETUPS { 10 } else { 1 };
+        let mut until = sequence.tails_from;
+        loop {
+            while before < until {
+                before += 1;
+                cost = cost.add(reader.charge(before, reader.setups(before), front));
+            }
+            let mut bound = cost.add(reader.extra(&sequence.tails, 0, before));
+            let mut slopes = reader.column(&sequence.tails, before);
+            for free in front {
+                bound = bound.add(free.get().mul(slopes.next()));
+            }
+            lanes &= bound.below(limits);
+            passes += 1;
+            if lanes == 0 {
+                break;
+            }
+            // The first lane that is left has the furthest to go.
+            let rest = last.saturating_sub(before + lanes.trailing_zeros() as usize);
+            if rest == 0 {
+                judge.hear(self, lanes, &cost.to_array());
+                break;
+            }
+            until = before + rest.min(4 + (before - end) / 2);
+        }
+        passes += before + 1 - first;
+        sequence.note_passes(passes);
+        passes
     }
 }

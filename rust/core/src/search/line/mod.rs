@@ -1,26 +1,36 @@
 //! Anneals one job order for a line with one machine in each stage.
 //!
-//! Each step prices sixteen places for one job, and draws among them by their costs. Other rules
-//! than setups and transfers are left to the neighbourhoods that follow.
+//! A move swaps two stretches of the order. Each step prices many, and draws among them by their
+//! costs. Other rules than setups, transfers and blocking are left to the neighbourhoods that follow.
 
+mod draw;
 mod lanes;
 mod sequence;
 mod tables;
+mod wide;
 
 use super::cooling::Cooling;
-use super::picks::{Noise, common_order, plan_in_order};
+use super::picks::{common_order, plan_in_order};
 use super::{Neighbourhood, Problem, Run};
 use crate::budget::Worker;
+use crate::random::Random;
 use crate::vector::{self, Lanes, MAX_LANES, Routine};
-use crate::{Part, Plan};
-use lanes::{Moves, Pricer};
-use sequence::Sequence;
+use crate::{Part, Plan, Stage};
+use draw::Draw;
+use lanes::Sweep;
+use sequence::{FIRST, Move, Sequence};
+use std::cell::Cell;
 use tables::Tables;
+use wide::Wide;
 
 /// How often in a run the temperature falls and the best order is handed over.
 const LEVELS: f64 = 24.0;
-/// So many moves in ten go anywhere in the order. The rest stay near.
-const FAR_IN_TEN: usize = 4;
+/// The most jobs that a near move jumps over.
+const NEAR: usize = 16;
+/// The same for any sweep, which looks at no clock.
+const FARTHEST: usize = 256;
+/// Nominal nanoseconds between two looks at the clock.
+const STINT: usize = 4_000;
 
 /// The relaxed one minimises the makespan, and the other the sums over jobs.
 pub(super) struct Line {
@@ -37,6 +47,27 @@ impl Line {
             && Tables::are_small(problem)
             && problem.uses(Part::Line)
     }
+
+    /// Whether jobs cannot overtake and the lanes know every rule, which leaves others little to find.
+    fn is_enough(problem: &Problem) -> bool {
+        let real = problem.real.as_ref().map_or(problem, |real| real.0);
+        let (stages, w) = (&real.shop.stages, &real.objective.weights);
+        let is_known = |stage: &Stage| {
+            stage.calendars.is_empty()
+                && stage.crews.is_none()
+                && stage.ovens.is_none()
+                && !stage.forbids()
+                && !stage.steps.has_waits()
+                && !stage.steps.has_transfers()
+        };
+        let is_priced = match problem.objective.is_makespan() {
+            true => real.objective.is_makespan(),
+            false => w.makespan + w.max_tardiness + w.tardy_jobs + w.total_setup == 0,
+        };
+        is_priced
+            && stages.iter().all(is_known)
+            && stages[..stages.len() - 1].iter().all(|stage| stage.steps.blocking)
+    }
 }
 
 impl Neighbourhood for Line {
@@ -50,11 +81,12 @@ impl Neighbourhood for Line {
 
     fn prior_weight(&self, problem: &Problem) -> f64 {
         let w = &problem.objective.weights;
+        let lead = if Self::is_enough(problem) { 10.0 } else { 1.0 };
         match Self::suits(problem) {
             true if self.is_relaxed => {
-                problem.likeness() * if problem.has_setups { 0.7 } else { 2.0 }
+                lead * problem.likeness() * if problem.has_setups { 0.7 } else { 2.0 }
             }
-            true if w.total_tardiness + w.tardy_jobs + w.total_flow_time > 0 => 4.0,
+            true if w.total_tardiness + w.tardy_jobs + w.total_flow_time > 0 => lead * 4.0,
             _ => 0.0,
         }
     }
@@ -68,11 +100,9 @@ impl Neighbourhood for Line {
     ) -> Option<Plan> {
         let (tables, order) = (&Tables::new(problem), common_order(problem.shop, plan));
         let context = Context { problem, worker, run, tables, order };
-        let order = match (self.is_relaxed, tables.has_setups()) {
-            (true, true) => vector::run(problem.level, Anneal::<true, true>(context)),
-            (true, false) => vector::run(problem.level, Anneal::<true, false>(context)),
-            (false, true) => vector::run(problem.level, Anneal::<false, true>(context)),
-            (false, false) => vector::run(problem.level, Anneal::<false, false>(context)),
+        let order = match tables.has_setups() {
+            true => vector::run(problem.level, Anneal::<true>(context)),
+            false => vector::run(problem.level, Anneal::<false>(context)),
         };
         Some(plan_in_order(problem.shop, &order))
     }
@@ -86,71 +116,141 @@ struct Context<'a, 'w> {
     order: Vec<usize>,
 }
 
-struct Anneal<'a, 'w, const PEAK: bool, const SETUPS: bool>(Context<'a, 'w>);
+struct Anneal<'a, 'w, const SETUPS: bool>(Context<'a, 'w>);
 
+/// The order is costed on the real problem, since a relaxed one has no blocking to judge it by.
 #[inline(never)]
 fn hand_over(problem: &Problem, worker: &mut Worker, order: &[usize]) {
     let plan = plan_in_order(problem.shop, order);
+    if let Some((real, _)) = problem.real.as_ref().filter(|_| problem.has_blocking()) {
+        return real.offer_guess(worker, plan);
+    }
     worker.charge(20 * problem.shop.operations() as u64);
     problem.offer(worker, problem.cost_of(&plan), || plan);
 }
 
-impl<const PEAK: bool, const SETUPS: bool> Routine for Anneal<'_, '_, PEAK, SETUPS> {
+/// How a run goes.
+struct Regime {
+    heat: Cooling,
+    /// The most jobs in the shorter of two stretches.
+    longest: usize,
+    /// So many moves in sixteen may go far.
+    far: usize,
+    /// Under a sum, so many in sixteen swap two jobs that are apart.
+    swaps: usize,
+}
+
+impl Regime {
+    fn of(problem: &Problem, tables: &Tables) -> Self {
+        // Setups and blocking make good neighbours, which should move together.
+        let (first, last, longest, far, swaps) = match (tables.is_peak, tables.has_setups()) {
+            (true, true) => (0.15, 0.02, 6, 6, 0),
+            (true, false) if problem.has_blocking() => (0.13, 0.028, 7, 12, 0),
+            (true, false) => (0.06, 0.018, 4, 6, 0),
+            (false, true) => (0.1, 0.006, 12, if tables.stages == 1 { 16 } else { 4 }, 1),
+            _ if problem.objective.weights.total_flow_time > 0 => (0.06, 0.004, 4, 3, 3),
+            _ => (0.16, 0.012, 3, 3, 3),
+        };
+        Self { heat: Cooling::new(first, last), longest: longest.min(tables.jobs / 2), far, swaps }
+    }
+
+    #[inline(always)]
+    fn length(&self, random: &mut Random) -> usize {
+        let most = 1 + random.below(self.longest);
+        1 + random.below(most)
+    }
+
+    #[inline(always)]
+    fn any_sweep(&self, jobs: usize, along: &mut usize, random: &mut Random) -> Sweep {
+        let length = self.length(random);
+        let reach = if random.below(16) < self.far { FARTHEST } else { NEAR };
+        Sweep {
+            first: next_first(jobs - length, along, random),
+            length,
+            reach,
+            is_back: random.bits() & 1 == 0,
+        }
+    }
+
+    #[inline(always)]
+    fn any_move(&self, jobs: usize, along: &mut usize, random: &mut Random) -> Move {
+        let bits = random.bits() as usize;
+        let length = if bits % 16 < self.swaps { 1 } else { self.length(random) };
+        let most = if bits / 16 % 16 < self.far { jobs - length } else { NEAR.min(jobs - length) };
+        let most = 1 + random.below(most);
+        let other = 1 + random.below(most);
+        let (left, gap, right) = match bits & 256 == 0 {
+            _ if bits % 16 < self.swaps => (1, other - 1, 1),
+            true => (length, 0, other),
+            false => (other, 0, length),
+        };
+        Move { first: next_first(jobs - length - other, along, random), left, gap, right }
+    }
+}
+
+/// The first lane's place, for a move that leaves `spare` jobs where they are.
+#[inline(always)]
+fn next_first(spare: usize, along: &mut usize, random: &mut Random) -> usize {
+    // Going along the order, few heads and tails need working out again.
+    *along = if *along < spare + MAX_LANES / 2 { *along + 1 + random.below(4) } else { 0 };
+    FIRST + along.saturating_sub(MAX_LANES * 3 / 4).min(spare.saturating_sub(MAX_LANES - 1))
+}
+
+impl<const SETUPS: bool> Routine for Anneal<'_, '_, SETUPS> {
     /// The best order.
     type Output = Vec<usize>;
 
     #[inline(always)]
     fn run<V: Lanes>(self) -> Vec<usize> {
         let Context { problem, worker, run: Run { span, reheat, .. }, tables, order } = self.0;
-        // The temperature is in typical operations, and the swaps are out of ten moves.
-        let (heat, swaps) = match (PEAK, SETUPS) {
-            (true, true) => (Cooling::new(0.15, 0.02), 2),
-            (true, false) => (Cooling::new(0.035, 0.01), 0),
-            // A move delays all the jobs that follow it.
-            (false, _) => (Cooling::new(2.6, 0.15).scaled((tables.jobs as f64 / 50.0).max(1.0)), 4),
-        };
-        let (heat, jobs) = (heat.reheated(reheat).scaled(tables.unit), tables.jobs);
-        let noise = Noise::new(&mut worker.random);
-        let (mut sequence, mut pricer) =
-            (Sequence::<PEAK, SETUPS>::new(tables, order), Pricer::<V>::new(tables.stages));
+        let Tables { jobs, stages, unit, .. } = *tables;
+        let (regime, mut draw) = (Regime::of(problem, tables), Draw::new(&mut worker.random));
+        let mut sequence = Sequence::new(tables, &order);
+        let fronts = vec![Cell::new(Wide::<V>::ZERO); 2 * stages];
+        let (front, spare) = fronts.split_at(stages);
         let mut cost = sequence.cost();
-        let (mut least, mut best, mut is_new) = (cost, sequence.order.clone(), false);
-        let (mut level, mut temperature, mut from) = (-1.0, 0.0, 0);
-        while worker.spend(100 + std::mem::take(&mut sequence.work) as u64, span) {
+        let (mut least, mut best, mut is_new) = (cost, order, false);
+        let (mut level, mut along, mut nanos) = (-1.0, 0, 0);
+        while worker.spend(nanos as u64, span) {
             let reached = (worker.progress(span) * LEVELS) as u64 as f64 / LEVELS;
             if reached != level {
-                (level, temperature) = (reached, heat.at(reached));
+                level = reached;
+                // A delay costs as many jobs as it makes later, and a sum grows as their square.
+                let scale =
+                    if tables.is_peak { unit } else { (unit * (unit + f64::from(least))).sqrt() };
+                draw.heat_to(scale * regime.heat.reheated(reheat).at(level));
                 if std::mem::take(&mut is_new) {
                     hand_over(problem, worker, &best);
                 }
             }
             let random = &mut worker.random;
-            let length = match random.below(10) {
-                kind if kind < swaps => 0,
-                9 => 2,
-                kind if SETUPS && kind > 5 => 1 + random.reach((jobs - 1).min(8)),
-                _ => 1,
-            };
-            // Going along the order, few heads and tails need working out again.
-            let end = jobs - length.max(1);
-            from = if from < end { from + 1 } else { 0 };
-            let middle = match random.below(10) < FAR_IN_TEN {
-                true => random.below(end + 1),
-                false => (from + random.below(MAX_LANES)).saturating_sub(MAX_LANES / 2),
-            };
-            let first = middle.saturating_sub(MAX_LANES / 2).min(end.saturating_sub(MAX_LANES - 1));
-            let moves = Moves { from, length, first, last: end.min(first + MAX_LANES - 1) };
-            let costs = pricer.price(&mut sequence, moves);
-            let lanes = costs.into_iter().enumerate().take(moves.last + 1 - first);
-            if let Some(lane) =
-                noise.draw(cost, lanes.filter(|lane| first + lane.0 != from), temperature, random)
-            {
-                let (low, high) = moves.make(&mut sequence.order, first + lane);
-                sequence.outdate(low, high);
-                cost = costs[lane];
-                if cost < least {
-                    (least, is_new) = (cost, true);
-                    best.clone_from(&sequence.order);
+            nanos = 0;
+            while nanos < STINT {
+                draw.begin(cost, random);
+                let passes = if tables.is_peak {
+                    let sweep = regime.any_sweep(jobs, &mut along, random);
+                    sweep.price::<V, SETUPS>(&mut sequence, [front, spare], &mut draw)
+                } else {
+                    let change = regime.any_move(jobs, &mut along, random);
+                    match stages {
+                        // A front of one machine stays in registers.
+                        1 => change.price::<V, SETUPS>(
+                            &mut sequence,
+                            &[Cell::new(Wide::ZERO)],
+                            &mut draw,
+                        ),
+                        _ => change.price::<V, SETUPS>(&mut sequence, front, &mut draw),
+                    }
+                };
+                nanos += 40 + passes * (stages + 2) + std::mem::take(&mut sequence.work);
+                if let Some((change, new)) = draw.chosen {
+                    sequence.make(change);
+                    cost = new;
+                    if cost < least {
+                        (least, is_new) = (cost, true);
+                        best.clear();
+                        best.extend(sequence.order());
+                    }
                 }
             }
         }

@@ -1,10 +1,11 @@
-//! A line's data as small whole numbers, a row for each job. Rounding only blurs the guide.
+//! A line's data as small whole numbers. Rounding only blurs the guide, as does counting all of a
+//! job's transfers at its end.
 
 use crate::model::NONE;
 use crate::search::Problem;
 use crate::{Time, as_float};
 
-/// After a job's times, its row has these.
+/// These rows follow the stages' times.
 pub(super) const RELEASE: usize = 0;
 /// For a makespan, the tail; otherwise the due time.
 pub(super) const DUE: usize = 1;
@@ -19,9 +20,15 @@ const WEIGHT_STEPS: f64 = 8.0;
 pub(super) struct Tables {
     pub jobs: usize,
     pub stages: usize,
-    rows: Vec<i32>,
-    /// By `[job before][job][stage]`, where the last job before is none. Empty without setups.
-    setups: Vec<i32>,
+    /// Whether the cost is the makespan with tails, and not a sum over the jobs.
+    pub is_peak: bool,
+    /// By `[stage or extra][job]`. Here and below, one more job stands for none.
+    pub rows: Vec<i32>,
+    /// By `[job before][job][stage]`. Empty without setups.
+    pub setups: Vec<i32>,
+    /// Forwards and backwards, whether a job holds its last machine until it starts in each stage.
+    /// All bits are set if so, and none if not.
+    pub blocks: [Vec<i32>; 2],
     pub ready: Vec<i32>,
     /// What delaying a typical job by a typical operation costs.
     pub unit: f64,
@@ -50,57 +57,54 @@ impl Tables {
         let way =
             |job: usize| -> Time { stages.iter().map(|stage| stage.steps.transfer(job)).sum() };
 
+        let has_blocking = problem.has_blocking();
         // A path takes a job's time once going down the jobs, and a stage's once going across.
+        // With blocking it can also go back up, and so cross many times.
         let longest = |job: usize| {
-            stages.iter().map(|s| s.fastest[job] + s.setups.as_ref().map_or(0, |s| s.longest)).max()
+            let own =
+                stages.iter().map(|s| s.fastest[job] + s.setups.as_ref().map_or(0, |s| s.longest));
+            if has_blocking { own.sum() } else { own.fold(0, Time::max) }
         };
         let across: Time =
             stages.iter().map(|s| s.ready[0] + s.fastest.iter().fold(0, |a, &b| b.max(a))).sum();
         let margins = (0..jobs)
             .map(|job| shop.release[job] + problem.tail(job) + way(job))
             .fold(0, Time::max);
-        let horizon = (0..jobs).filter_map(longest).sum::<Time>() + across + 2 * margins;
+        let horizon = (0..jobs).map(longest).sum::<Time>() + across + 2 * margins;
         let total_weight: i64 = (0..jobs).flat_map(weights).map(i64::from).sum();
         let most = horizon as f64 * if is_peak { 1.0 } else { total_weight as f64 };
         let tick = (most / f64::from(1 << 30)).ceil().max(1.0) as Time;
         let small = |time: Time| (time.clamp(0, horizon) / tick) as i32;
 
-        let mut rows = Vec::new();
+        let mut rows = vec![0; (stages.len() + EXTRAS) * (jobs + 1)];
         for job in 0..jobs {
-            rows.extend(stages.iter().map(|stage| small(stage.fastest[job])));
             let due = if is_peak { problem.tail(job) + way(job) } else { shop.due[job] - way(job) };
-            rows.extend([small(shop.release[job]), small(due)].into_iter().chain(weights(job)));
+            let times = stages.iter().map(|stage| stage.fastest[job]);
+            let own = times.chain([shop.release[job], due]).map(small).chain(weights(job));
+            own.enumerate().for_each(|(row, value)| rows[row * (jobs + 1) + job] = value);
         }
         let mut setups = Vec::new();
         for before in (0..jobs).chain([NONE]).filter(|_| problem.has_setups) {
-            setups.extend(
-                (0..jobs)
-                    .flat_map(|job| stages.iter().map(move |s| small(s.setup(0, before, job)))),
-            );
+            for job in 0..jobs {
+                setups.extend(stages.iter().map(|stage| small(stage.setup(0, before, job))));
+            }
+            setups.extend(stages.iter().map(|_| 0));
         }
+        let steps = problem.real_shop().stages[..stages.len() - 1].iter();
+        let steps = steps.map(|stage| -i32::from(stage.steps.blocking));
+        let blocks = [
+            [0].into_iter().chain(steps.clone()).collect(),
+            [0].into_iter().chain(steps.rev()).collect(),
+        ];
         let weight = if is_peak { 1.0 } else { total_weight as f64 / jobs as f64 };
         let (ready, unit) = (
             stages.iter().map(|s| small(s.ready[0])).collect(),
             weight * problem.pricing.unit / tick as f64,
         );
-        Self { jobs, stages: stages.len(), rows, setups, ready, unit }
+        Self { jobs, stages: stages.len(), is_peak, rows, setups, blocks, ready, unit }
     }
 
     pub fn has_setups(&self) -> bool {
         !self.setups.is_empty()
-    }
-
-    /// The job's times, and then its extras.
-    #[inline(always)]
-    pub fn row(&self, job: usize) -> &[i32] {
-        &self.rows[job * (self.stages + EXTRAS)..][..self.stages + EXTRAS]
-    }
-
-    /// The setups before the job at `place` in an order, which follows the one at `before`.
-    /// A place past the end is no job.
-    #[inline(always)]
-    pub fn setups(&self, order: &[usize], before: usize, place: usize) -> &[i32] {
-        let before = order.get(before).copied().unwrap_or(self.jobs);
-        &self.setups[(before * self.jobs + order[place]) * self.stages..][..self.stages]
     }
 }
