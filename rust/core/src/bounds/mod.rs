@@ -4,6 +4,7 @@
 //! be cut short by `go_on`, which leaves a weaker bound that is still true. Each [`Relaxation`] goes
 //! on from there for as long as it is given.
 
+mod campaigns;
 mod changeovers;
 mod makespan;
 mod matching;
@@ -18,6 +19,7 @@ mod view;
 use crate::budget::{Span, Term, Terms, Worker};
 use crate::vector::Level;
 use crate::{Cost, Objective, Part, Shop, Stage, Time};
+use campaigns::Campaigns;
 pub(crate) use peak::Peak;
 use sequences::Sequences;
 pub(crate) use slots::Rents;
@@ -57,6 +59,8 @@ pub(crate) struct Analysis<'a> {
     pub makespan: Peak<'a>,
     max_tardiness: Option<Peak<'a>>,
     pub terms: Terms,
+    /// By stage, the least total setup time, if it has a cost.
+    setups: Vec<Time>,
 }
 
 impl<'a> Analysis<'a> {
@@ -88,11 +92,12 @@ impl<'a> Analysis<'a> {
             let shared = sharing::bound(shop, &peak.stages, go_on);
             most_late = peak.measure(peak.least(&soonest_ends).max(shared));
         }
+        let setups = sums::setups(&makespan.stages, objective, go_on);
         if !objective.is_makespan() {
-            let known = (&makespan.stages[..], &soonest_ends[..], most_late);
+            let known = (&makespan.stages[..], &soonest_ends[..], most_late, setups.iter().sum());
             terms.merge(&sums::bound(shop, objective, known, go_on));
         }
-        Self { makespan, max_tardiness, terms }
+        Self { makespan, max_tardiness, terms, setups }
     }
 
     /// The peaks that the objective counts.
@@ -115,6 +120,11 @@ impl<'a> Analysis<'a> {
         let slots = |peak| Box::new(Slots::new((shop, objective, self), peak, level));
         if w.total_tardiness + w.tardy_jobs + w.total_flow_time > 0 && uses(Part::Slots) {
             all.push(slots(None));
+            let campaigns =
+                Campaigns::all((shop, objective), &self.makespan.stages, &self.setups, level);
+            for own in campaigns.into_iter().filter(|_| uses(Part::Sequences)) {
+                all.push(Box::new(own));
+            }
         }
         let has_gaps = |stage: &Stage| !stage.calendars.is_empty() || stage.steps.has_waits();
         // Otherwise slots only add how the jobs crowd at the start and the end of the schedule.

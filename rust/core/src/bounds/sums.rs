@@ -9,7 +9,7 @@ use crate::{Cost, Objective};
 pub(super) fn bound(
     shop: &Shop,
     objective: &Objective,
-    (views, soonest_ends, most_late): (&[StageView], &[Time], Time),
+    (views, soonest_ends, most_late, setup): (&[StageView], &[Time], Time, Time),
     go_on: GoOn,
 ) -> Terms {
     let (mut tardiness, mut max_tardiness, mut tardy, mut flow) = (0, most_late, 0, 0);
@@ -21,11 +21,7 @@ pub(super) fn bound(
         tardy += weight * Cost::from(late > 0);
         flow += weight * Cost::from(end - shop.release[job]);
     }
-    let mut setup = 0;
     for view in views.iter().filter(|view| !view.jobs.is_empty()).take_while(|_| go_on()) {
-        if let (Some(changeovers), Some(setups)) = (&view.changeovers, &view.stage.setups) {
-            setup += changeovers.total(setups);
-        }
         let ends = ranked_ends(view, soonest_ends);
         let mut due: Vec<Time> = view.jobs.iter().map(|&job| shop.due[job]).collect();
         due.sort_unstable();
@@ -49,10 +45,18 @@ pub(super) fn bound(
     tardy = tardy.max(lightest * Cost::from(max_tardiness > 0));
     let (w, mut terms) = (&objective.weights, Terms::default());
     let sums = w.total_tardiness * tardiness + w.tardy_jobs * tardy + w.total_flow_time * flow;
-    terms.raise(Term::Sums, sums);
+    terms.raise(Term::Sums, sums + w.total_setup * Cost::from(setup));
     terms.raise(Term::MaxTardiness, w.max_tardiness * Cost::from(max_tardiness));
-    terms.raise(Term::Setups, w.total_setup * Cost::from(setup));
     terms
+}
+
+/// By stage, the least total setup time, or 0 if that has no cost.
+pub(super) fn setups(views: &[StageView], objective: &Objective, go_on: GoOn) -> Vec<Time> {
+    let total = |view: &StageView| {
+        (objective.weights.total_setup > 0 && !view.jobs.is_empty() && go_on()).then_some(())?;
+        Some(view.changeovers.as_ref()?.total(view.stage.setups.as_ref()?))
+    };
+    views.iter().map(total).map(Option::unwrap_or_default).collect()
 }
 
 /// For each k, a time before which k of the stage's jobs cannot have left the line.

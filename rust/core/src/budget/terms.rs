@@ -7,14 +7,13 @@ use crate::Cost;
 pub(crate) enum Term {
     Makespan,
     MaxTardiness,
-    /// All that adds up over the jobs' ends.
+    /// All that adds up over the jobs' ends and the setups.
     Sums,
-    Setups,
 }
 
 /// For each part, a weighted value that no schedule beats.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Terms([Cost; 4]);
+pub(crate) struct Terms([Cost; 3]);
 
 impl Terms {
     pub fn of(&self, term: Term) -> Cost {

@@ -153,7 +153,9 @@ impl<'a> Slots<'a> {
         let mut go_on = || worker.spend(nanos, span);
         let Some(peak) = self.peak else {
             let certificate = Certificate::new(ways, (prices, self.cost_unit()), price_bits, bits);
-            return certificate.sums(self.objective, &mut go_on);
+            let setups = self.objective.weights.total_setup
+                * Cost::from(self.analysis.setups.iter().sum::<Time>());
+            return Some(certificate.sums(self.objective, &mut go_on)? + setups);
         };
         let least_tail = |view: &super::StageView| {
             let tail = view.jobs.iter().map(|&job| view.tails[job]).min().unwrap_or(0);

@@ -201,6 +201,11 @@ impl Calendar {
         self.running().worked_by(moment)
     }
 
+    /// The moment at which processing goes on after so much [`Self::worked_by`].
+    pub(crate) fn moment_after(&self, worked: Time) -> Time {
+        self.running().moment_after(worked)
+    }
+
     /// From this moment on, the calendar repeats with its [`Self::period`], or the machine is gone.
     pub fn settled(&self) -> Time {
         self.gone_from.unwrap_or_else(|| self.staffed.settled().max(self.running().settled()))
