@@ -59,19 +59,14 @@ pub(super) fn best_plan(shop: &Shop, objective: &Objective) -> Option<Plan> {
 }
 
 /// The bound before and after some steps of every relaxation. They know of no plan but `plan`.
-pub(super) fn relaxed(
-    shop: &Shop,
-    objective: &Objective,
-    plan: Plan,
-    (without, level): (&[Part], Level),
-) -> (Cost, Cost) {
+fn relaxed(shop: &Shop, objective: &Objective, plan: Plan, level: Level) -> (Cost, Cost) {
     let (analysis, limits) =
         (Analysis::new(shop, objective, &mut || true), Limits::of_iterations(u64::MAX));
     let (mut board, mut terms) = (Board::new(&limits, &(), 0, plan), analysis.terms);
     board.terms = terms;
     let (span, observer) = (Span { begin: 0, end: u64::MAX }, &mut ());
     let mut worker = Worker::new(&board, observer, 0, span);
-    for mut relaxation in analysis.relaxations(shop, objective, without, level) {
+    for mut relaxation in analysis.relaxations(shop, objective, &[], level) {
         for _ in 0..4 {
             terms.raise(relaxation.term(), relaxation.advance(&mut worker, span).unwrap());
         }
@@ -93,8 +88,7 @@ fn no_relaxation_passes_the_optimum_at_any_magnitude() {
         let poor = Some(dispatched(&shop, &mut Random::new(seed, 2)).0)
             .filter(|plan| plan.cost(&shop, &objective) < INFEASIBLE);
         let optimum = best.cost(&shop, &objective);
-        let (before, after) =
-            relaxed(&shop, &objective, poor.unwrap_or(best), (&[], Level::detect()));
+        let (before, after) = relaxed(&shop, &objective, poor.unwrap_or(best), Level::detect());
         assert!(after <= optimum, "{seed}: {after} > {optimum}");
         raised += usize::from(after > before);
         met += usize::from(after > before && after == optimum);
@@ -110,7 +104,7 @@ fn every_width_gives_the_same_bound() {
             (objective(seed, &shop), dispatched(&shop, &mut Random::new(seed, 2)).0);
         if plan.cost(&shop, &objective) < INFEASIBLE {
             let bounds = [Level::Portable, Level::Avx2, Level::Avx512]
-                .map(|level| relaxed(&shop, &objective, plan.clone(), (&[], level)));
+                .map(|level| relaxed(&shop, &objective, plan.clone(), level));
             assert_eq!(bounds, [bounds[0]; 3], "{seed}");
         }
     }

@@ -1,10 +1,11 @@
 use super::Campaigns;
 use crate::bounds::Analysis;
-use crate::bounds::tests::{best_plan, relaxed};
+use crate::bounds::tests::best_plan;
+use crate::model::{ShopSpec, StageSpec};
 use crate::random::Random;
-use crate::testing::{Kind, dispatched, objective, shop};
+use crate::testing::{Kind, objective, shop};
 use crate::vector::Level;
-use crate::{Objective, Part, Weights};
+use crate::{Cost, Objective, Shop, Weights};
 
 /// Each width of slot is tried from the start, where families are loose and rounding is at its worst.
 #[test]
@@ -40,17 +41,53 @@ fn no_width_of_slot_gives_more_than_the_optimum() {
     assert!(close > 100, "{close}");
 }
 
+/// There are more families than a grid tells apart, and setups break the triangle inequality.
 #[test]
-fn campaigns_raise_the_bound_on_the_flow_time_of_a_line_with_setups() {
-    let (mut before, mut after, mut planned) = (0, 0, 0);
-    for seed in 0..12 {
-        let shop = shop(seed, Kind::line(12, true));
+fn one_machine_with_many_families_is_bounded_closely() {
+    const JOBS: usize = 12;
+    let (mut bounds, mut optima) = (0, 0);
+    for seed in 0..16 {
+        let random = &mut Random::new(seed, 4);
+        let mut draw =
+            |count, below| (0..count).map(|_| random.below(below) as f64).collect::<Vec<_>>();
+        let (times, setup, initial) = (draw(JOBS, 12), draw(JOBS * JOBS, 30), draw(JOBS, 30));
+        let stage = StageSpec {
+            machines: 1,
+            times: &times,
+            ready: &[0.0],
+            families: JOBS,
+            setup: &setup,
+            initial_setup: &initial,
+            ..StageSpec::default()
+        };
+        let shop = Shop::new(&ShopSpec { jobs: JOBS, stages: vec![stage], ..ShopSpec::default() })
+            .unwrap();
         let objective =
             Objective::new(&shop, Weights { total_flow_time: 1, ..Weights::default() }).unwrap();
-        let plan = dispatched(&shop, &mut Random::new(seed, 2)).0;
-        planned += best_plan(&shop, &objective).unwrap().cost(&shop, &objective);
-        before += relaxed(&shop, &objective, plan.clone(), (&[Part::Sequences], Level::detect())).1;
-        after += relaxed(&shop, &objective, plan, (&[], Level::detect())).1;
+        // By the set of jobs that are done and the last of them, the least flow time of the others.
+        let mut rest = vec![[0.0; JOBS]; 1 << JOBS];
+        let least = |rest: &[[f64; JOBS]], done: usize, setups: &[f64]| {
+            let left = || (0..JOBS).filter(|job| done >> job & 1 == 0);
+            let next = |job: usize| {
+                left().count() as f64 * (setups[job] + times[job]) + rest[done | 1 << job][job]
+            };
+            left().map(next).fold(f64::INFINITY, f64::min)
+        };
+        for done in (1..(1 << JOBS) - 1).rev() {
+            rest[done] = std::array::from_fn(|last| least(&rest, done, &setup[last * JOBS..]));
+        }
+        let optimum = least(&rest, 0, &initial) as Cost;
+        let analysis = Analysis::new(&shop, &objective, &mut || true);
+        let views = &analysis.makespan.stages;
+        let mut own =
+            Campaigns::all((&shop, &objective), views, &analysis.setups, Level::Portable).remove(0);
+        own.open(&[200], optimum);
+        for bits in (0..4).rev() {
+            own.floors[0].refine(&own.subject, bits, &mut || true).unwrap();
+            (0..80).for_each(|_| own.round(0.03 * (1 << bits) as f32, &mut |_| true).unwrap());
+        }
+        assert!(own.bound() <= optimum, "{seed}: {} > {optimum}", own.bound());
+        (bounds, optima) = (bounds + own.bound(), optima + optimum);
     }
-    assert!(before < after && after <= planned, "{before} {after} {planned}");
+    assert!(bounds * 4 > optima * 3, "{bounds} {optima}");
 }
