@@ -41,7 +41,7 @@ parts! {
     Paths,
     /// Moving a job in all stages at once, within `Paths`.
     Reroute,
-    /// String exchange on the list of operations, in vector lanes.
+    /// String exchange on the list of operations.
     Exchange,
     /// Annealing of that list, with each trial timed in full.
     Lists,

@@ -26,6 +26,8 @@ pub(crate) struct Run {
     pub span: Span,
     /// How many times hotter than usual to begin.
     pub reheat: f64,
+    /// Whether runs about as long have gone before, so that it should try something else.
+    pub is_repeat: bool,
     /// Differs from one run to the next, and between threads.
     pub number: usize,
 }

@@ -59,16 +59,6 @@ impl Noise {
         )
     }
 
-    /// The place drawn among at most [`MAX_LANES`] costs.
-    #[inline]
-    pub fn draw_among(&self, costs: &[f32], temperature: f32, random: &mut Random) -> usize {
-        let noise = &self.0[random.below(Self::DRAWS)..];
-        let values =
-            costs.iter().zip(noise).map(|(cost, &noise)| cost - temperature * noise as f32);
-        let lower = |best: (usize, f32), own: (usize, f32)| if own.1 < best.1 { own } else { best };
-        values.enumerate().fold((0, f32::INFINITY), lower).0
-    }
-
     /// The lane drawn among `(lane, cost)` pairs, or `None` to stay at `current`.
     #[inline]
     pub fn draw(

@@ -61,7 +61,7 @@ impl<'a> Problem<'a> {
             && !self.shop.has_ties
     }
 
-    /// The shop as the lanes see it, made when first wanted. `None` if it is too large for that.
+    /// The shop as string exchange sees it, made when first wanted. `None` if it is too large for that.
     pub(super) fn layout(&self, whole_jobs: bool) -> Option<&Layout> {
         self.layouts[usize::from(whole_jobs)].get_or_init(|| Layout::new(self, whole_jobs)).as_ref()
     }

@@ -30,10 +30,13 @@ const FIRST_ROUND_NANOS: u64 = 400;
 const GROWTH: u64 = 4;
 /// In first rounds. Past this, several runs do better than one longer run.
 const LONGEST_ROUND: u64 = 256;
-/// Rules that tie stages make moves dearer, and rounds may grow that much longer.
-const SLOWER_WHEN_TIED: u64 = 2;
+/// The general search's moves are dearer, and its rounds may grow that much longer.
+const SLOWER_UNDER_RULES: u64 = 2;
 /// Of one worker's time. The others only search.
 const MOST_FOR_BOUNDS: f64 = 0.7;
+/// Where no proof is near, a run shorter than this needs more of its time for the plan.
+const PATIENT_NANOS: f64 = 3e9;
+const WIDE_GAP: f64 = 0.15;
 
 /// The search's parameters.
 #[derive(Debug, Clone, Default)]
@@ -158,8 +161,9 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
     });
     let Problem { shop, objective, analysis, without, .. } = *problem;
     let mut length = first_round_nanos(shop);
+    let is_slow = shop.is_tied() || !(problem.is_exactly_additive() || exact::is_tiny(shop));
     let longest =
-        length.saturating_mul(LONGEST_ROUND * if shop.is_tied() { SLOWER_WHEN_TIED } else { 1 });
+        length.saturating_mul(LONGEST_ROUND * if is_slow { SLOWER_UNDER_RULES } else { 1 });
     // The general search needs long runs to cool, and so gets fewer rounds.
     let growth =
         if problem.is_exactly_additive() || exact::is_tiny(shop) { GROWTH } else { 2 * GROWTH };
@@ -169,7 +173,7 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
     }
     let mut portfolio = Portfolio::new(problem);
     let bounding = Mutex::new(Bounding::new(problem));
-    let for_bounds = if threads > 1 { MOST_FOR_BOUNDS } else { MOST_FOR_BOUNDS / 2.0 };
+    let patience = (team.board.remaining() as f64 / PATIENT_NANOS).clamp(0.3, 1.0);
     // Enumeration starts afresh each time, so it saves up for ever longer runs.
     let (mut saved, mut last_proof) = (0, 0u64);
     for number in 0.. {
@@ -183,6 +187,9 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
         }
         (portfolio.round, portfolio.is_repeat) = (number, length >= longest / GROWTH);
         let (before, bounds_now) = (board.cost, number > 0 && !board.is_refuted);
+        let is_far = as_float(board.bound) < (1.0 - WIDE_GAP) * as_float(board.cost);
+        let for_bounds = MOST_FOR_BOUNDS / if threads > 1 { 1.0 } else { 2.0 }
+            * if is_far { patience } else { 1.0 };
         let earnings = team.round((threads, length), observer, |worker, span| {
             if worker.index + 1 == threads && bounds_now && worker.cost < INFEASIBLE {
                 locked(&bounding).run(worker, span, worker.part(span, for_bounds));

@@ -92,8 +92,8 @@ impl<'a> Portfolio<'a> {
             };
             let span = worker.part(span, claims[at] / claims[at..].iter().sum::<f64>());
             let before = worker.cost;
-            let found =
-                NEIGHBOURHOODS[at].improve(problem, worker, Run { span, reheat, number }, &plan);
+            let run = Run { span, reheat, is_repeat: self.is_repeat, number };
+            let found = NEIGHBOURHOODS[at].improve(problem, worker, run, &plan);
             if before < INFEASIBLE / 2 {
                 gains[at] = as_float(before - worker.cost);
             }

@@ -2,7 +2,7 @@
 
 use super::block::{Block, Input};
 use super::lanes::{Lanes, binary_lane_methods};
-use super::{Eight, EightRoutine, MAX_LANES, Routine, Rows, transpose};
+use super::{MAX_LANES, Routine, Rows, transpose};
 use crate::{Cost, Objective};
 use std::arch::x86_64::*;
 use std::mem::transmute;
@@ -26,11 +26,6 @@ pub(super) fn run<R: Routine>(routine: R) -> R::Output {
     routine.run::<Avx2>()
 }
 
-#[target_feature(enable = "avx2")]
-pub(super) fn run_eight(routine: impl EightRoutine) {
-    routine.run::<Avx2>();
-}
-
 impl Avx2 {
     #[inline(always)]
     fn clamped(self, length: usize) -> __m256i {
@@ -47,22 +42,6 @@ impl Avx2 {
             let lane = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
             _mm256_or_si256(_mm256_slli_epi32::<3>(self.clamped(rows)), lane)
         }
-    }
-}
-
-impl Eight for Avx2 {
-    binary_lane_methods! { pick => _mm256_permutevar8x32_epi32 }
-
-    #[inline(always)]
-    fn store(self, values: &mut [i32]) {
-        // SAFETY: the CPU has AVX2, and the slice has a place for each lane.
-        unsafe { _mm256_storeu_si256(values[..Self::WIDTH].as_mut_ptr().cast(), self.0) }
-    }
-
-    #[inline(always)]
-    fn to_floats(self) -> Self::Floats {
-        // SAFETY: the CPU has AVX2; see `Lanes`.
-        super::floats::x86::Eight(unsafe { _mm256_cvtepi32_ps(self.0) })
     }
 }
 

@@ -84,7 +84,7 @@ pub(super) mod x86 {
         ($name:ident($vector:ty), $width:literal, $steps:expr, |$own:ident, $at:ident| $from:expr,
          $splat:ident, $load:ident, $store:ident, $add:ident, $sub:ident, $mul:ident, $min:ident) => {
             #[derive(Clone, Copy)]
-            pub(crate) struct $name(pub(in crate::vector) $vector);
+            pub(crate) struct $name($vector);
 
             impl $name {
                 #[inline(always)]

@@ -15,7 +15,6 @@ mod floats;
 mod lanes;
 mod portable;
 mod sequence_first;
-mod sixteen;
 mod tables;
 #[cfg(target_arch = "x86_64")]
 mod transpose;
@@ -25,7 +24,6 @@ use block::Block;
 pub(crate) use block::Input;
 pub(crate) use floats::Floats;
 pub(crate) use lanes::Lanes;
-pub(crate) use sixteen::{Eight, Row, Sixteen, SixteenFloats};
 pub(crate) use tables::Tables;
 
 pub(crate) const MAX_LANES: usize = 16;
@@ -74,20 +72,6 @@ pub(crate) fn run<R: Routine>(cap: Level, routine: R) -> R::Output {
         // SAFETY: AVX2 and AVX-512F have been detected.
         #[cfg(target_arch = "x86_64")]
         Level::Avx512 => unsafe { avx512::run(routine) },
-        _ => routine.run::<portable::Portable>(),
-    }
-}
-
-/// The same, for work that is written for eight lanes.
-pub(crate) trait EightRoutine {
-    fn run<V: Eight>(self);
-}
-
-pub(crate) fn run_eight(cap: Level, routine: impl EightRoutine) {
-    match cap.min(Level::detect()) {
-        // SAFETY: AVX2 has been detected.
-        #[cfg(target_arch = "x86_64")]
-        Level::Avx2 | Level::Avx512 => unsafe { avx2::run_eight(routine) },
         _ => routine.run::<portable::Portable>(),
     }
 }

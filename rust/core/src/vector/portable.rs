@@ -1,7 +1,7 @@
 //! Eight lanes on any CPU.
 
 use super::lanes::Lanes;
-use super::{Eight, MAX_LANES, Rows};
+use super::{MAX_LANES, Rows};
 use crate::decode::are_keys;
 use std::array::from_fn;
 use wide::i32x8;
@@ -24,24 +24,6 @@ impl Portable {
     fn places(self, length: usize) -> [usize; 8] {
         let last = length.checked_sub(1).expect("no table is empty");
         self.0.to_array().map(|index| (index as u32 as usize).min(last))
-    }
-}
-
-impl Eight for Portable {
-    #[inline(always)]
-    fn pick(self, lanes: Self) -> Self {
-        let (values, lanes) = (self.0.to_array(), lanes.0.to_array());
-        Self(i32x8::new(from_fn(|at| values[lanes[at] as usize % 8])))
-    }
-
-    #[inline(always)]
-    fn store(self, values: &mut [i32]) {
-        *values.first_chunk_mut().expect("there is a place for each lane") = self.0.to_array();
-    }
-
-    #[inline(always)]
-    fn to_floats(self) -> Self::Floats {
-        self.0.round_float()
     }
 }
 

@@ -1,27 +1,37 @@
-//! What each lane's plan costs, and the smoother value that is annealed in its place.
+//! What a plan costs, and the smoother value that is annealed in its place.
 //!
 //! The guide is counted in ticks of delay, so that one scale of temperature serves every objective.
-//! Only its difference from the first lane, which holds the current plan, is worked out.
+//! It is a sum over the orders and the operations, so a stretch of the list has a share of its own.
 
-use super::floor::Totals;
-use super::layout::{Layout, Order};
+use super::layout::{Layout, NIL, Order};
 use crate::as_float;
 use crate::search::Problem;
-use crate::vector::{Eight, Row, Sixteen, SixteenFloats};
 
 /// Under a maximum, the mean end counts this much too, so that moves far from the peak are felt.
-const WEIGHT_OF_MEAN_END: f64 = 0.12;
+const WEIGHT_OF_MEAN_END: f32 = 0.06;
 /// In typical operations, the price of a task that has no valid times.
-const PRICE_OF_FAULT: f32 = 1e4;
+const PRICE_OF_FAULT: f64 = 1e4;
 
-/// A greatest value, and the squares of how far the orders reach into a zone below it.
+/// What a stretch of the list adds up to.
 #[derive(Clone, Copy, Default)]
-struct Peak {
-    rate: f32,
-    zone_from: i32,
-    curvature: f32,
-    /// Among the orders that are settled.
-    settled: i32,
+pub(super) struct Totals {
+    /// Of the orders that have ended, and of the jobs that are between two legs.
+    pub cost: f64,
+    /// The priced work and setups, and the setups alone.
+    pub work: i64,
+    pub setup: i64,
+    pub latest: i32,
+    /// Tasks that have no valid times.
+    pub faults: i32,
+    /// Forbidden changeovers and limits that are missed, and by how much.
+    pub breaches: i32,
+    pub excess: i64,
+}
+
+impl Totals {
+    pub fn note_breach(&mut self, excess: i32) {
+        (self.breaches, self.excess) = (self.breaches + 1, self.excess + i64::from(excess));
+    }
 }
 
 /// How good a plan is. The lesser is the better.
@@ -29,193 +39,142 @@ struct Peak {
 pub(super) struct Standing {
     pub faults: i32,
     pub breaches: i32,
-    pub excess: i32,
+    pub excess: i64,
     /// The objective, in the guide's unit.
     pub cost: f64,
 }
 
-/// By lane.
-#[derive(Default)]
-pub(super) struct Prices {
-    pub guide: Row<f32>,
-    /// The rise of the measures that are sums.
-    pub sums: Row<f32>,
-    peaks: [Row; 2],
-    faults: Row,
-    breaches: Row,
-    excess: Row,
+/// A greatest value is guided by the squares of how far the orders reach into a zone below it.
+#[derive(Clone, Copy, Default)]
+struct Peak {
+    rate: f32,
+    zone_from: i32,
+    curvature: f32,
+}
+
+impl Peak {
+    #[inline(always)]
+    fn cost_of(&self, value: i32) -> f32 {
+        let inside = (value - self.zone_from).max(0) as f32;
+        self.curvature * inside * inside
+    }
 }
 
 pub(super) struct Guide<'a> {
     layout: &'a Layout,
-    /// A typical operation's length.
-    pub unit: f32,
     tardiness: f32,
     tardy: f32,
     flow: f32,
-    setup: f32,
+    pub setup: f32,
+    /// For the priced work.
+    pub thrift: f64,
     /// For every order's end, whatever its weight.
     end: f32,
-    /// The makespan, and the greatest tardiness.
-    peaks: [Peak; 2],
+    makespan: Peak,
+    lateness: Peak,
     /// A late order's cost rises to its full over so many ticks.
     ramp: i32,
     /// For a tick by which a limit is missed. A breach costs as a typical operation's worth of those.
     pub breach_price: f32,
-    /// The orders that can still change.
-    pub open: Vec<u32>,
-    /// The measures that are sums, in the current plan.
-    pub sums: f64,
-    pub prices: Prices,
-}
-
-fn end_in_first_lane(order: &Order, ends: &[Row]) -> i32 {
-    order.lasts.iter().map(|&last| ends[last as usize].0[0]).fold(order.ended, i32::max)
+    /// By leg: what a tick of its end costs each leg that waits for it.
+    pub slopes: Vec<f32>,
 }
 
 impl<'a> Guide<'a> {
     pub fn new(problem: &Problem, layout: &'a Layout) -> Self {
-        let (w, tick) = (&problem.objective.weights, layout.tick as f64);
+        let w = &problem.objective.weights;
         let rate = |weight| (as_float(weight) / problem.pricing.tick) as f32;
         let peak = |weight| Peak { rate: rate(weight), ..Peak::default() };
-        let unit = (problem.pricing.unit / tick).max(1.0) as f32;
         Self {
             layout,
-            unit,
             tardiness: rate(w.total_tardiness),
-            tardy: rate(w.tardy_jobs) / tick as f32,
+            tardy: rate(w.tardy_jobs) * layout.scale as f32,
             flow: rate(w.total_flow_time),
             setup: rate(w.total_setup),
-            end: WEIGHT_OF_MEAN_END as f32 * rate(w.makespan + w.max_tardiness)
+            end: WEIGHT_OF_MEAN_END * rate(w.makespan + w.max_tardiness)
                 / layout.orders.len() as f32,
-            peaks: [peak(w.makespan), peak(w.max_tardiness)],
+            makespan: peak(w.makespan),
+            lateness: peak(w.max_tardiness),
+            thrift: 0.0,
             ramp: 1,
             breach_price: 1.0,
-            open: Vec::new(),
-            sums: 0.0,
-            prices: Prices::default(),
+            slopes: vec![0.0; layout.legs.len()],
         }
     }
 
-    /// Starts from a plan whose `ends` are known, with `setup` in all, and opens every order.
-    pub fn reset(&mut self, ends: &[Row], setup: f64) {
-        self.open.clear();
-        self.open.extend(0..self.layout.orders.len() as u32);
-        self.peaks.iter_mut().for_each(|peak| peak.settled = 0);
-        let cost = |order: &Order| {
-            let end = f64::from(end_in_first_lane(order, ends));
-            let late = (end - f64::from(order.due)).max(0.0);
-            f64::from(order.weight)
-                * (f64::from(self.tardiness) * late
-                    + f64::from(self.tardy) * f64::from(late > 0.0)
-                    + f64::from(self.flow) * (end - f64::from(order.release)))
-        };
-        self.sums =
-            self.layout.orders.iter().map(cost).sum::<f64>() + f64::from(self.setup) * setup;
+    /// Each order's end, from those of the operations.
+    pub fn order_ends(&self, ends: &[i32]) -> Vec<i32> {
+        let mut latest: Vec<i32> = self.layout.orders.iter().map(|order| order.ended).collect();
+        for leg in self.layout.legs.iter().filter(|leg| leg.order != NIL) {
+            let own = &mut latest[leg.order as usize];
+            *own = ends[leg.ops.end as usize - 1].max(*own);
+        }
+        latest
     }
 
     /// Puts each zone, `depth` typical operations deep, below its peak, with slopes that add up to its rate.
-    pub fn aim(&mut self, ends: &[Row], depth: f64) {
-        let depth = (depth * f64::from(self.unit)) as i32 + 1;
+    pub fn aim(&mut self, order_ends: &[i32], depth: f64) {
+        let depth = (depth * f64::from(self.layout.unit)) as i32 + 1;
         self.ramp = depth + 1;
-        for (by_due, peak) in self.peaks.iter_mut().enumerate().filter(|own| own.1.rate > 0.0) {
-            let values =
-                self.layout.orders.iter().map(|own| {
-                    end_in_first_lane(own, ends).saturating_sub(own.due * by_due as i32)
-                });
+        for (by_due, peak) in [(0, &mut self.makespan), (1, &mut self.lateness)] {
+            let orders = self.layout.orders.iter().zip(order_ends);
+            let values = orders.map(|(order, end)| end - order.due * by_due);
             peak.zone_from = values.clone().fold(0, i32::max) - depth;
-            let inside: f32 =
-                values.map(|value| value.saturating_sub(peak.zone_from).max(0) as f32).sum();
+            let inside: f32 = values.map(|value| (value - peak.zone_from).max(0) as f32).sum();
             peak.curvature = 0.5 * peak.rate / inside.max(depth as f32);
         }
     }
 
-    /// Closes the orders that `is_settled(operation)` holds for in all their lots.
-    pub fn settle(&mut self, ends: &[Row], is_settled: impl Fn(u32) -> bool) {
-        let Self { layout, peaks, .. } = self;
-        self.open.retain(|&order| {
-            let order = &layout.orders[order as usize];
-            let is_open = !order.lasts.iter().all(|&last| is_settled(last));
-            if !is_open {
-                let end = end_in_first_lane(order, ends);
-                peaks[0].settled = peaks[0].settled.max(end);
-                peaks[1].settled = peaks[1].settled.max(end.saturating_sub(order.due));
-            }
-            is_open
-        });
-    }
-
-    /// Prices some `orders`, or else all that are open.
     #[inline(always)]
-    pub fn price<V: Eight>(&mut self, ends: &[Row], totals: &Totals, orders: Option<&[u32]>) {
-        let (zero, splat, none) =
-            (Sixteen::<V>::ZERO, Sixteen::<V>::splat, SixteenFloats::<V>::splat(0.0));
-        let mut sums = none.plus(self.setup, Sixteen::load(&totals.setup).beside_first());
-        let (mut smooth, mut delays) = (SixteenFloats::load(&totals.priced_work), none);
-        let mut greatest = [splat(self.peaks[0].settled), splat(self.peaks[1].settled)];
-        for &order in orders.unwrap_or(&self.open) {
-            let order = &self.layout.orders[order as usize];
-            let mut end = splat(order.ended);
-            for &last in &order.lasts {
-                end = end.max(Sixteen::load(&ends[last as usize]));
-            }
-            let (delay, late) = (end.beside_first().to_floats(), end.sub(splat(order.due)));
-            delays = delays.add(delay);
-            if self.flow > 0.0 {
-                sums = sums.add(delay.mul(SixteenFloats::splat(self.flow * order.weight)));
-            }
-            if self.tardiness > 0.0 {
-                sums = sums.plus(self.tardiness * order.weight, late.max(zero).beside_first());
-            }
-            if self.tardy > 0.0 {
-                let (rate, is_late) =
-                    (self.tardy * order.weight, zero.lt(late).and(splat(1)).beside_first());
-                let ramp = late.max(zero).min(splat(self.ramp)).beside_first();
-                sums = sums.plus(rate, is_late);
-                smooth =
-                    smooth.plus(0.5 * rate / self.ramp as f32, ramp).plus(-0.5 * rate, is_late);
-            }
-            for (at, value) in [(0, end), (1, late)] {
-                let peak = &self.peaks[at];
-                if peak.rate > 0.0 {
-                    greatest[at] = greatest[at].max(value);
-                    let inside = value.sub(splat(peak.zone_from)).max(zero);
-                    let rise = inside.beside_first();
-                    let squares = rise.to_floats().mul(inside.add(inside.sub(rise)).to_floats());
-                    smooth = smooth.add(squares.mul(SixteenFloats::splat(peak.curvature)));
-                }
-            }
+    pub fn cost_of(&self, order: &Order, end: i32) -> f32 {
+        let late = (end - order.due).max(0);
+        let mut cost = order.weight * (self.tardiness * late as f32 + self.flow * end as f32)
+            + self.end * end as f32
+            + self.makespan.cost_of(end);
+        if self.tardy + self.lateness.rate > 0.0 {
+            let share = f32::from(late > 0) + late.min(self.ramp) as f32 / self.ramp as f32;
+            cost +=
+                0.5 * self.tardy * order.weight * share + self.lateness.cost_of(end - order.due);
         }
-        let (mut breaches, mut excess) = (Sixteen::load(&totals.forbidden), zero);
-        for &(row, latest) in &self.layout.limits {
-            let late = Sixteen::load(&ends[row]).sub(splat(latest)).max(zero);
-            (breaches, excess) =
-                (breaches.sub(zero.lt(late)), excess.add(late).min(splat(1 << 30)));
-        }
-        let (prices, faults) = (&mut self.prices, Sixteen::load(&totals.faults));
-        let guide = sums.add(smooth).add(delays.mul(SixteenFloats::splat(self.end)));
-        greatest[0].store(&mut prices.peaks[0]);
-        greatest[1].store(&mut prices.peaks[1]);
-        guide
-            .plus(self.breach_price * self.unit, breaches.beside_first())
-            .plus(self.breach_price, excess.beside_first())
-            .plus(PRICE_OF_FAULT * self.unit * self.breach_price.max(1.0), faults.beside_first())
-            .store(&mut prices.guide);
-        sums.store(&mut prices.sums);
-        faults.store(&mut prices.faults);
-        breaches.store(&mut prices.breaches);
-        excess.store(&mut prices.excess);
+        cost
     }
 
-    /// A lane's, as last priced.
-    pub fn standing(&self, lane: usize) -> Standing {
-        let own = &self.prices;
-        let peak = |at: usize| f64::from(self.peaks[at].rate) * f64::from(own.peaks[at].0[lane]);
-        Standing {
-            faults: own.faults.0[lane],
-            breaches: own.breaches.0[lane],
-            excess: own.excess.0[lane],
-            cost: self.sums + f64::from(own.sums.0[lane]) + peak(0) + peak(1),
+    /// What a leg's end is expected to cost one of its followers. It is given back when that is timed.
+    #[inline(always)]
+    pub fn carried(&self, leg: u32, end: i32) -> f64 {
+        f64::from(self.slopes[leg as usize]) * f64::from(end)
+    }
+
+    /// How much more one stretch costs than another.
+    #[inline(always)]
+    pub fn rise(&self, new: &Totals, old: &Totals) -> f64 {
+        let rise = new.cost - old.cost
+            + (new.work - old.work) as f64 * self.thrift
+            + (new.setup - old.setup) as f64 * f64::from(self.setup);
+        if new.faults | new.breaches | old.faults | old.breaches == 0 {
+            return rise;
         }
+        let (price, unit) = (f64::from(self.breach_price), f64::from(self.layout.unit));
+        rise + price
+            * (unit * f64::from(new.breaches - old.breaches) + (new.excess - old.excess) as f64)
+            + PRICE_OF_FAULT * unit * price.max(1.0) * f64::from(new.faults - old.faults)
+    }
+
+    /// A plan's, from its exact times.
+    pub fn standing(&self, ends: &[i32], totals: &Totals) -> Standing {
+        let (mut cost, mut makespan, mut lateness) = (0.0, 0, 0);
+        for (order, end) in self.layout.orders.iter().zip(self.order_ends(ends)) {
+            let late = (end - order.due).max(0);
+            (makespan, lateness) = (makespan.max(end), lateness.max(late));
+            cost += f64::from(order.weight)
+                * (f64::from(self.tardiness) * f64::from(late)
+                    + f64::from(self.tardy) * f64::from(late > 0)
+                    + f64::from(self.flow) * f64::from(end - order.release));
+        }
+        cost += f64::from(self.makespan.rate) * f64::from(makespan)
+            + f64::from(self.lateness.rate) * f64::from(lateness)
+            + f64::from(self.setup) * totals.setup as f64;
+        let Totals { faults, breaches, excess, .. } = *totals;
+        Standing { faults, breaches, excess, cost }
     }
 }

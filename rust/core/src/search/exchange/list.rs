@@ -1,188 +1,160 @@
-//! The current plan as a list of steps that runs with time.
+//! The current plan: a list of legs that runs with time, and a machine for each operation.
 
-use super::floor::{ALL, Step};
 use super::layout::{Layout, NIL};
-use super::tasks::Packer;
-use super::units::Take;
-use crate::vector::Row;
+use super::timing::Record;
 use crate::{Operation, Plan, Shop, Time};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
+
+/// A choice of machine that is made when the operation is timed.
+pub(super) const OPEN: u32 = u32::MAX;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Entry {
+    pub leg: u32,
+    /// Whether it shares a load with the entry before it.
+    pub joins: bool,
+}
 
 #[derive(Clone, Default)]
 pub(super) struct List {
-    pub steps: Vec<Step>,
-    /// By operation: its place, and that of its task.
-    pub places: Vec<(u32, u32)>,
+    pub entries: Vec<Entry>,
+    /// By leg.
+    pub places: Vec<u32>,
+    /// By operation, its place in [`Layout::choices`].
+    pub chosen: Vec<u32>,
 }
 
 impl List {
-    /// A list near to a complete plan. Tasks come in the order of their last operations' `keys`, which
-    /// are by place in the plan, as far as the flow allows.
-    pub fn new((shop, layout): (&Shop, &Layout), plan: &Plan, keys: &[Time]) -> Self {
-        let mut ops = vec![0; shop.operations()];
-        for (number, op) in layout.ops.iter().enumerate() {
-            ops[Operation::new(layout.leg_of(number as u32).job as usize, op.stage.into(), 0)
-                .cell(shop)] = number;
-        }
-        // By leg: the first leg of its task, its key, and its first place in the plan.
-        let mut legs: Vec<(u32, Time, usize)> =
-            (0..layout.legs.len() as u32).map(|leg| (leg, 0, usize::MAX)).collect();
-        let (mut stations, mut leaders, mut is_loaded) =
-            (vec![0; layout.ops.len()], vec![0; shop.machines()], vec![false; legs.len()]);
+    /// A list near to a complete plan. Tasks come in the order of their operations' greatest `keys`,
+    /// which are by place in the plan, as far as the flow allows.
+    pub fn new(shop: &Shop, layout: &Layout, plan: &Plan, keys: &[Time]) -> Self {
+        let count = layout.legs.len();
+        let mut list = Self { chosen: vec![0; layout.ops.len()], ..Self::default() };
+        // By leg: the first leg of its task, its key, and its place in its load.
+        let mut legs: Vec<(usize, Time, usize)> = (0..count).map(|leg| (leg, 0, 0)).collect();
+        let mut leaders = vec![None; shop.machines()];
         for (place, (own, &key)) in plan.operations.iter().zip(keys).enumerate() {
-            let (op, leader) = (ops[own.cell(shop)], &mut leaders[own.machine_id(shop)]);
-            let leg = layout.ops[op].leg as usize;
-            stations[op] = layout.stations_of[own.stage()].start + own.machine() as u16;
-            if own.joins && !is_loaded[leg] {
-                (legs[leg].0, is_loaded[leg], is_loaded[*leader]) = (legs[*leader].0, true, true);
-            } else if !own.joins {
-                *leader = leg;
+            let op = layout.cell(own.job() as u32, own.stage() as u16);
+            let (leg, leader) = (layout.op(op).leg as usize, &mut leaders[own.machine_id(shop)]);
+            list.chosen[op as usize] = layout.op(op).choices.start + own.machine() as u32;
+            if !own.joins {
+                *leader = None;
             }
-            (legs[leg].1, legs[leg].2) = (legs[leg].1.max(key), legs[leg].2.min(place));
+            if layout.legs[leg].oven == op {
+                (legs[leg].0, legs[leg].2) = (*leader.get_or_insert(leg), place);
+            }
+            legs[leg].1 = legs[leg].1.max(key);
         }
-        let mut members = vec![Vec::new(); legs.len()];
-        (0..legs.len()).for_each(|leg| members[legs[leg].0 as usize].push(leg as u32));
-        let mut waits = vec![0; legs.len()];
-        (0..legs.len() as u32)
-            .flat_map(|leg| successors((shop, layout), leg))
-            .for_each(|next| waits[legs[next as usize].0 as usize] += 1);
-        let entry = |task: usize| Reverse((legs[task].1, legs[task].2, task));
-        let free = (0..legs.len()).filter(|&task| waits[task] == 0 && !members[task].is_empty());
-        let (mut free, mut packer, mut list) =
-            (free.map(entry).collect::<BinaryHeap<_>>(), Packer::default(), Self::default());
-        while let Some(Reverse((.., task))) = free.pop() {
-            members[task].sort_by_key(|&leg| legs[leg as usize].2);
-            packer.pack((shop, layout), &members[task], &stations, ALL, &mut list.steps);
-            for next in members[task].iter().flat_map(|&leg| successors((shop, layout), leg)) {
-                let task = legs[next as usize].0 as usize;
-                waits[task] -= 1;
-                free.extend((waits[task] == 0).then(|| entry(task)));
+        let (mut members, mut followers) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        let mut waits = vec![0; count];
+        for (leg, &(task, ..)) in legs.iter().enumerate() {
+            members[task].push(leg);
+            for before in layout.predecessors(leg as u32) {
+                followers[legs[before as usize].0].push(task);
+                waits[task] += 1;
             }
         }
-        if list.steps.len() < layout.ops.len() {
+        let entry = |task: usize| Reverse((legs[task].1, task));
+        let free = (0..count).filter(|&task| waits[task] == 0 && !members[task].is_empty());
+        let mut free: BinaryHeap<_> = free.map(entry).collect();
+        while let Some(Reverse((_, task))) = free.pop() {
+            members[task].sort_by_key(|&leg| legs[leg].2);
+            let entries =
+                members[task].iter().map(|&leg| Entry { leg: leg as u32, joins: leg != task });
+            list.entries.extend(entries);
+            for &next in &followers[task] {
+                waits[next] -= 1;
+                free.extend((waits[next] == 0).then(|| entry(next)));
+            }
+        }
+        if list.entries.len() < count {
             // Loads wait for each other in a circle.
-            let alone = plan
-                .operations
-                .iter()
-                .map(|own| Operation::new(own.job(), own.stage(), own.machine()));
-            return Self::new((shop, layout), &Plan { operations: alone.collect() }, keys);
+            let alone = |own: &Operation| Operation::new(own.job(), own.stage(), own.machine());
+            let plan = Plan { operations: plan.operations.iter().map(alone).collect() };
+            return Self::new(shop, layout, &plan, keys);
         }
-        list.places = vec![(0, 0); layout.ops.len()];
-        list.index(0..list.steps.len());
+        list.places = vec![0; count];
+        list.index(0..count);
         list
     }
 
-    /// Brings `places` up to date for some whole tasks.
+    /// Brings `places` up to date for some entries.
     #[inline]
-    pub fn index(&mut self, range: std::ops::Range<usize>) {
-        let mut head = 0;
-        for (place, step) in (range.start as u32..).zip(&self.steps[range]) {
-            head = if step.task > 0 { place } else { head };
-            self.places[step.op as usize] = (place, head);
+    pub fn index(&mut self, range: Range<usize>) {
+        for (place, entry) in (range.start as u32..).zip(&self.entries[range]) {
+            self.places[entry.leg as usize] = place;
         }
     }
 
     #[inline(always)]
-    pub fn step_of(&self, op: u32) -> Step {
-        self.steps[self.places[op as usize].0 as usize]
+    pub fn place_of(&self, leg: u32) -> usize {
+        self.places[leg as usize] as usize
     }
 
-    /// The steps of the task that begins at a place.
+    /// The first place from this one on at which a task begins, or the list ends.
     #[inline(always)]
-    pub fn task_at(&self, head: u32) -> &[Step] {
-        &self.steps[head as usize..][..self.steps[head as usize].task.into()]
+    pub fn head_from(&self, mut place: usize) -> usize {
+        while self.entries.get(place).is_some_and(|entry| entry.joins) {
+            place += 1;
+        }
+        place.min(self.entries.len())
     }
 
-    /// Each load with its setup, in order.
-    pub fn loads<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = (&'a [Step], i32)> {
-        let mut families = vec![0; layout.stations.len()];
-        self.steps.chunk_by(|_, next| next.load == 0).map(move |load| {
-            let choice = layout.choice_of(&load[0]);
-            let from =
-                std::mem::replace(&mut families[choice.machine as usize], choice.family) as usize;
-            (
-                load,
-                if choice.setups == NIL {
-                    0
-                } else {
-                    layout.setups[choice.setups as usize + from].max(0)
-                },
-            )
-        })
+    /// The places of the task that has this one.
+    #[inline(always)]
+    pub fn task_at(&self, place: usize) -> Range<usize> {
+        let mut head = place;
+        while self.entries[head].joins {
+            head -= 1;
+        }
+        head..self.head_from(place + 1)
     }
 
-    /// Sorts the tasks by when they begin. Every machine keeps its order, and if `keeps_claims`, so
-    /// does every resource.
-    pub fn sort_by_time(&mut self, layout: &Layout, ends: &[Row], keeps_claims: bool) {
-        let (mut by_op, mut by_unit) =
-            (vec![0; layout.ops.len() + 1], vec![0; layout.ready.len() + layout.units.len()]);
-        let (mut keys, mut shared, mut loads) =
-            (Vec::new(), Vec::new(), self.loads(layout).peekable());
-        let mut head = 0;
-        while let Some(&(first, setup)) = loads.peek() {
-            let work = layout.choice_of(&first[0]).work;
-            let (mut key, task) =
-                (ends[first[0].op as usize].0[0].wrapping_sub(work + setup), self.task_at(head));
+    /// Sorts the tasks by their mean starts in `records`. Every machine keeps its order, and if
+    /// `keeps_claims`, so do resources and crews.
+    pub fn sort_by_time(&mut self, layout: &Layout, records: &[Record], keeps_claims: bool) {
+        let (mut by_leg, mut by_slot) = (vec![0; layout.legs.len()], vec![0; layout.opening.len()]);
+        let (mut keys, mut shared) = (Vec::new(), Vec::new());
+        for task in records.chunk_by(|one, next| one.place == next.place) {
+            let (mut sum, mut least) = (0, 0);
             shared.clear();
-            while let Some((load, setup)) =
-                loads.next_if(|own| own.0[0].task == 0 || shared.is_empty())
-            {
-                let (station, unit) = (layout.choice_of(&load[0]), |take: &Take| {
-                    layout.ready.len() as u32 + take.first
-                });
-                shared.push(station.machine);
-                shared.extend(
-                    (keeps_claims && setup > 0 && station.crews.units > 0)
-                        .then(|| unit(&station.crews)),
-                );
-                for step in load {
-                    let op = layout.choice_of(step);
-                    let takes = layout.needs[op.needs as usize].iter();
-                    shared.extend(takes.filter(|_| keeps_claims).map(unit));
-                    let firsts =
-                        layout.rare.get(step.op as usize).into_iter().flat_map(|rare| &rare.after);
-                    key = firsts
-                        .map(|arc| arc.0)
-                        .chain([op.previous])
-                        .map(|op| by_op[op as usize])
-                        .fold(key, i32::max);
-                    if let Some(rare) = layout.rare.get(step.op as usize) {
-                        shared.extend(rare.holds.map(|hold| hold.machine as u32));
-                    }
+            for record in task {
+                let choice = layout.choice(self.chosen[record.op as usize]);
+                sum += i64::from(if choice.needs == 0 { record.start } else { record.claim });
+                shared.push(choice.machine);
+                if keeps_claims {
+                    shared
+                        .extend(layout.needs[choice.needs as usize].iter().map(|take| take.first));
+                    shared.extend((choice.crews.units > 0).then_some(choice.crews.first));
                 }
+                let hold = layout.rare.get(record.op as usize).and_then(|rare| rare.holds);
+                shared.extend(hold.map(|hold| hold.machine as u32));
+                let before = layout.predecessors(layout.op(record.op).leg);
+                least = before.map(|leg| by_leg[leg as usize]).fold(least, i64::max);
             }
-            key = shared.iter().map(|&unit| by_unit[unit as usize]).fold(key, i32::max);
-            shared.iter().for_each(|&unit| by_unit[unit as usize] = key);
-            task.iter().for_each(|step| by_op[step.op as usize] = key);
-            keys.push((key as u64) << 32 | u64::from(head));
-            head += task.len() as u32;
+            let mean = (sum / task.len() as i64).max(least);
+            let key = shared.iter().map(|&slot| by_slot[slot as usize]).fold(mean, i64::max);
+            shared.iter().for_each(|&slot| by_slot[slot as usize] = key);
+            task.iter().for_each(|record| by_leg[layout.op(record.op).leg as usize] = key);
+            keys.push(key << 32 | i64::from(task[0].place));
         }
-        drop(loads);
         keys.sort_unstable();
-        self.steps = keys.into_iter().flat_map(|key| self.task_at(key as u32)).copied().collect();
-        self.index(0..self.steps.len());
+        let places = keys.into_iter().flat_map(|key| self.task_at((key & i64::from(NIL)) as usize));
+        self.entries = places.map(|place| self.entries[place]).collect();
+        self.index(0..self.entries.len());
     }
-}
 
-pub(super) fn plan_of(layout: &Layout, steps: &[Step]) -> Plan {
-    let operation = |step: &Step| {
-        let stage = usize::from(layout.op(step.op).stage);
-        let machine = step.station - layout.stations_of[stage].start;
-        let mut own = Operation::new(layout.leg_of(step.op).job as usize, stage, machine.into());
-        own.joins = step.load == 0;
-        own
-    };
-    Plan { operations: steps.iter().map(operation).collect() }
-}
-
-/// The legs that must be listed after this one.
-fn successors<'a>(
-    (shop, layout): (&'a Shop, &'a Layout),
-    leg: u32,
-) -> impl Iterator<Item = u32> + 'a {
-    let job = layout.legs[leg as usize].job as usize;
-    let is_last = leg + 1 == layout.routes[job].end;
-    let others = shop.after.successors(job).iter().filter(move |_| is_last);
-    others.map(|arc| layout.routes[arc.0].start).chain((!is_last).then_some(leg + 1))
+    /// The plan with the operations of those `records`, in their order.
+    pub fn plan(&self, layout: &Layout, records: &[Record]) -> Plan {
+        let operation = |record: &Record| {
+            let op = layout.op(record.op);
+            let machine = (self.chosen[record.op as usize] - op.choices.start) as usize;
+            let mut own = Operation::new(layout.job_of(record.op), op.stage.into(), machine);
+            own.joins = record.load == 0;
+            own
+        };
+        Plan { operations: records.iter().map(operation).collect() }
+    }
 }

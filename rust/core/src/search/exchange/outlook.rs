@@ -1,73 +1,179 @@
-//! On a long list, a trial is timed only a little past its moves, and the rest is estimated.
+//! What the rest of the list is expected to cost, at checkpoints along it.
 //!
-//! The estimate is linear in when each machine is free. Its slopes are measured, by delaying one
-//! machine in each lane and timing the rest of the list.
+//! A trial is timed only a little past its changes. What it leaves of the machines is then priced by
+//! slopes, as if the later work could give way. That is faster than timing it all, and does better,
+//! since the sweep will come to that work and mend it.
 
-use super::floor::Floor;
-use crate::vector::Row;
+mod slopes;
 
-/// What is left of the slopes when they are measured anew. Nights make each measurement rough.
-const MEMORY: f32 = 0.6;
-/// The lanes that each delay one machine. The first delays none, and the last all.
-pub(super) const PROBES: usize = 14;
+use super::guide::{Guide, Totals};
+use super::layout::{FAR, Layout, NIL};
+use super::list::List;
+use super::timing::{Floor, Timing};
 
-/// The slopes at one place of the list.
+/// So many checkpoints are looked through for each machine's next job.
+const SIGHT: usize = 4;
+
+/// A machine at a checkpoint.
+#[derive(Clone, Copy, Default)]
+struct Prospect {
+    slot: u32,
+    slope: f32,
+    /// Its next job's row of setups, and what a tick of that setup costs.
+    setups: u32,
+    setup_slope: f32,
+    /// In the current plan.
+    free: i32,
+    setup: i32,
+}
+
 #[derive(Clone, Default)]
-pub(super) struct Outlook {
-    /// The sweep that last measured them.
-    pub sweep: u64,
-    /// By machine: the guide's rise for a tick of delay on it alone. And that for a tick on all.
-    alone: Vec<f32>,
-    together: f32,
-    slopes: Vec<f32>,
+pub(super) struct Checkpoint {
+    pub place: usize,
+    /// What a tick of delay on all machines costs.
+    pub stiffness: f32,
+    /// About when the task there ends, and by stage, what a tick of a machine's time costs.
+    time: i32,
+    rates: Vec<f32>,
+    totals: Totals,
+    machines: Vec<Prospect>,
+    /// For each unit of the resources: its slope, and when it is free in the current plan.
+    units: Vec<(f32, i32)>,
 }
 
-/// Makes every lane of `probe` like the first of `floor`, but for a delay of some machines.
-pub(super) fn prepare(probe: &mut Floor, floor: &Floor, first_machine: usize, delay: i32) {
-    probe.copy_from(floor);
-    probe.totals = Default::default();
-    for (at, (machine, marks)) in probe.machines.iter_mut().zip(&mut probe.marks).enumerate() {
-        marks.family = machine.family.0[0];
-        (machine.free, machine.family) = (Row([machine.free.0[0]; 16]), Row([marks.family; 16]));
-        if (first_machine..first_machine + PROBES).contains(&at) {
-            machine.free.0[1 + at - first_machine] += delay;
-        }
-        machine.free.0[15] += delay;
-    }
-    for unit in &mut probe.units {
-        *unit = Row([unit.0[0]; 16]);
-        unit.0[15] += delay;
-    }
+pub(super) struct Outlook<'a> {
+    layout: &'a Layout,
+    /// Checkpoint `k` is at the first task from place `k * spacing` on, and the last at the end.
+    pub spacing: usize,
+    pub checkpoints: Vec<Checkpoint>,
+    /// The current plan, timed as far as place `timed`. Checkpoints before `valid` are up to date.
+    pub current: Timing<'a>,
+    timed: usize,
+    valid: usize,
+    has_slopes: bool,
+    /// By slot, a machine's next choice.
+    next: Vec<u32>,
+    /// By place, the checkpoint before it.
+    numbers: Vec<u32>,
 }
 
-impl Outlook {
-    /// Takes the guide's `rises` in the lanes of a probe.
-    pub fn note(&mut self, machines: usize, first_machine: usize, delay: i32, rises: &Row<f32>) {
-        let kept = if self.slopes.is_empty() { 0.0 } else { MEMORY };
-        let blend = |known: &mut f32, rise: f32| {
-            *known = kept * *known + (1.0 - kept) * (rise / delay as f32).clamp(0.0, 1e3)
+impl<'a> Outlook<'a> {
+    pub fn new(layout: &'a Layout, current: Timing<'a>) -> Self {
+        let slots = layout.machines.len().max(layout.resources.len() / 2);
+        let spacing = (slots * layout.legs.len() / layout.ops.len()).max(2);
+        let machine = |&(slot, _)| Prospect { slot, ..Prospect::default() };
+        let units = layout.resources.iter().map(|take| usize::from(take.units)).sum();
+        let checkpoint = Checkpoint {
+            machines: layout.machines.iter().map(machine).collect(),
+            units: vec![(0.0, 0); units],
+            rates: vec![0.0; layout.stages],
+            ..Checkpoint::default()
         };
-        self.alone.resize(machines, 0.0);
-        self.alone[first_machine..]
-            .iter_mut()
-            .zip(&rises.0[1..=PROBES])
-            .for_each(|(own, &rise)| blend(own, rise));
-        if first_machine + PROBES >= machines {
-            blend(&mut self.together, rises.0[15]);
-            // Delays overlap, so the slopes are scaled to add up to that of a delay on all machines.
-            let scale = self.together / (self.alone.iter().sum::<f32>() + 1e-9);
-            self.slopes = self.alone.iter().map(|slope| slope * scale.min(2.0)).collect();
+        Self {
+            layout,
+            spacing,
+            checkpoints: vec![checkpoint; layout.legs.len().div_ceil(spacing) + 1],
+            current,
+            timed: 0,
+            valid: 0,
+            has_slopes: false,
+            next: vec![NIL; layout.opening.len()],
+            numbers: (0..=layout.legs.len()).map(|place| (place / spacing) as u32).collect(),
         }
     }
 
-    /// Adds what each lane's delays beside the first will cost.
+    /// A first guess at what it costs to list a leg at another place: it pays that place's rates for its
+    /// work, and ends as much sooner or later as the tasks there.
+    #[inline(always)]
+    pub fn guess(&self, guide: &Guide, list: &List, leg: u32, place: usize) -> f32 {
+        let at = |place: usize| self.numbers[place] as usize;
+        let (layout, from, to) = (self.layout, at(list.place_of(leg)), at(place));
+        if from == to {
+            return 0.0;
+        }
+        let (leg, from, to) = (layout.leg(leg), &self.checkpoints[from], &self.checkpoints[to]);
+        let mut guess = 0.0;
+        for op in leg.ops.clone() {
+            let (own, work) = (layout.op(op), layout.choice(list.chosen[op as usize]).work);
+            let stage = usize::from(own.stage);
+            guess += (to.rates[stage] - from.rates[stage]) * own.bulk * work as f32;
+        }
+        if let Some(order) = layout.orders.get(leg.order as usize) {
+            let end = to.time.max(order.release + order.lead);
+            guess += guide.cost_of(order, end) - guide.cost_of(order, from.time);
+        }
+        guess
+    }
+
+    /// Forgets the current plan from a `place` on, before which it has left that `floor`.
     #[inline]
-    pub fn add_to(&self, rises: &mut Row<f32>, floor: &Floor) {
-        for (machine, &slope) in floor.machines.iter().zip(&self.slopes).filter(|own| *own.1 > 0.0)
-        {
-            for (rise, free) in rises.0.iter_mut().zip(machine.free.0) {
-                *rise += slope * free.wrapping_sub(machine.free.0[0]) as f32;
+    pub fn restart(&mut self, floor: &Floor, place: usize) {
+        self.current.floor.copy_from(floor);
+        (self.timed, self.valid) = (place, place / self.spacing + 1);
+    }
+
+    /// Brings the checkpoints up to date as far as this one, and returns its place.
+    #[inline(always)]
+    pub fn reach(&mut self, guide: &Guide, list: &mut List, number: usize) -> usize {
+        while self.valid <= number {
+            self.advance(guide, list);
+        }
+        self.checkpoints[number].place
+    }
+
+    #[inline(never)]
+    fn advance(&mut self, guide: &Guide, list: &mut List) {
+        let (layout, place) = (self.layout, list.head_from(self.valid * self.spacing));
+        self.current.run(guide, list, self.timed, place);
+        let (own, floor) = (&mut self.checkpoints[self.valid], &self.current.floor);
+        (self.timed, self.valid, own.place, own.totals) =
+            (place, self.valid + 1, place, floor.totals);
+        if layout.has_setups {
+            for entry in list.entries[place..].iter().take(SIGHT * self.spacing).rev() {
+                for &choice in
+                    layout.leg(entry.leg).ops.clone().rev().map(|op| &list.chosen[op as usize])
+                {
+                    self.next[layout.choice(choice).machine as usize] = choice;
+                }
             }
         }
+        for machine in &mut own.machines {
+            let slot = machine.slot as usize;
+            let next = layout.choices.get(std::mem::replace(&mut self.next[slot], NIL) as usize);
+            let (setups, price) = next.map_or((0, 0), |next| (next.setups, next.price));
+            (machine.setups, machine.setup_slope) =
+                (setups, machine.slope + price as f32 * guide.thrift as f32 + guide.setup);
+            machine.free = floor.slots[slot];
+            machine.setup = setup_before(layout, setups, floor.slots[slot + 1]);
+        }
+        let units = &floor.slots[layout.first_unit..];
+        own.units.iter_mut().zip(units).for_each(|(unit, &free)| unit.1 = free);
+        self.current.count += own.machines.len() as u64;
     }
+
+    /// How much more than the current plan a trial is expected to cost that leaves this floor there.
+    #[inline(always)]
+    pub fn rise(&self, guide: &Guide, number: usize, floor: &Floor) -> f32 {
+        let (own, slots) = (&self.checkpoints[number], &floor.slots[..]);
+        let mut rise = guide.rise(&floor.totals, &own.totals) as f32;
+        if own.place == self.layout.legs.len() {
+            return rise;
+        }
+        for machine in &own.machines {
+            let state = &slots[machine.slot as usize..][..2];
+            let setup = setup_before(self.layout, machine.setups, state[1]);
+            rise += machine.slope * (state[0] - machine.free) as f32
+                + machine.setup_slope * (setup - machine.setup) as f32;
+        }
+        for (unit, free) in own.units.iter().zip(&slots[self.layout.first_unit..]) {
+            rise += unit.0 * (free - unit.1) as f32;
+        }
+        rise
+    }
+}
+
+/// A forbidden changeover counts as a very long one.
+#[inline(always)]
+fn setup_before(layout: &Layout, row: u32, family: i32) -> i32 {
+    layout.setups[row as usize + family as usize] & (FAR - 1)
 }

@@ -20,11 +20,11 @@ macro_rules! options {
 }
 
 options! {
-    /// What the moves of one pass are of.
+    /// What a move is of.
     Batch { Operations, Jobs }
     Kind { Later, Earlier, Swap, Reassign, SwapMachines }
-    /// A run is of one family, or on an oven, a load.
-    Length { One, Two, Few, Run, Order }
+    /// A run is of one family.
+    Length { One, Two, Few, Run, Load, Order }
     /// Where the second string begins.
     Partner { Any, SameMachine, SameFamily, NextRun, SameResource }
     /// How much of each job moves: one leg, all of them, or those up to or from that leg.
@@ -73,7 +73,7 @@ impl Recipes {
         let has_runs = shop.has_ovens() || shop.stages.iter().any(is_mixed);
         let has_orders = !(shop.lots.is_empty() && shop.after.is_empty());
         let has_legs = layout.sections.len() > 1;
-        let lengths = || Roulette::new([true, true, true, has_runs, has_orders]);
+        let lengths = || Roulette::new([true, true, true, has_runs, shop.has_ovens(), has_orders]);
         let machines = || Roulette::new([true, has_choice, has_choice]);
         let others = || {
             [
@@ -95,7 +95,7 @@ impl Recipes {
                 machines(),
                 machines(),
                 Roulette::new((0..shop.stages.len()).map(|stage| stage == 0 || moves_jobs)),
-                Roulette::new((0..=layout.ops.len().ilog2() + 1).map(|_| true)),
+                Roulette::new((0..=layout.legs.len().ilog2()).map(|_| true)),
                 Roulette::new([true, has_runs]),
             ]
         };
@@ -137,6 +137,10 @@ impl Recipes {
         for (roulette, option) in self.others[usize::from(draws[0])].iter_mut().zip(&draws[1..]) {
             roulette.charge(*option, effort);
         }
+    }
+
+    pub fn rate(&self) -> f32 {
+        self.kinds.rate()
     }
 
     pub fn credit(&mut self, draws: Draws, earned: f32) {

@@ -3,7 +3,7 @@
 
 const SLOTS: usize = 64;
 /// This share of the draws is spread evenly.
-const EXPLORATION: f32 = 0.2;
+const EXPLORATION: f32 = 0.4;
 /// What is left of the records after an update.
 const MEMORY: f32 = 0.8;
 
@@ -37,10 +37,17 @@ impl Roulette {
         self.records[usize::from(option)].1 += earned;
     }
 
+    /// What all options have earned for their effort.
+    pub fn rate(&self) -> f32 {
+        let usable = self.records.iter().filter(|own| !own.0.is_nan());
+        let (effort, earned) = usable.fold((2e4, 1.0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
+        earned / effort
+    }
+
     /// `offset`, from 0 to 1, decides which options get the slots that rounding leaves.
     pub fn update(&mut self, offset: f32) {
         let usable = || self.records.iter().enumerate().filter(|own| !own.1.0.is_nan());
-        let rate = |&(tries, earned): &(f32, f32)| earned / (tries + 300.0) + 1e-12;
+        let rate = |&(tries, earned): &(f32, f32)| earned / (tries + 20_000.0) + 1e-12;
         let (total, count) =
             (usable().map(|own| rate(own.1)).sum::<f32>(), usable().count() as f32);
         let (mut reached, mut slot) = (offset, 0);

@@ -1,8 +1,6 @@
 //! Resources and crews, as units that are each free from some time on.
 
-use super::floor::Step;
-use super::layout::Layout;
-use crate::model::{Need, Resource, Shop, Stage, Time};
+use crate::model::{Need, Shop, Stage, Time};
 use rustc_hash::FxHashMap;
 
 /// The most units of one resource, and the most for each of its smallest claims.
@@ -20,8 +18,6 @@ pub(super) struct Take {
 pub(super) struct Units {
     /// By resource: its units, and its capacity.
     resources: Vec<(Take, i64)>,
-    /// By stage; it has no units if crews hold nothing up.
-    pub crews: Vec<Take>,
     /// Each different list of claims once. The first is empty.
     pub lists: Vec<Vec<Take>>,
     numbers: FxHashMap<Vec<Need>, u32>,
@@ -33,7 +29,8 @@ fn common_divisor(one: i64, other: i64) -> i64 {
 }
 
 impl Units {
-    pub fn new(shop: &Shop) -> Self {
+    /// The first unit gets the slot `first`.
+    pub fn new(shop: &Shop, first: usize) -> Self {
         // By resource: what divides all its amounts, and the least of them.
         let (mut amounts, mut needs) = (vec![(0, i64::MAX); shop.resources.len()], Vec::new());
         for stage in shop.stages.iter().filter(|stage| !stage.needs.is_empty()) {
@@ -48,7 +45,7 @@ impl Units {
                 }
             }
         }
-        let mut next = 0;
+        let mut next = first as u32;
         let mut place = |units: i64| {
             next += units as u32;
             Take { first: next - units as u32, units: units as u16, count: 1 }
@@ -61,33 +58,21 @@ impl Units {
             )
         });
         let resources = resources.collect();
-        let crews = shop
-            .stages
-            .iter()
-            .map(|stage| place(stage.crews.as_ref().map_or(0, |crews| crews.capacity)));
-        Self {
-            resources,
-            crews: crews.collect(),
-            lists: vec![Vec::new()],
-            numbers: FxHashMap::default(),
-            needs,
-        }
+        Self { resources, lists: vec![Vec::new()], numbers: FxHashMap::default(), needs }
+    }
+
+    pub fn resources(&self) -> impl Iterator<Item = Take> {
+        self.resources.iter().map(|resource| resource.0)
     }
 
     /// When each unit is free at first.
-    pub fn opening<'a>(&'a self, shop: &'a Shop) -> impl Iterator<Item = Time> + 'a {
-        let frees = |resource: &'a Resource, units: u16, capacity: i64| {
+    pub fn opening(&self, shop: &Shop) -> impl Iterator<Item = Time> {
+        shop.resources.iter().zip(&self.resources).flat_map(|(resource, &(take, capacity))| {
             let amount = move |count: u16| {
-                (i128::from(count) * i128::from(capacity) / i128::from(units)) as i64
+                (i128::from(count) * i128::from(capacity) / i128::from(take.units)) as i64
             };
-            (1..=units).map(move |count| resource.free_for(amount(count)))
-        };
-        let resources = shop.resources.iter().zip(&self.resources);
-        let crews = shop.stages.iter().filter_map(|stage| stage.crews.as_ref());
-        let resources = resources
-            .flat_map(move |(resource, (take, capacity))| frees(resource, take.units, *capacity));
-        resources
-            .chain(crews.flat_map(move |crews| frees(crews, crews.capacity as u16, crews.capacity)))
+            (1..=take.units).map(move |count| resource.free_for(amount(count)))
+        })
     }
 
     /// The number of the list of what the job holds on the machine.
@@ -111,11 +96,63 @@ impl Units {
     }
 }
 
-/// What the jobs of a load hold together.
+impl Take {
+    /// When enough units are free.
+    #[inline(always)]
+    pub fn free(self, floor: &[i32]) -> i32 {
+        floor[self.first as usize + usize::from(self.count.min(self.units)) - 1]
+    }
+
+    /// Holds the units that have waited least, which leaves the others to work that is listed later but
+    /// can start sooner. They stay in order.
+    #[inline(always)]
+    pub fn hold(self, floor: &mut [i32], from: i32, until: i32) {
+        let units = &mut floor[self.first as usize..][..self.units.into()];
+        let free = units.iter().filter(|&&unit| unit <= from).count();
+        let units = &mut units[free.saturating_sub(self.count.into())..];
+        for at in 0..units.len() {
+            let later = units.get(at + usize::from(self.count)).copied().unwrap_or(i32::MAX);
+            units[at] = units[at].max(until).min(later);
+        }
+    }
+
+    /// Books a crew for a setup on a machine that is `free`, and returns when the setup begins.
+    ///
+    /// Setups do not come in the order of the list, since each begins when its own machine is free. So
+    /// the crews' latest idle time is kept, after their units, and a setup that fits there fills it.
+    /// `reading` takes the crews' times to the machine's clock, and `moment` back.
+    #[inline(always)]
+    pub fn book_crew(
+        self,
+        floor: &mut [i32],
+        (free, setup): (i32, i32),
+        reading: impl Fn(i32) -> i32,
+        moment: impl Fn(i32) -> i32,
+    ) -> i32 {
+        let slots = &mut floor[self.first as usize..][..usize::from(self.units) + 2];
+        let (units, idle) = slots.split_at_mut(self.units.into());
+        let (begin, sooner) = (free.max(reading(units[0])), free.max(reading(idle[0])));
+        if sooner < begin && sooner + setup <= reading(idle[1]) {
+            idle[0] = moment(sooner + setup);
+            return sooner;
+        }
+        // The crew that has waited least takes it.
+        let taken = units[1..].iter().take_while(|&&unit| reading(unit) <= begin).count();
+        if 2 * (begin - reading(units[taken])) >= setup {
+            (idle[0], idle[1]) = (units[taken], moment(begin));
+        }
+        let until = moment(begin + setup);
+        for at in taken..units.len() {
+            units[at] = units[at].max(until).min(units.get(at + 1).copied().unwrap_or(i32::MAX));
+        }
+        begin
+    }
+}
+
+/// Adds a job's claims to those of its load.
 #[inline]
-pub(super) fn gather_takes(layout: &Layout, load: &[Step], takes: &mut Vec<Take>) {
-    takes.clear();
-    for take in load.iter().flat_map(|step| &layout.needs[layout.choice_of(step).needs as usize]) {
+pub(super) fn add_takes(takes: &mut Vec<Take>, more: &[Take]) {
+    for take in more {
         match takes.iter_mut().find(|known| known.first == take.first) {
             Some(known) => known.count = known.count.saturating_add(take.count),
             None => takes.push(*take),

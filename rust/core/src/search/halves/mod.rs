@@ -254,7 +254,8 @@ mod tests {
                         Board::new(&limits, &(), seed, Plan::default()),
                         Span { begin: 0, end: 50_000 },
                     );
-                    let (observer, run) = (&mut (), Run { span, reheat: 1.0, number: 0 });
+                    let (observer, run) =
+                        (&mut (), Run { span, reheat: 1.0, is_repeat: false, number: 0 });
                     let (worker, order) =
                         (&mut Worker::new(&board, observer, 0, span), (0..shop.jobs).collect());
                     vector::run(
