@@ -60,7 +60,13 @@ FAMILIES = {
         family([(1_000, (5, 5, 4))], kind="correlated", due_dates=True),
         "total_tardiness",
         2,
-        ["hints", "slots"],
+        ["hints", "slots", "exchange", "orders"],
+    ),
+    "2,000 jobs with crews and due dates": (
+        family([(2_000, (10, 10, 10))], kind="correlated", families=40, crews=2, due_dates=True),
+        "total_tardiness",
+        1,
+        ["exchange", "orders"],
     ),
     "crews": (
         family(SIZES, kind="correlated", crews=1),

@@ -175,7 +175,7 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
     let bounding = Mutex::new(Bounding::new(problem));
     let patience = (team.board.remaining() as f64 / PATIENT_NANOS).clamp(0.3, 1.0);
     // Enumeration starts afresh each time, so it saves up for ever longer runs.
-    let (mut saved, mut last_proof) = (0, 0u64);
+    let (mut saved, mut last_proof, mut last_length) = (0, 0u64, 0);
     for number in 0.. {
         let board = &team.board;
         if board.is_over() || board.remaining() == 0 || !board.has_time_for(step) {
@@ -185,7 +185,8 @@ fn improve(problem: &Problem, team: &mut Team, observer: &mut dyn Observer) {
         if board.remaining() < length.saturating_add(next) {
             length = board.remaining();
         }
-        (portfolio.round, portfolio.is_repeat) = (number, length >= longest / GROWTH);
+        (portfolio.round, portfolio.is_long) = (number, length >= longest / GROWTH);
+        portfolio.is_repeat = std::mem::replace(&mut last_length, length) > length / 3;
         let (before, bounds_now) = (board.cost, number > 0 && !board.is_refuted);
         let is_far = as_float(board.bound) < (1.0 - WIDE_GAP) * as_float(board.cost);
         let for_bounds = MOST_FOR_BOUNDS / if threads > 1 { 1.0 } else { 2.0 }
@@ -243,7 +244,7 @@ fn follow(
     let Problem { objective, analysis, without, level, .. } = *problem;
     let confined = Problem::new(&shop, objective, analysis, without, level);
     let mut portfolio = Portfolio::new(&confined);
-    (portfolio.round, portfolio.is_repeat) = (like.round, like.is_repeat);
+    (portfolio.round, portfolio.is_long) = (like.round, like.is_long);
     portfolio.run(worker, span, plan)
 }
 

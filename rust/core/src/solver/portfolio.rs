@@ -24,6 +24,8 @@ pub(super) struct Portfolio<'a> {
     earned: Earnings,
     pub round: usize,
     /// Whether rounds have about stopped growing, so that more of the same would add little.
+    pub is_long: bool,
+    /// Whether the last round was about as long as this one.
     pub is_repeat: bool,
 }
 
@@ -34,6 +36,7 @@ impl<'a> Portfolio<'a> {
             relaxed: Relaxed::new(problem),
             earned: [0.0; COUNT],
             round: 0,
+            is_long: false,
             is_repeat: false,
         }
     }
@@ -57,7 +60,7 @@ impl<'a> Portfolio<'a> {
             return gains;
         }
         let number = self.round + worker.index;
-        let reheat = match self.is_repeat && number % 2 == 1 {
+        let reheat = match self.is_long && number % 2 == 1 {
             true => libm::exp2(3.0 * worker.random.unit()),
             false => 1.0,
         };

@@ -42,8 +42,10 @@ pub(super) const POLISH: Phase = Phase {
 const USUAL_COST: f64 = 0.5;
 /// The temperature and the thrift grow with that cost, to these powers.
 const POWERS: (f64, f64) = (0.65, 0.5);
-/// With time for fewer moves for each leg, a run starts colder, since it could not mend what melts.
-const MOVES_TO_COOL: f64 = 2_000.0;
+/// With time for fewer moves for each leg, a run could not mend what heat or a false estimate has
+/// spoilt. So it is colder and harder, and has up to so many times more checks.
+const MOVES_TO_COOL: f64 = 4_000.0;
+const MOST_CARE: f64 = 6.0;
 /// Nights make deep wells.
 const EXTRA_HEAT_UNDER_CALENDARS: f64 = 1.5;
 /// No one heat suits all shops. Threads differ by this factor each way, and repeated runs draw from a range.
@@ -54,7 +56,7 @@ const HARD_FROM: f64 = 0.8;
 /// Moves for each leg in a sweep, where jobs are whole and where they are not.
 const DENSITIES: (f64, f64) = (15.0, 6.0);
 /// A run has at least so many sweeps, even if each must then skip most tasks.
-const FEWEST_SWEEPS: f64 = 30.0;
+const FEWEST_SWEEPS: f64 = 120.0;
 
 /// What a sweep is like. Times are in typical operations.
 #[derive(Clone, Copy)]
@@ -78,13 +80,16 @@ pub(super) struct Course {
     heat: Cooling,
     softness: f64,
     density: f64,
+    /// A factor for the checks.
+    care: f64,
 }
 
 impl Course {
     pub fn new(phase: &'static Phase, walk: &Walk, run: Run, random: &mut Random) -> Self {
         let (layout, w) = (walk.layout, &walk.problem.objective.weights);
         let is_sum = w.total_tardiness + w.total_flow_time + w.tardy_jobs > 0;
-        let (mut heat, softness) = match is_sum {
+        let mut care = 1.0;
+        let (mut heat, mut softness) = match is_sum {
             true => (phase.heat_for_sums, phase.softness.1),
             false => (phase.heat_for_peaks, phase.softness.0),
         };
@@ -96,14 +101,17 @@ impl Course {
                 false => SPREAD,
             };
             let for_nights = if layout.has_calendars { EXTRA_HEAT_UNDER_CALENDARS } else { 1.0 };
-            let for_time = libm::pow((moves / MOVES_TO_COOL).min(1.0), 0.65);
+            let pace = (moves / MOVES_TO_COOL).min(1.0);
+            let for_time = libm::pow(pace, 1.2);
+            heat.last *= libm::pow(pace, 0.7);
+            (softness, care) = (softness * pace.sqrt(), (1.0 / pace).min(MOST_CARE));
             heat.first = (heat.first * variety * for_nights * for_time).max(heat.last);
         }
         // Soft times are late, and would miss a pinned start.
         let has_pins = layout.rare.iter().any(|rare| rare.latest < i32::MAX);
         let most = if layout.sections.len() == 1 { DENSITIES.0 } else { DENSITIES.1 };
         let density = (moves / FEWEST_SWEEPS).min(most);
-        Self { phase, is_sum, heat, softness: if has_pins { 0.0 } else { softness }, density }
+        Self { phase, is_sum, heat, softness: if has_pins { 0.0 } else { softness }, density, care }
     }
 
     pub fn at(&self, progress: f64, walk: &Walk) -> Regime {
@@ -113,7 +121,7 @@ impl Course {
         Regime {
             heat: self.heat.at(progress) * libm::pow(scale, POWERS.0),
             softness: self.softness * scale.min(1.0) * (1.0 - progress / HARD_FROM).max(0.0),
-            checks: self.phase.checks.at(progress).round() as usize,
+            checks: (self.care * self.phase.checks.at(progress)).round() as usize,
             thrift: self.phase.thrift * libm::pow(scale, POWERS.1),
             depth: self.phase.depth.at(progress),
             density: self.density,

@@ -99,7 +99,9 @@ impl<'a> Walk<'a> {
 
     /// About how many moves there is time for.
     pub fn moves_for_a_leg(&self, span: Span) -> f64 {
-        let nanos = MOVE_NANOS + STEP_NANOS * (4 * self.layout.machines.len()).max(20) as u64;
+        let is_plain = !self.layout.has_ovens && self.layout.legs[0].is_plain;
+        let steps = (4 * self.layout.machines.len()).max(20) * if is_plain { 1 } else { 2 };
+        let nanos = MOVE_NANOS + STEP_NANOS * steps as u64;
         span.length() as f64 / (nanos as f64 * self.layout.legs.len() as f64)
     }
 
