@@ -32,7 +32,7 @@ impl Neighbourhood for Orders {
                 )
             }
             // On a long schedule, only changes of the whole order get anywhere in time.
-            false => (problem.shop.jobs as f64 / 2_000.0).clamp(0.1, 1.0),
+            false => (problem.shop.jobs as f64 / 600.0).powi(2).clamp(0.01, 1.0),
         }
     }
 
