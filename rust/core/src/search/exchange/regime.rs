@@ -10,8 +10,8 @@ pub(super) struct Phase {
     /// The temperature under a makespan or a greatest tardiness, and under a sum.
     heat_for_peaks: Cooling,
     heat_for_sums: Cooling,
-    /// At first, under the same.
-    softness: (f64, f64),
+    /// At first.
+    softness: f64,
     checks: Cooling,
     thrift: f64,
     depth: Cooling,
@@ -21,8 +21,8 @@ pub(super) struct Phase {
 pub(super) const ANNEALING: Phase = Phase {
     heat_for_peaks: Cooling::new(0.18, 0.015),
     heat_for_sums: Cooling::new(0.6, 0.035),
-    softness: (2.2, 1.2),
-    checks: Cooling::new(2.0, 5.0),
+    softness: 2.2,
+    checks: Cooling::new(2.5, 4.5),
     thrift: 1.0,
     depth: Cooling::new(6.0, 1.0),
     is_polish: false,
@@ -31,7 +31,7 @@ pub(super) const ANNEALING: Phase = Phase {
 pub(super) const POLISH: Phase = Phase {
     heat_for_peaks: Cooling::new(0.04, 0.012),
     heat_for_sums: Cooling::new(0.05, 0.01),
-    softness: (0.0, 0.0),
+    softness: 0.0,
     checks: Cooling::new(7.0, 7.0),
     thrift: 0.7,
     depth: Cooling::new(2.0, 1.0),
@@ -88,11 +88,8 @@ impl Course {
     pub fn new(phase: &'static Phase, walk: &Walk, run: Run, random: &mut Random) -> Self {
         let (layout, w) = (walk.layout, &walk.problem.objective.weights);
         let is_sum = w.total_tardiness + w.total_flow_time + w.tardy_jobs > 0;
-        let mut care = 1.0;
-        let (mut heat, mut softness) = match is_sum {
-            true => (phase.heat_for_sums, phase.softness.1),
-            false => (phase.heat_for_peaks, phase.softness.0),
-        };
+        let mut heat = if is_sum { phase.heat_for_sums } else { phase.heat_for_peaks };
+        let (mut softness, mut care) = (phase.softness, 1.0);
         let moves = walk.moves_for_a_leg(run.span);
         if !phase.is_polish {
             let variety = match run.is_repeat {
