@@ -36,6 +36,8 @@ const FOR_ANNEALING: f64 = 0.85;
 /// With time for fewer moves for each leg, a run may not win back what one order of the jobs has lost.
 const FEW_MOVES: f64 = 1_500.0;
 const GREAT_LOSS: f64 = 1.15;
+/// For each operation.
+const SETTING_UP_NANOS: u64 = 300;
 
 pub(super) struct Exchange;
 
@@ -62,15 +64,24 @@ impl Neighbourhood for Exchange {
         run: Run,
         plan: &Plan,
     ) -> Option<Plan> {
-        let (shop, free, mut plan) = (problem.shop, problem.layout(false)?, plan.clone());
+        let (shop, mut plan) = (problem.shop, plan.clone());
+        // On a large shop a walk takes milliseconds to set up, so the clock is read before each.
+        let begin = |whole_jobs: bool, plan: &Plan, worker: &mut Worker| {
+            let layout = problem.layout(whole_jobs)?;
+            worker.check();
+            worker.spend(SETTING_UP_NANOS * shop.visits as u64, run.span).then_some(())?;
+            Some(Walk::new(problem, layout, plan))
+        };
         // On a plain line the one order has been annealed already.
-        let is_annealed = Line::suits(problem) && !shop.can_fail && !free.has_calendars;
+        let is_annealed = Line::suits(problem)
+            && !shop.can_fail
+            && shop.stages.iter().all(|stage| stage.calendars.is_empty());
         if !is_annealed {
             let first = Run { span: worker.part(run.span, FOR_ANNEALING), ..run };
             let whole_jobs = can_keep_one_order(shop);
-            let mut walk = Walk::new(problem, problem.layout(whole_jobs)?, &plan);
+            let mut walk = begin(whole_jobs, &plan, worker)?;
             if whole_jobs && run.number % 2 == 1 && walk.moves_for_a_leg(first.span) < FEW_MOVES {
-                let other = Walk::new(problem, free, &plan);
+                let other = begin(false, &plan, worker)?;
                 if walk.best.0.cost > GREAT_LOSS * other.best.0.cost {
                     walk = other;
                 }
@@ -78,8 +89,8 @@ impl Neighbourhood for Exchange {
             anneal(&mut walk, &ANNEALING, worker, first);
             plan = walk.best_listing();
         }
+        let mut walk = begin(false, &plan, worker)?;
         let rest = Run { span: worker.part(run.span, 1.0), ..run };
-        let mut walk = Walk::new(problem, free, &plan);
         anneal(&mut walk, &POLISH, worker, rest);
         Some(walk.best_plan())
     }
