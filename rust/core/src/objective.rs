@@ -79,6 +79,12 @@ impl Objective {
         self.is_makespan
     }
 
+    /// Whether any measure adds up over the jobs' ends.
+    pub(crate) fn has_job_sums(&self) -> bool {
+        let w = &self.weights;
+        w.total_tardiness + w.tardy_jobs + w.total_flow_time > 0
+    }
+
     /// Just the measures that are sums.
     pub fn without_peaks(&self) -> Self {
         Self {

@@ -114,11 +114,11 @@ impl<'a> Analysis<'a> {
         without: &[Part],
         level: Level,
     ) -> Vec<Box<dyn Relaxation + 'a>> {
-        let (w, mut all) = (&objective.weights, Vec::<Box<dyn Relaxation>>::new());
+        let mut all = Vec::<Box<dyn Relaxation>>::new();
         let shop = shop.for_bounds();
         let uses = |part| !without.contains(&part) && !self.makespan.stages.is_empty();
         let slots = |peak| Box::new(Slots::new((shop, objective, self), peak, level));
-        if w.total_tardiness + w.tardy_jobs + w.total_flow_time > 0 && uses(Part::Slots) {
+        if objective.has_job_sums() && uses(Part::Slots) {
             all.push(slots(None));
             let campaigns =
                 Campaigns::all((shop, objective), &self.makespan.stages, &self.setups, level);

@@ -46,10 +46,10 @@ pub(super) fn order_of_starts(shop: &Shop, plan: &Plan, stage: usize) -> Vec<usi
 }
 
 /// Noise for drawing among lanes: the least of cost less Gumbel noise is a draw by Boltzmann's weights.
-pub(super) struct Noise(Vec<f64>);
+pub(super) struct Noise(pub Vec<f64>);
 
 impl Noise {
-    const DRAWS: usize = 512;
+    pub const DRAWS: usize = 512;
 
     pub fn new(random: &mut Random) -> Self {
         Self(

@@ -86,8 +86,7 @@ pub(super) struct Course {
 
 impl Course {
     pub fn new(phase: &'static Phase, walk: &Walk, run: Run, random: &mut Random) -> Self {
-        let (layout, w) = (walk.layout, &walk.problem.objective.weights);
-        let is_sum = w.total_tardiness + w.total_flow_time + w.tardy_jobs > 0;
+        let (layout, is_sum) = (walk.layout, walk.problem.objective.has_job_sums());
         let mut heat = if is_sum { phase.heat_for_sums } else { phase.heat_for_peaks };
         let (mut softness, mut care) = (phase.softness, 1.0);
         let moves = walk.moves_for_a_leg(run.span);

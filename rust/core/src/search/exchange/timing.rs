@@ -117,18 +117,13 @@ impl<'a> Timing<'a> {
         }
     }
 
-    /// Times the whole list from the opening.
-    pub fn run_all(&mut self, guide: &Guide, list: &mut List) {
-        self.floor.slots.copy_from_slice(&self.layout.opening);
-        self.floor.totals = Totals::default();
-        self.run(guide, list, 0, list.entries.len());
-    }
-
-    /// The same, with a record of each operation.
+    /// Times the whole list from the opening, with a record of each operation.
     pub fn record(&mut self, guide: &Guide, list: &mut List, records: &mut Vec<Record>) {
         records.clear();
         self.records = Some(std::mem::take(records));
-        self.run_all(guide, list);
+        self.floor.slots.copy_from_slice(&self.layout.opening);
+        self.floor.totals = Totals::default();
+        self.run(guide, list, 0, list.entries.len());
         *records = self.records.take().unwrap_or_default();
     }
 
@@ -265,7 +260,7 @@ impl<'a> Timing<'a> {
     }
 
     /// Times a load that may not end before `pull`. Unless it is `GENERAL`, it is one operation of a
-    /// plain leg. Returns its start, if `GENERAL`, and its end.
+    /// plain leg. Returns its start and its end.
     #[inline(always)]
     fn time_load<const CLOCKS: bool, const GENERAL: bool>(
         &mut self,

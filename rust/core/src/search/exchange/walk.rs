@@ -105,20 +105,24 @@ impl<'a> Walk<'a> {
         span.length() as f64 / (nanos as f64 * self.layout.legs.len() as f64)
     }
 
-    /// The best plan as it is listed, for another walk to go on from.
-    pub fn best_listing(&mut self) -> Plan {
+    fn record_best(&mut self) {
         self.survey.softness = Softness::default();
         self.survey.record(&self.guide, &mut self.best.1, &mut self.records);
+    }
+
+    /// The best plan as it is listed, for another walk to go on from.
+    pub fn best_listing(&mut self) -> Plan {
+        self.record_best();
         self.best.1.plan(self.layout, &self.records)
     }
 
-    /// The same for the timing core. Crews and resources have filled idle times, so its order is that of the claims.
+    /// The same for the timing core. Crews and resources have filled idle times, so its order is that
+    /// of the claims.
     pub fn best_plan(&mut self) -> Plan {
-        let listing = self.best_listing();
-        if !self.problem.shop.has_claims() {
-            return listing;
+        self.record_best();
+        if self.problem.shop.has_claims() {
+            self.records.sort_by_key(|record| record.claim);
         }
-        self.records.sort_by_key(|record| record.claim);
         self.best.1.plan(self.layout, &self.records)
     }
 

@@ -3,9 +3,10 @@
 use super::sequence::Move;
 use super::wide::Wide;
 use crate::random::Random;
+use crate::search::picks::Noise;
 use crate::vector::{Lanes, MAX_LANES};
 
-const DRAWS: usize = 1 << 9;
+const DRAWS: usize = Noise::DRAWS;
 
 /// What is told the costs of moves, sixteen at a time. Lane `k` has the move `k` places later.
 pub(super) trait Judge {
@@ -33,9 +34,8 @@ pub(super) struct Draw {
 
 impl Draw {
     pub fn new(random: &mut Random) -> Self {
-        let noise = (0..DRAWS + MAX_LANES).map(|_| -libm::log(random.exponential() + 1e-12));
         Self {
-            noise: noise.collect(),
+            noise: Noise::new(random).0,
             temperature: 0.0,
             allowances: Vec::new(),
             at: 0,

@@ -80,13 +80,12 @@ impl Neighbourhood for Line {
     }
 
     fn prior_weight(&self, problem: &Problem) -> f64 {
-        let w = &problem.objective.weights;
         let lead = if Self::is_enough(problem) { 10.0 } else { 1.0 };
         match Self::suits(problem) {
             true if self.is_relaxed => {
                 lead * problem.likeness() * if problem.has_setups { 0.7 } else { 2.0 }
             }
-            true if w.total_tardiness + w.tardy_jobs + w.total_flow_time > 0 => lead * 4.0,
+            true if problem.objective.has_job_sums() => lead * 4.0,
             _ => 0.0,
         }
     }

@@ -76,7 +76,8 @@ impl Walk<'_> {
         let mut nanos = MOVE_NANOS;
         if self.mover.propose(&self.list, leg, recipe, random).is_some() {
             let glance = self.glance(batch, &mut nanos);
-            if self.screen.admits(glance.class(), luck as f32 / 65_536.0) {
+            let class = glance.class();
+            if self.screen.admits(class, luck as f32 / 65_536.0) {
                 let temperature = regime.heat as f32 * self.layout.unit;
                 let (limit, mut earned) =
                     (temperature * self.thresholds[threshold % THRESHOLDS], 0.0);
@@ -90,7 +91,7 @@ impl Walk<'_> {
                 let timings = [&mut self.trial, &mut self.outlook.current];
                 let steps: u64 = timings.map(|own| std::mem::take(&mut own.count)).iter().sum();
                 let effort = CHANGE_NANOS + STEP_NANOS * steps;
-                self.screen.note(glance.class(), effort as f32, earned);
+                self.screen.note(class, effort as f32, earned);
                 nanos += effort;
             }
         }
