@@ -1,4 +1,5 @@
-//! The choices that make up a move. Each is drawn from a roulette of its own.
+//! The choices that make up a move. An operator is drawn first, and each choice that it leaves open
+//! then comes from a roulette of its own.
 
 use super::layout::Layout;
 use super::roulette::Roulette;
@@ -51,16 +52,66 @@ pub(super) struct Recipe {
     pub joins: bool,
 }
 
+/// A kind of move, with its usual share of the draws.
+struct Operator {
+    share: f32,
+    kind: Kind,
+    /// `None` leaves all to the roulettes.
+    form: Option<Form>,
+}
+
+/// The strings' length, the partner, and the machines in their stage and in the others. Where the shop
+/// has no use for one of these, the first option stands in.
+type Form = (Length, Partner, Machines, Machines);
+
+/// Roulettes draw each choice by itself, and so seldom hit on a form whose parts work only together.
+/// The classic forms therefore have shares of their own.
+fn operators() -> Vec<Operator> {
+    use Length::{One, Run};
+    use Machines::{Choose, Take};
+    use Partner::{Any, NextRun, SameFamily};
+    let swaps = [
+        (0.09, (One, Any, Take, Take)),
+        (0.15, (One, SameFamily, Take, Take)),
+        (0.16, (One, Any, Choose, Choose)),
+        (0.08, (One, Any, Take, Choose)),
+        (0.05, (One, SameFamily, Take, Choose)),
+        (0.06, (Run, NextRun, Take, Choose)),
+    ];
+    let insertions = [
+        (0.06, (One, Any, Choose, Choose)),
+        (0.04, (One, SameFamily, Take, Choose)),
+        (0.025, (Run, NextRun, Take, Choose)),
+    ];
+    let classic = |kind| move |(share, form)| Operator { share, kind, form: Some(form) };
+    let open = Kind::ALL.iter().map(|&kind| Operator { share: OPEN_SHARE, kind, form: None });
+    open.chain(swaps.map(classic(Kind::Swap)))
+        .chain(insertions.map(classic(Kind::Later)))
+        .chain(insertions.map(classic(Kind::Earlier)))
+        .collect()
+}
+
+/// The operator, and the choices after it.
 const CHOICES: usize = 10;
+/// The usual share of each kind's operator that leaves all open.
+const OPEN_SHARE: f32 = 0.025;
 
 /// What was drawn from each roulette.
 pub(super) type Draws = [u8; CHOICES];
 
 /// The roulettes for moves of whole jobs, or of single operations.
 pub(super) struct Recipes {
-    /// The first draws the kind, and each kind has its own set of the others.
-    kinds: Roulette,
-    others: Vec<[Roulette; CHOICES - 1]>,
+    operators: Roulette,
+    /// By operator.
+    others: Vec<(Kind, [Roulette; CHOICES - 1])>,
+}
+
+/// Among the `usable` options, or if one is `fixed`, just that.
+fn roulette(usable: impl IntoIterator<Item = bool>, fixed: Option<usize>) -> Roulette {
+    let usable: Vec<bool> = usable.into_iter().collect();
+    let fixed = fixed.map(|option| if usable[option] { option } else { 0 });
+    let is_open = |option: usize| fixed.map_or(usable[option], |fixed| fixed == option);
+    Roulette::new((0..usable.len()).map(|option| f32::from(is_open(option))))
 }
 
 impl Recipes {
@@ -73,46 +124,52 @@ impl Recipes {
         let has_runs = shop.has_ovens() || shop.stages.iter().any(is_mixed);
         let has_orders = !(shop.lots.is_empty() && shop.after.is_empty());
         let has_legs = layout.sections.len() > 1;
-        let lengths = || Roulette::new([true, true, true, has_runs, shop.has_ovens(), has_orders]);
-        let machines = || Roulette::new([true, has_choice, has_choice]);
-        let others = || {
-            [
-                lengths(),
-                lengths(),
-                Roulette::new([
-                    true,
-                    has_choice || shop.is_woven,
-                    has_runs,
-                    has_runs,
-                    layout.needs.len() > 1,
-                ]),
-                Roulette::new([
-                    !moves_jobs,
-                    moves_jobs,
-                    moves_jobs && has_legs,
-                    moves_jobs && has_legs,
-                ]),
-                machines(),
-                machines(),
-                Roulette::new((0..shop.stages.len()).map(|stage| stage == 0 || moves_jobs)),
-                Roulette::new((0..=layout.legs.len().ilog2()).map(|_| true)),
-                Roulette::new([true, has_runs]),
-            ]
+        let lengths = [true, true, true, has_runs, shop.has_ovens(), has_orders];
+        let partners =
+            [true, has_choice || shop.is_woven, has_runs, has_runs, layout.needs.len() > 1];
+        let in_parts = moves_jobs && has_legs;
+        let others = |Operator { kind, form, .. }: &Operator| {
+            let length = || roulette(lengths, form.map(|form| form.0 as usize));
+            let machines = |fixed: Option<Machines>| {
+                roulette([true, has_choice, has_choice], fixed.map(|fixed| fixed as usize))
+            };
+            let joins = form.filter(|form| form.1 != Partner::Any);
+            let roulettes = [
+                length(),
+                length(),
+                roulette(partners, form.map(|form| form.1 as usize)),
+                roulette([!moves_jobs, moves_jobs, in_parts, in_parts], None),
+                machines(form.map(|form| form.2)),
+                machines(form.map(|form| form.3)),
+                roulette((0..shop.stages.len()).map(|stage| stage == 0 || moves_jobs), None),
+                roulette((0..=layout.legs.len().ilog2()).map(|_| true), None),
+                roulette(
+                    [true, has_runs],
+                    joins.map(|form| (form.1 == Partner::SameFamily).into()),
+                ),
+            ];
+            (*kind, roulettes)
         };
-        let kinds = Roulette::new([true, true, true, has_choice, has_choice]);
-        Self { kinds, others: Kind::ALL.iter().map(|_| others()).collect() }
+        let applies =
+            |own: &Operator| has_choice || !matches!(own.kind, Kind::Reassign | Kind::SwapMachines);
+        let operators: Vec<Operator> = operators().into_iter().filter(applies).collect();
+        Self {
+            operators: Roulette::new(operators.iter().map(|own| own.share)),
+            others: operators.iter().map(others).collect(),
+        }
     }
 
     #[inline(always)]
     pub fn draw(&self, random: &mut Random) -> (Recipe, Draws) {
         let (bits, mut draws) = (random.bits(), [0; CHOICES]);
-        draws[0] = self.kinds.draw(bits);
-        for (at, roulette) in self.others[usize::from(draws[0])].iter().enumerate() {
+        draws[0] = self.operators.draw(bits);
+        let (kind, others) = &self.others[usize::from(draws[0])];
+        for (at, roulette) in others.iter().enumerate() {
             draws[at + 1] = roulette.draw(bits >> (6 * (at + 1)));
         }
-        let [kind, first, second, partner, scope, machine, others, stage, distance, joins] = draws;
+        let [_, first, second, partner, scope, machine, others, stage, distance, joins] = draws;
         let recipe = Recipe {
-            kind: Kind::ALL[usize::from(kind)],
+            kind: *kind,
             first: Length::ALL[usize::from(first)],
             second: Length::ALL[usize::from(second)],
             partner: Partner::ALL[usize::from(partner)],
@@ -126,21 +183,21 @@ impl Recipes {
         (recipe, draws)
     }
 
-    fn roulettes(&mut self, kind: u8) -> impl Iterator<Item = &mut Roulette> {
-        [&mut self.kinds].into_iter().chain(&mut self.others[usize::from(kind)])
+    fn roulettes(&mut self, operator: u8) -> impl Iterator<Item = &mut Roulette> {
+        [&mut self.operators].into_iter().chain(&mut self.others[usize::from(operator)].1)
     }
 
     /// Counts a try that took so much effort.
     #[inline(always)]
     pub fn charge(&mut self, draws: Draws, effort: f32) {
-        self.kinds.charge(draws[0], effort);
-        for (roulette, option) in self.others[usize::from(draws[0])].iter_mut().zip(&draws[1..]) {
+        self.operators.charge(draws[0], effort);
+        for (roulette, option) in self.others[usize::from(draws[0])].1.iter_mut().zip(&draws[1..]) {
             roulette.charge(*option, effort);
         }
     }
 
     pub fn rate(&self) -> f32 {
-        self.kinds.rate()
+        self.operators.rate()
     }
 
     pub fn credit(&mut self, draws: Draws, earned: f32) {
@@ -150,7 +207,8 @@ impl Recipes {
     }
 
     pub fn update(&mut self, random: &mut Random) {
-        let all = [&mut self.kinds].into_iter().chain(self.others.iter_mut().flatten());
+        let others = self.others.iter_mut().flat_map(|own| &mut own.1);
+        let all = [&mut self.operators].into_iter().chain(others);
         all.for_each(|roulette| roulette.update(random.unit() as f32));
     }
 }

@@ -22,7 +22,7 @@ pub(super) const ANNEALING: Phase = Phase {
     heat_for_peaks: Cooling::new(0.18, 0.015),
     heat_for_sums: Cooling::new(0.6, 0.035),
     softness: 2.2,
-    checks: Cooling::new(2.5, 4.5),
+    checks: Cooling::new(2.2, 3.7),
     thrift: 1.0,
     depth: Cooling::new(6.0, 1.0),
     is_polish: false,
@@ -44,8 +44,8 @@ const USUAL_COST: f64 = 0.5;
 const POWERS: (f64, f64) = (0.65, 0.5);
 /// With time for fewer moves for each leg, a run could not mend what heat or a false estimate has
 /// spoilt. So it is colder and harder, and has up to so many times more checks.
-const MOVES_TO_COOL: f64 = 4_000.0;
-const MOST_CARE: f64 = 6.0;
+const MOVES_TO_COOL: f64 = 5_000.0;
+const MOST_CARE: f64 = 4.0;
 /// Nights make deep wells.
 const EXTRA_HEAT_UNDER_CALENDARS: f64 = 1.5;
 /// No one heat suits all shops. Threads differ by this factor each way, and repeated runs draw from a range.

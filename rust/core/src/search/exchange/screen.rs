@@ -9,7 +9,7 @@ const GUESSES: usize = 16;
 const REACHES: usize = 8;
 const SORTS: usize = 12;
 /// A class that earns this many times the mean for its effort has all its moves timed.
-const BAR: f32 = 1.5;
+const BAR: f32 = 1.1;
 /// Every class has at least this share of them timed.
 const LEAST_CHANCE: f32 = 0.03;
 /// A class is taken to be ordinary until it should have earned this much.

@@ -16,7 +16,7 @@ const MOVES_TO_LEARN: u64 = 4_096;
 /// In temperatures, the most that a move earns by a fall and by a rise.
 const MOST_CREDIT: (f32, f32) = (6.0, 4.0);
 /// In typical operations of delay, the benefit of the doubt at a move's first checkpoint.
-const DOUBT: f32 = 0.3;
+const DOUBT: f32 = 0.2;
 /// How strongly a move may prefer a cheap machine to an early end.
 const THRIFTS: [f32; 4] = [0.0, 3.0, 8.0, 25.0];
 
