@@ -25,10 +25,10 @@ from flowspan._verify.check import check
 
 if _typing.TYPE_CHECKING:
     from flowspan import reference
+    from flowspan._replanning.entry import replan
+    from flowspan._replanning.report import Affected, Instruction, Move, Replan
     from flowspan._solve.many import BatchError, solve_many
     from flowspan._solve.milp.custom import MILPModel
-    from flowspan._solve.replan.entry import replan
-    from flowspan._solve.replan.report import Affected, Instruction, Move, Replan
 else:
     # Loaded on first use, to keep the import and the command line quick.
     _LAZY = {
@@ -36,11 +36,11 @@ else:
         "BatchError": "_solve.many",
         "solve_many": "_solve.many",
         "MILPModel": "_solve.milp.custom",
-        "Affected": "_solve.replan.report",
-        "Instruction": "_solve.replan.report",
-        "Move": "_solve.replan.report",
-        "Replan": "_solve.replan.report",
-        "replan": "_solve.replan.entry",
+        "Affected": "_replanning.report",
+        "Instruction": "_replanning.report",
+        "Move": "_replanning.report",
+        "Replan": "_replanning.report",
+        "replan": "_replanning.entry",
     }
 
     def __getattr__(name: str) -> object:

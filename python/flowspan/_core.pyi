@@ -13,7 +13,6 @@ __all__ = [
     "Shop",
     "Stopwatch",
     "__version__",
-    "as_it_went",
     "available_threads",
     "decode",
     "decode_order",
@@ -48,7 +47,9 @@ class Shop:
         stages: int,
         fields: dict[str, Any],
         moments: _Floats | None,
+        is_lenient: bool,
     ) -> Self: ...
+    def require_places(self, has_begun: Sequence[bool]) -> None: ...
     def require_no_conflict(self) -> None: ...
     @property
     def horizon(self) -> int: ...
@@ -128,21 +129,11 @@ def search(
     listeners: _Listeners,
 ) -> Report: ...
 def timetable_from(shop: Shop, rows: _Ints, setup_start: _Ints, start: _Ints) -> list[_Ints]: ...
-def as_it_went(
-    known: Shop,
-    shop: Shop,
-    rows: _Ints,
-    planned: tuple[_Ints, _Ints],
-    real_ends: Sequence[tuple[int, int, int]],
-) -> list[_Ints]: ...
 def replan(
     shop: Shop,
     objective: Objective,
-    past: tuple[_Ints, Sequence[_Ints], int],
-    settings: tuple[int, int | None, int | None, list[bool]],
+    situation: object,
+    settings: tuple[int, int | None],
     allowance: _Allowance,
     listeners: _Listeners,
-) -> tuple[
-    Report,
-    tuple[list[tuple[int, int, int]], tuple[list[tuple[int, int]], int], tuple[int, int] | None],
-]: ...
+) -> tuple[Report, tuple[list[tuple[int, int]], int, tuple[int, int] | None]]: ...

@@ -10,8 +10,8 @@ from typing import Any
 _HOMES = {
     "_instance": "_model.instance",
     "_measures": "_model.measures",
-    "_replan": "_solve.replan",
-    "_replan.report": "_solve.replan.report",
+    "_replan": "_replanning",
+    "_replan.report": "_replanning.report",
     "_result": "_model.result",
     "_schedule": "_model.schedule",
 }

@@ -93,7 +93,7 @@ def test_a_replan_says_which_ties_cannot_be_kept():
     shop = fs.Instance([[[5]] * 2], deadline=[5, None], pinned=[[1, 0, 0, 6]])
     fs.write(fs.solve(shop, max_iterations=20, threads=1).schedule, "plan.json")
     done = flowspan("replan", "plan.json", "--now", "1", "--down", "S1-M1,2,12", *QUICK)
-    assert rows(done.stdout)[-3:] == [
+    assert rows(done.stdout)[2:5] == [
         ["rules that cannot be kept:"],
         ["J1", "S1", "misses its deadline"],
         ["J2", "S1", "cannot keep its pin"],
@@ -105,4 +105,4 @@ def test_a_replan_names_a_forbidden_changeover():
     plan = fs.Schedule.from_sequences(fs.Instance([[[5]] * 3], setup=setup), [[[0, 1, 2]]])
     fs.write(plan, "plan.json")
     done = flowspan("replan", "plan.json", "--now", "1", "--cancel", "J2", *QUICK)
-    assert rows(done.stdout)[-1] == ["J3", "S1", "has a forbidden changeover"]
+    assert ["J3", "S1", "has a forbidden changeover"] in rows(done.stdout)

@@ -29,7 +29,6 @@ def lines(text):
         ("solve", "shop.xlsx", *QUICK),
         ("check", "plan.xlsx"),
         ("convert", "shop.xlsx", "shop.json"),
-        ("replan", "plan.xlsx", "--now", 0, *QUICK),
     ],
     ids=lambda command: command[0],
 )

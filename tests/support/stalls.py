@@ -62,6 +62,8 @@ def _replans(fields, objective, plan, draw, steadiness, judge):
         assert result.lower_bound <= result.objective
     # Where a rule has to give way, the optimum is not defined.
     results = [result for result in results if not result.affected]
+    # Nor does the brute force know of a job that is on its way from a blocking machine.
+    results = [result for result in results if not result.schedule._facts.left]
     if not results:
         return 0
     before = operations(plan)

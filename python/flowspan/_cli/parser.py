@@ -125,7 +125,16 @@ def _replan(parser: Parser) -> None:
     repeatable: dict[str, Any] = {"action": "append", "default": []}
     add("--cancel", metavar="JOB", help="repeatable", **repeatable)
     add("--down", metavar="MACHINE,FROM,TO", help="TO may be 'forever'; repeatable", **repeatable)
-    add("--ended", metavar="JOB,STAGE,TIME", help="a real end; repeatable", **repeatable)
+    add("--up", metavar="MACHINE,TIME", help="its break ends then; repeatable", **repeatable)
+    add(
+        "--started", metavar="JOB,STAGE,MACHINE,TIME", help="a real start; repeatable", **repeatable
+    )
+    add("--not-started", metavar="JOB,STAGE", help="it never began; repeatable", **repeatable)
+    add("--ended", metavar="JOB,STAGE,TIME", help="real or expected; repeatable", **repeatable)
+    add(
+        "--actuals", type=Path, metavar="FILE", help="a table of job, stage, machine, start and end"
+    )
+    add("--retire", action="store_true", help="take finished jobs out of the plan")
     add("--max-moves", type=int, metavar="N", help="of waiting operations; 0 only retimes")
     add("--freeze", metavar="DURATION", help="keep all that starts this soon, as in 90, 2h or 1:30")
     _instance(parser)

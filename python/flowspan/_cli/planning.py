@@ -9,6 +9,7 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,9 @@ def _warn_of_overrun(schedule: fs.Schedule) -> None:
             warnings.warn(message, stacklevel=1)
 
 
-def _deliver(work: Callable[[], fs.Result], targets: list[Path], as_json: bool) -> None:
+def _deliver(
+    work: Callable[[], fs.Result], targets: list[Path], as_text: Callable[[Any], str]
+) -> None:
     """Saves and prints the result, even after Ctrl-C or when one file cannot be written."""
     interrupt, failures = None, []
     try:
@@ -62,7 +65,7 @@ def _deliver(work: Callable[[], fs.Result], targets: list[Path], as_json: bool) 
             fs.write(result.schedule, path)
         except InputError as error:
             failures.append(str(error))
-    print(report.result_json(result) if as_json else report.result_text(result), flush=True)
+    print(as_text(result), flush=True)
     _warn_of_overrun(result.schedule)
     if failures:
         raise InputError("; ".join(failures))
@@ -85,7 +88,8 @@ def solve(arguments: Namespace) -> None:
     protect_inputs(targets, [arguments.file] if isinstance(found, fs.Instance) else [], arguments)
     default = found.made_for if isinstance(found, fs.Schedule) else "makespan"
     options = {"objective": values.objective(arguments.objective, default), **_limits(arguments)}
-    _deliver(lambda: fs.solve(instance_in(found), method, **options), targets, arguments.json)
+    as_text = report.result_json if arguments.json else report.result_text
+    _deliver(lambda: fs.solve(instance_in(found), method, **options), targets, as_text)
 
 
 def check(arguments: Namespace) -> None:
@@ -120,7 +124,20 @@ def _new_jobs(arguments: Namespace, shop: fs.Instance) -> fs.Instance:
     return instance_in(read_and_show(arguments, arguments.new_jobs, options))
 
 
-def _news(arguments: Namespace, shop: fs.Instance) -> dict[str, Any]:
+def _actuals(arguments: Namespace, plan: fs.Schedule) -> Any:
+    from flowspan._formats.actuals import read_actuals
+
+    options = values.spelling(arguments)
+    options.columns = values.reading(arguments).columns
+    actuals = read_actuals(arguments.actuals, plan, options)
+    columns = (pair for table in options.account.tables for pair in table.columns)
+    taken = ", ".join(header + f" as {role}" * (header.lower() != role) for header, role in columns)
+    rows = [["read", f"{arguments.actuals}: {len(actuals.rows):,} actuals"], ["columns", taken]]
+    arguments.readings.append(report.table(rows))
+    return actuals
+
+
+def _news(arguments: Namespace, plan: fs.Schedule) -> dict[str, Any]:
     def at(flag: str, text: str) -> Any:
         return values.moment(flag, text, arguments)
 
@@ -129,8 +146,18 @@ def _news(arguments: Namespace, shop: fs.Instance) -> dict[str, Any]:
 
     periods = (values.split("--down", text, "MACHINE,FROM,TO") for text in arguments.down)
     ends = (values.split("--ended", text, "JOB,STAGE,TIME") for text in arguments.ended)
+    ups = (values.split("--up", text, "MACHINE,TIME") for text in arguments.up)
+    starts = (values.split("--started", t, "JOB,STAGE,MACHINE,TIME") for t in arguments.started)
+    started = {(job, stage): (name, at("--started", time)) for job, stage, name, time in starts}
+    denied = [tuple(values.split("--not-started", t, "JOB,STAGE")) for t in arguments.not_started]
+    for both in started.keys() & denied:
+        raise InputError(f"--started and --not-started both name {','.join(both)}; keep one")
     return {
-        "new_jobs": arguments.new_jobs and _new_jobs(arguments, shop),
+        "new_jobs": arguments.new_jobs and _new_jobs(arguments, plan.instance),
+        "up": [(name, at("--up", time)) for name, time in ups],
+        "started": {**started, **dict.fromkeys(denied)},
+        "actuals": arguments.actuals and _actuals(arguments, plan),
+        "retire": arguments.retire,
         "cancelled": arguments.cancel,
         "down": [(name, at("--down", begin), until(end)) for name, begin, end in periods],
         "ended": {(job, stage): at("--ended", end) for job, stage, end in ends},
@@ -138,11 +165,14 @@ def _news(arguments: Namespace, shop: fs.Instance) -> dict[str, Any]:
 
 
 def replan(arguments: Namespace) -> None:
+    from flowspan._cli.replan_text import replan_text
+
+    arguments.readings = []
     targets, old = _targets(arguments), read_plan(arguments)
     if arguments.routings and not (arguments.new_jobs or arguments.instance):
         raise InputError("--routings is for new orders; add --new-jobs, or edit the sheet Routings")
-    protect_inputs(targets, [arguments.instance, arguments.new_jobs], arguments)
-    now, news = values.moment("--now", arguments.now, arguments), _news(arguments, old.instance)
+    protect_inputs(targets, [arguments.instance, arguments.new_jobs, arguments.actuals], arguments)
+    now, news = values.moment("--now", arguments.now, arguments), _news(arguments, old)
     lacks_objective = arguments.objective is None and arguments.file.suffix.lower() in DELIMITED
     if lacks_objective and old.instance.due is not None:
         warnings.warn("a CSV holds no objective, so this minimises the makespan", stacklevel=1)
@@ -154,4 +184,6 @@ def replan(arguments: Namespace) -> None:
         "freeze": values.duration("--freeze", arguments.freeze),
         **_limits(arguments),
     }
-    _deliver(lambda: fs.replan(old, now, **news, **options), targets, arguments.json)
+    in_words = partial(replan_text, readings=arguments.readings)
+    as_text = report.result_json if arguments.json else in_words
+    _deliver(lambda: fs.replan(old, now, **news, **options), targets, as_text)

@@ -26,7 +26,10 @@ def read_and_show(
         from flowspan._show.shop_text import shop_rows
 
         rows = [["read", f"{path}" + f": {account.layout}" * bool(account.layout)]]
-        rows += shop_rows(instance_in(found), in_full) if shop is None else []
+        is_known = shop is not None or (
+            arguments.command == "replan" and isinstance(found, Schedule)
+        )
+        rows += [] if is_known else shop_rows(instance_in(found), in_full)
         if isinstance(found, Schedule):
             rows.append(["schedule", f"{(found.machine >= 0).sum():,} operations"])
         rows += [
@@ -37,7 +40,10 @@ def read_and_show(
         parts = [table(rows), *(_columns(account) if in_full else ())]
         # With --json, the output is one object and nothing else.
         stream = sys.stderr if getattr(arguments, "json", False) else sys.stdout
-        print("\n\n".join(parts), end="\n" if in_full else "\n\n", file=stream, flush=True)
+        if stream is sys.stdout and hasattr(arguments, "readings"):
+            arguments.readings += parts  # They follow the answer.
+        else:
+            print("\n\n".join(parts), end="\n" if in_full else "\n\n", file=stream, flush=True)
     return found
 
 

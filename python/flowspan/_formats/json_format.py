@@ -13,6 +13,8 @@ from flowspan._model.arguments import real_number
 from flowspan._model.arrays import entries
 from flowspan._model.errors import InputError, shown, suggestion
 from flowspan._model.exact import plain
+from flowspan._model.fact_rows import KEYS as FACT_KEYS
+from flowspan._model.fact_rows import fact_rows, facts_from
 from flowspan._model.instance import KEYS, RULES, Instance
 from flowspan._model.leniency import lenient
 from flowspan._model.objective import weights_of
@@ -22,7 +24,7 @@ from flowspan._model.sizes import MAX_ENTRIES
 
 VERSION = 1
 MAX_LISTS = 12_000_000
-_SCHEDULE_KEYS = ("version", "objective", "measures", "operations", "instance")
+_SCHEDULE_KEYS = ("version", "objective", "measures", "operations", "facts", "instance")
 _OPERATION_KEYS = ("job", "stage", "machine", "setup_start", "start", "end")
 
 
@@ -108,7 +110,12 @@ def parse(text: str, instance: Instance | None) -> Instance | Schedule:
                 place, row.get("job"), row.get("stage"), row.get("machine"), begun, start, end
             )
         )
-    return schedule_from(instance, placements, objective)
+    facts = None
+    if "facts" in saved:
+        rows = enumerate(entries("facts", saved["facts"], None, "fact"))
+        placed = ((f"facts[{index}]", entry) for index, entry in rows)
+        facts = facts_from(instance, ((at, _fields(at, entry, FACT_KEYS)) for at, entry in placed))
+    return schedule_from(instance, placements, objective, facts)
 
 
 def _plain(value: Any) -> Any:
@@ -154,6 +161,9 @@ def render(item: Instance | Schedule) -> str:
         f'"objective": {_dump(item.made_for)}',
         f'"measures": {_dump(item.measures)}',
         f'"operations": {_block("[]", list(map(_dump, operation_records(item))), "  ")}',
-        f'"instance": {_instance_text(item.instance, "  ")}',
     ]
+    if item._facts is not None:
+        rows = list(map(_dump, fact_rows(item.instance, item._facts)))
+        lines.append(f'"facts": {_block("[]", rows, "  ")}')
+    lines.append(f'"instance": {_instance_text(item.instance, "  ")}')
     return _block("{}", lines, "") + "\n"

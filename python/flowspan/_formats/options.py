@@ -95,4 +95,4 @@ class Options:
         shop = shop.replace(plan_start=start, time_unit=self.time_unit or shop.time_unit)
         if isinstance(found, Instance):
             return shop
-        return assemble(shop, found._columns, found.made_for)
+        return assemble(shop, found._columns, found.made_for, found._facts)

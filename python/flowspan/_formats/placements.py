@@ -9,6 +9,7 @@ import numpy as np
 
 from flowspan._model.errors import InputError
 from flowspan._model.exact import from_millionths
+from flowspan._model.facts import BEGUN, Facts
 from flowspan._model.instance import Instance
 from flowspan._model.lookups import rules_of
 from flowspan._model.names import Directories
@@ -36,7 +37,7 @@ class Placement(NamedTuple):
 
 
 def schedule_from(
-    shop: Instance, placements: Iterable[Placement], objective: Objective
+    shop: Instance, placements: Iterable[Placement], objective: Objective, facts: Facts | None
 ) -> Schedule:
     """Any times are taken, so that `check` can say what is wrong with them."""
     names, shape = Directories(shop), (shop.jobs, shop.stages)
@@ -61,7 +62,7 @@ def schedule_from(
     def build() -> Schedule:
         checked = Schedule(shop, machine, times[1], times[2], times[0])
         return assemble(
-            shop, [machine, checked.setup_start, checked.start, checked.end, rank], objective
+            shop, [machine, checked.setup_start, checked.start, checked.end, rank], objective, facts
         )
 
     schedule, rules = build(), rules_of(shop)
@@ -70,8 +71,11 @@ def schedule_from(
     for ((first, own), *_), line in zip(shop._real_machines, schedule._lines):
         free, staffed = rules.ready[first][own], rules.calendars[first][own].staffed
         for load in loads_of(line):
+            free = max(free, load[0].retired_until)
             for op in load:
                 if op.setup and is_unstated[op.job, op.stage]:
-                    times[0, op.job, op.stage] = from_millionths(staffed.run(free, op.setup)[0])
+                    begun = staffed.run(free, op.setup)[0]
+                    has_begun = facts is not None and facts.flags[op.job, op.stage] & BEGUN
+                    times[0, op.job, op.stage] = from_millionths(op.start if has_begun else begun)
             free = max(op.leave for op in load)
     return build()

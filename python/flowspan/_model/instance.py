@@ -143,9 +143,13 @@ class Instance(
         for rule in self._rules_among(self._fields):
             fields.update(rule.for_engine(self))
         try:
-            self.__dict__["_engine"] = core.Shop(self.jobs, self.stages, fields, moments)
+            engine = core.Shop(self.jobs, self.stages, fields, moments, self._has_conflict)
+            self.__dict__["_engine"] = engine
         except core.OperationError as error:
-            raise self._refusal(error) from None
+            if self._has_conflict or not is_lenient.get():
+                raise self._refusal(error) from None
+            self.__dict__["_has_conflict"] = True
+            self._build_engine(moments)
         except InputError as error:
             raise InputError(self._in_own_words(str(error))) from None
 

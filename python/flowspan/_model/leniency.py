@@ -1,4 +1,4 @@
-"""A deadline or pin that plainly cannot be kept is refused when a shop is stated.
+"""A deadline, a pin or unbroken work that plainly cannot be kept is refused when a shop is stated.
 
 Bad news can bring one about later, and the plan must go on. So a replan, and the reading of a saved
 plan, take such a shop as it is.

@@ -81,22 +81,19 @@ class Rules:
 
     def setup(self, stage: int, machine: int, previous: int | None, job: int) -> int:
         """The changeover before `job` on a machine that last ran `previous`."""
-        return (
-            self.changeover(stage, machine, None if previous is None else (stage, previous), job)
-            or 0
-        )
+        family = None if previous is None else self.family(stage, previous)
+        return self.changeover(stage, machine, family, job) or 0
 
-    def changeover(
-        self, stage: int, machine: int, previous: tuple[int, int] | None, job: int
-    ) -> int | None:
-        """The same after a job of any stage, given as `(stage, job)`. `None` if it is forbidden."""
-        table = (self._initial_setup if previous is None else self._setup)[stage]
+    def family(self, stage: int, job: int) -> int:
+        family: int = self._families[stage].of_job.item(job)
+        return family
+
+    def changeover(self, stage: int, machine: int, family: int | None, job: int) -> int | None:
+        """The same on a machine that is in a family, from any stage. `None` if it is forbidden."""
+        table = (self._initial_setup if family is None else self._setup)[stage]
         if table is None or not self.has_setups[stage]:
             return 0
-        families = [
-            self._families[at].of_job.item(one)
-            for at, one in filter(None, (previous, (stage, job)))
-        ]
+        families = [*([] if family is None else [family]), self.family(stage, job)]
         time = (
             table.item(*families) if table.ndim == len(families) else table.item(machine, *families)
         )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowspan._model.arrays import Floats
-from flowspan._model.exact import MILLION, from_millionths, in_millionths
+from flowspan._model.exact import MILLION, from_millionths, in_millionths, millionths
 from flowspan._model.lookups import rules_of
 from flowspan._model.timetable import Timetable
 
@@ -81,7 +81,8 @@ def machine_use(schedule: Timetable) -> tuple[MachineUse, ...]:
             busy = sum(calendar.running.worked(op.start, op.end) for op in loads)
             setup = from_millionths(sum(op.setup for op in loads))
             after_hours = busy - sum(calendar.staffed.worked(op.start, op.end) for op in loads)
-            open_time = calendar.staffed.worked(rules.ready[stage][machine], makespan) + after_hours
+            since = max(rules.ready[stage][machine], millionths(schedule._since))
+            open_time = calendar.staffed.worked(since, makespan) + after_hours
             share = busy / open_time if open_time > 0 else 0.0
             uses.append(MachineUse(stage, machine, len(line), from_millionths(busy), setup, share))
     return tuple(uses)

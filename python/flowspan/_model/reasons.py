@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from flowspan._model.calendar import Calendar, Hours
 from flowspan._model.exact import MILLION, from_millionths, millionths
+from flowspan._model.facts import REPORTED
 from flowspan._model.lookups import rules_of
 from flowspan._model.shortages import Shortages
 from flowspan._model.timetable import Operation, Timetable, loads_of
@@ -58,11 +59,13 @@ class Reasons:
     def __init__(self, schedule: Timetable) -> None:
         self._shop, self._rules = schedule.instance, rules_of(schedule.instance)
         self._explained: dict[int, tuple[Reason, ...]] = {}
+        self._facts = schedule._facts
         self._shortages = Shortages(schedule)
         self._turns: list[list[_Turn]] = [[] for _ in range(self._shop.jobs)]
         for ((stage, machine), *_), line in zip(self._shop._real_machines, schedule._lines):
             free = self._rules.ready[stage][machine]
             for load in loads_of(line):
+                free = max(free, load[0].retired_until)
                 for op in load:
                     self._turns[op.job].append(_Turn(op, load, free))
                 free = max(op.leave for op in load)
@@ -107,7 +110,8 @@ class Reasons:
             for first, lag in self._shop._predecessors.get(job, ())
             if self._turns[first]
         )
-        return max([(self._rules.release[job], ""), *ends])
+        time, name = self._facts.awaited.get(job, (0, "")) if self._facts else (0, "")
+        return max([(self._rules.release[job], ""), (millionths(time), name), *ends])
 
     def _next_turn(self, op: Operation) -> _Turn | None:
         return next((turn for turn in self._turns[op.job] if turn.operation.stage > op.stage), None)
@@ -133,6 +137,8 @@ class Reasons:
             filled = max(self._arrival(mate.job, op.stage) for mate in load)
             running = calendar.running.worked(op.start, op.end)
             work = min(running, self._rules.time(op.stage, job, op.machine) or 0)
+            if self._facts and self._facts.flags.item(job, op.stage) & REPORTED:
+                work = running
             closed = op.end - arrival - _worked(hours, arrival, op.start) - running
             off_shift = op.start - arrival - _worked(calendar.on_shift, arrival, op.start)
             if not self._shop.unattended[op.stage]:
@@ -160,8 +166,7 @@ class Reasons:
         holder, slack = self._held_by_wait(turn)
         if holder and left > slack:
             cause = self._cause_of_start(holder) if holder.operation.job == op.job else None
-            if cause and cause[1] == "idle" and holder.free > op.start and _pauses(calendar, op):
-                # Any sooner, it would have ended before the pause, too soon for the next machine.
+            if cause and cause[1] == "idle" and self._would_end_too_soon(op, holder):
                 cause = cause[0], "machine", cause[2]
             yield *(cause or (op.stage, "load", op.machine)), left - slack
             left = slack
@@ -174,6 +179,18 @@ class Reasons:
             yield op.stage, "resource", name, min(left, time)
             left -= min(left, time)
         yield op.stage, "idle", op.machine, left
+
+    def _would_end_too_soon(self, op: Operation, following: _Turn) -> bool:
+        """Whether with any earlier start it would end before a pause, and so wait too long for the
+        next machine."""
+        calendar, later = self._calendar(op), following.operation
+        if _pauses(calendar, op):
+            return following.free > op.start
+        ready = _set_up_by(self._calendar(later), later, following.free)
+        least_end = ready - (self._rules.max_wait(op.stage, op.job) or 0)
+        sooner = max(least_end - (op.end - op.start) * self._shop.unattended[op.stage], 0)
+        is_at_opening = op.start > 0 and not calendar.staffed.worked(op.start - 1, op.start)
+        return is_at_opening and not _worked(calendar.staffed, sooner, op.start)
 
     def _is_pinned(self, turn: _Turn) -> bool:
         """Whether its load starts when a pin says."""

@@ -25,6 +25,8 @@ from flowspan._model.arrays import (
 from flowspan._model.bottleneck import fullest_stage
 from flowspan._model.engine import core
 from flowspan._model.exact import MILLION, plain
+from flowspan._model.fact_rows import fact_rows, facts_from
+from flowspan._model.facts import Facts
 from flowspan._model.instance import Instance
 from flowspan._model.measures import MachineUse
 from flowspan._model.names import Directories
@@ -61,9 +63,15 @@ class Schedule(Timetable):
             times = [table.astype(np.int64) for table in times]
         self._fill(instance, [machine, *times, np.zeros_like(machine)], "makespan")
 
-    def _fill(self, instance: Instance, columns: Sequence[Any], made_for: Objective) -> None:
+    def _fill(
+        self,
+        instance: Instance,
+        columns: Sequence[Any],
+        made_for: Objective,
+        facts: Facts | None = None,
+    ) -> None:
         self.__dict__.update(zip(_COLUMNS, map(frozen, columns)))
-        self.__dict__.update(instance=instance, made_for=made_for)
+        self.__dict__.update(instance=instance, made_for=made_for, _facts=facts)
 
     @classmethod
     def from_sequences(cls, instance: Instance, sequences: Any) -> Schedule:
@@ -83,6 +91,11 @@ class Schedule(Timetable):
         except core.OperationError as error:
             raise instance._refusal(error, "sequences: ") from None
         return from_engine(instance, columns)
+
+    @property
+    def now(self) -> float | None:
+        """The time of the replan that made it. What began before is beyond the rules."""
+        return None if self._facts is None else self._facts.now
 
     @property
     def sequences(self) -> list[list[list[Any]]]:
@@ -164,10 +177,13 @@ class Schedule(Timetable):
         raise AttributeError("a Schedule cannot be changed; build another from edited arrays")
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return self.instance, self._columns, self.made_for
+        rows = [list(fact_rows(self.instance, self._facts))] if self._facts else []
+        return self.instance, self._columns, self.made_for, *rows
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._fill(*state)
+        shop, columns, made_for, *rows = state
+        facts = facts_from(shop, (("facts", row) for row in rows[0])) if rows else None
+        self._fill(shop, columns, made_for, facts)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):
@@ -201,10 +217,12 @@ def _times(name: str, value: Any, axes: list[tuple[int, str]]) -> Floats:
     return table
 
 
-def assemble(instance: Instance, columns: Sequence[Any], made_for: Objective) -> Schedule:
+def assemble(
+    instance: Instance, columns: Sequence[Any], made_for: Objective, facts: Facts | None = None
+) -> Schedule:
     """A schedule from trusted arrays: machine, setup start, start, end and rank."""
     schedule = Schedule.__new__(Schedule)
-    schedule._fill(instance, columns, made_for)
+    schedule._fill(instance, columns, made_for, facts)
     return schedule
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flowspan._model.arrays import Ints, frozen
-from flowspan._model.exact import in_millionths
+from flowspan._model.exact import in_millionths, millionths
+from flowspan._model.facts import BEGUN, Facts, Trace
 from flowspan._model.instance import Instance
 from flowspan._model.lookups import rules_of
 
@@ -31,6 +32,8 @@ class Operation(NamedTuple):
     """Whether it shares a load, and so its setup, with the operation before it."""
     is_forbidden: bool = False
     """Whether its changeover is. Such a one takes no time."""
+    retired_until: int = 0
+    """If the job before it on its machine has been retired, when that ended."""
 
 
 class Timetable:
@@ -43,6 +46,8 @@ class Timetable:
     start: NDArray[Any]
     end: NDArray[Any]
     _rank: Ints
+    _facts: Facts | None = None
+    """Only a replan's schedule has any."""
 
     @property
     def _columns(self) -> list[NDArray[Any]]:
@@ -57,7 +62,19 @@ class Timetable:
             if leave.dtype.kind == "f":
                 goes = np.where(abs(goes) < 1e9, np.rint(goes * 1e6) / 1e6, goes)
             leave[:, stage] = np.fmax(leave[:, stage], goes)
+        for cell, moment in self._facts.left.items() if self._facts else ():
+            if self.instance.blocking[cell[1]]:
+                leave = leave.astype(float) if moment % 1 else leave
+                leave[cell] = min(leave[cell], max(moment, self.end[cell]))
         return frozen(leave)
+
+    @cached_property
+    def _since(self) -> float:
+        """Where charts and shares of time begin. Once jobs are retired, that is the first work."""
+        if self._facts is None or self._facts.retired_at is None:
+            return 0
+        first: float = self.setup_start[self.machine >= 0].min().item()
+        return min(first, self._facts.now)
 
     @cached_property
     def _lines(self) -> list[list[Operation]]:
@@ -92,7 +109,7 @@ def stage_order(schedule: Timetable, stage: int) -> Ints:
     return jobs
 
 
-def _in_order(schedule: Timetable) -> tuple[Ints, Ints, Ints]:
+def in_running_order(schedule: Timetable) -> tuple[Ints, Ints, Ints]:
     """The job, stage and real machine of each operation, machine by machine, in running order."""
     shop, (jobs, stages) = schedule.instance, np.nonzero(schedule.machine >= 0)
     firsts = np.cumsum([0, *shop.machines])
@@ -108,7 +125,7 @@ def _in_order(schedule: Timetable) -> tuple[Ints, Ints, Ints]:
 
 def claiming_rows(schedule: Timetable) -> Ints:
     """`(job, stage, machine, joins)` rows, in an order whose earliest times are no later."""
-    shop, (jobs, stages, real) = schedule.instance, _in_order(schedule)
+    shop, (jobs, stages, real) = schedule.instance, in_running_order(schedule)
     machines, starts = schedule.machine[jobs, stages], schedule.start[jobs, stages]
     is_oven = np.concatenate([shop._is_oven(stage) for stage in range(shop.stages)])
     places = np.cumsum([0, *shop.machines])[stages] + machines
@@ -122,15 +139,24 @@ def claiming_rows(schedule: Timetable) -> Ints:
     return rows
 
 
+def traces_by_machine(schedule: Timetable) -> list[list[Trace]]:
+    """For each real machine, in order of time."""
+    traces = schedule._facts.traces if schedule._facts else ()
+    return [
+        [own for own in traces if own[:2] in places] for places in schedule.instance._real_machines
+    ]
+
+
 def operations_by_machine(schedule: Timetable) -> list[list[Operation]]:
     shop, rules, (jobs, stages, real) = (
         schedule.instance,
         rules_of(schedule.instance),
-        _in_order(schedule),
+        in_running_order(schedule),
     )
     columns = (schedule.setup_start, schedule.start, schedule.end, schedule.leave)
     is_oven = [shop._is_oven(stage).tolist() for stage in range(shop.stages)]
     lines: list[list[Operation]] = [[] for _ in shop._real_machines]
+    facts, traces = schedule._facts, traces_by_machine(schedule)
     for job, stage, number, machine, begun, start, end, leave in zip(
         *(own.tolist() for own in (jobs, stages, real, schedule.machine[jobs, stages])),
         *(in_millionths(column[jobs, stages]) for column in columns),
@@ -141,10 +167,14 @@ def operations_by_machine(schedule: Timetable) -> list[list[Operation]]:
             and last is not None
             and (last.stage, last.machine, last.start) == (stage, machine, start)
         )
-        previous = None if last is None else (last.stage, last.job)
-        setup = last.setup if last and joins else rules.changeover(stage, machine, previous, job)
+        family, retired_until = last and rules.family(last.stage, last.job), 0
+        while (own := traces[number]) and millionths(own[0].end) <= start:
+            family, retired_until = own[0].family, millionths(own.pop(0).end)
+        setup = last.setup if last and joins else rules.changeover(stage, machine, family, job)
         begun = begun if setup else start
         done = rules.calendars[stage][machine].staffed.run(begun, setup)[1] if setup else start
+        if done > start and facts and facts.flags.item(job, stage) & BEGUN:
+            done = start
         lines[number].append(
             Operation(
                 job,
@@ -158,6 +188,7 @@ def operations_by_machine(schedule: Timetable) -> list[list[Operation]]:
                 leave,
                 joins,
                 setup is None,
+                retired_until,
             )
         )
     return lines

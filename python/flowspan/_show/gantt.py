@@ -30,7 +30,7 @@ Bar = tuple[float, float, float, float]
 MOST_SHIFTS_IN_ROW, MOST_SHIFTS = 500, 50_000
 LABEL_SIZES = (9, 7, 5.5)
 MOST_IN_LEGEND = 12
-_LATE, _NO_FAMILY = "#C00000", (0.96, 0.95, 0.9)
+_LATE, _NOW, _NO_FAMILY = "#C00000", "#1453A8", (0.96, 0.95, 0.9)
 _STYLES: dict[str, dict[str, Any]] = {
     "busy at the start": {
         "facecolor": "white",
@@ -99,7 +99,8 @@ class _Chart:
         self.lanes = Lanes(schedule)
         self.running: dict[tuple[int, int], list[list[float]]] = {}
         """By stage and machine, the spans in which no pause is drawn over the work."""
-        self.until = max(schedule.makespan, 1e-6) * 1.01
+        self.since = schedule._since
+        self.until = self.since + max(schedule.makespan - self.since, 1e-6) * 1.01
         self.origin, self.scale = 0.0, 1.0
         if shop.plan_start is not None and shop.time_unit is not None:
             moment(shop, self.until)  # Refuses a plan that outruns the calendar.
@@ -201,7 +202,7 @@ class _Chart:
             pauses = np.minimum(shop.breaks[stage][machine], self.until)
             pauses = pauses[pauses[:, 0] < pauses[:, 1]]
             breaks += [(*band, begin, end) for begin, end in pauses.tolist()]
-            off = off_shift(shop.shifts[stage][machine], self.until, most)
+            off = off_shift(shop.shifts[stage][machine], self.since, self.until, most)
             if off is None:
                 blurred.append((*band, 0.0, self.until))
             elif any(shop.unattended[at] for at in own.stages):
@@ -218,7 +219,10 @@ class _Chart:
 
     def draw_axes(self) -> None:
         shop, ax, style = self.shop, self.ax, self.letter.style
-        ax.set_xlim(self.x(0), self.x(self.until))
+        ax.set_xlim(self.x(self.since), self.x(self.until))
+        if self.schedule.now is not None:
+            ax.axvline(self.x(self.schedule.now), color=_NOW, linewidth=1.2, zorder=5)
+            self.legend.append(Patch(facecolor=_NOW, label="now"))
         ax.set_ylim(self.lanes.height - 0.35, -0.65)
         step = 1 + sum(shop.machines) // 250
         rows = [(lane.middle, machine.name) for machine, lane in self.lanes.machines][::step]
@@ -272,7 +276,7 @@ class _Chart:
         if figure.get_layout_engine() is not None:
             figure.draw_without_rendering()
         box = self.ax.get_window_extent()
-        points_per_time = box.width * 72 / figure.dpi / self.until
+        points_per_time = box.width * 72 / figure.dpi / (self.until - self.since)
         points_per_row = box.height * 72 / figure.dpi / (self.lanes.height + 0.3)
         for op, (row, lane_height) in self.lanes.operations:
             left, right, height = op.start / MILLION, op.end / MILLION, lane_height * points_per_row

@@ -7,7 +7,7 @@ from flowspan._model.schedule import Schedule
 from flowspan._show import reasons
 from flowspan._show.report import table
 from flowspan._verify.check import misses
-from flowspan._verify.rules.pins import Miss
+from flowspan._verify.scene import Breach
 
 MOST_LISTED = 50
 _REMEDIES = {
@@ -17,7 +17,7 @@ _REMEDIES = {
 }
 
 
-def _row(nearest: Schedule, miss: Miss) -> list[str]:
+def _row(nearest: Schedule, miss: Breach) -> list[str]:
     shop, op = nearest.instance, miss.operation
     stage, machine = shop.stage_names[op.stage], shop.machine_names[op.stage][op.machine]
     unit, own = f" {shop.time_unit}" * bool(shop.time_unit), nearest._reasons.of(op.job)

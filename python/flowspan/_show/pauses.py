@@ -16,13 +16,15 @@ def gaps(spans: Floats, begin: float, end: float) -> Floats:
     return free
 
 
-def off_shift(shifts: Floats, until: float, most: int) -> Floats | None:
+def off_shift(shifts: Floats, since: float, until: float, most: int) -> Floats | None:
     """The time outside a machine's shifts, or `None` if they repeat more than `most` times."""
     if not len(shifts):
         return np.empty((0, 2))
     begin, end, every = shifts[shifts[:, 0] < until].T
     end = np.where(end - begin >= every, np.inf, end)  # It runs into its own next turn.
     every = np.where(np.isfinite(every) & np.isfinite(end), every, 2 * until)
+    skipped = np.maximum(since - end, 0) // every * every
+    begin, end = begin + skipped, end + skipped
     # Nothing matters once such a shift has begun.
     horizon = begin[np.isinf(end)].min(initial=until)
     repeats = np.maximum(horizon - begin, 0) // every
@@ -32,4 +34,4 @@ def off_shift(shifts: Floats, until: float, most: int) -> Floats | None:
         np.arange(count + 1)[:, None] * period + [first, last]
         for first, last, period, count in zip(begin, end, every, repeats)
     ]
-    return gaps(np.vstack([np.empty((0, 2)), *spans]), 0, until)
+    return gaps(np.vstack([np.empty((0, 2)), *spans]), since, until)

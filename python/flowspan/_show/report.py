@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, cast
+from collections.abc import Sequence
 
 from flowspan._model.clock import moment_text
 from flowspan._model.exact import MILLION, as_text, from_millionths
@@ -16,18 +15,10 @@ from flowspan._model.rows import numbered_loads, operation_records
 from flowspan._model.schedule import Schedule
 from flowspan._model.timetable import Operation
 from flowspan._show.machine_rows import machine_rows
+from flowspan._show.marks import status
 from flowspan._show.orders import Order, has_lots, late_orders, orders_by_job
 from flowspan._show.printable import printable, width
 from flowspan._show.resource_use import resource_uses
-
-if TYPE_CHECKING:
-    from flowspan._solve.replan.report import Move, Replan
-
-_BROKEN_TIES = {
-    "deadline": "misses its deadline",
-    "pinned": "cannot keep its pin",
-    "changeover": "has a forbidden changeover",
-}
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
@@ -69,6 +60,7 @@ def _by_machine(schedule: Schedule) -> str:
         "blocked until": any(shop.blocking),
         "late by": has_due_dates(shop),
         "holds": "needs" in shop._fields,
+        "status": schedule._facts is not None,
     }
     header = [name for name in is_shown if is_shown[name]]
     rows: list[dict[str, str]] = []
@@ -97,6 +89,7 @@ def _cells(schedule: Schedule, op: Operation, load: int | None, order: Order) ->
         cells["late by"] = as_text(order.late_by)
     if "needs" in shop._fields:
         cells["holds"] = needs_text(shop, op)
+    cells["status"] = status(schedule, op)
     return cells | {"job": shop.job_names[op.job], "order": order.name, "load": str(load or "")}
 
 
@@ -127,33 +120,25 @@ def _of_ties(schedule: Schedule) -> list[str]:
     return [table([header, *rows]) for header, rows in tables if rows]
 
 
-def result_text(result: Result) -> str:
+def summary_rows(result: Result) -> list[list[str]]:
     objective = result.schedule.made_for
     name = objective if isinstance(objective, str) else "weighted sum"
     gap = f" (gap {result.gap:.2%})" * (result.status != "optimal")
-    summary = [
+    return [
         ["objective", f"{name} {as_text(result.objective)}"],
         ["lower bound", as_text(result.lower_bound)],
         ["status", result.status + gap],
         ["time", f"{result.runtime:.3f} s"],
         *measure_rows(result.schedule, apart_from=name),
     ]
-    changes = []
-    if hasattr(result, "moved"):
-        replan = cast("Replan", result)
-        summary[1][1] += ", for any number of moves"
-        summary[1:1] = [["with no move", _unmoved(replan)], ["moves", str(replan.moves)]]
-        changes = [_changes(replan)]
-    plan = [_by_machine(result.schedule), *_of_ties(result.schedule)]
-    return "\n\n".join([table(summary), *plan, *changes])
 
 
-def _unmoved(replan: Replan) -> str:
-    if replan.unmoved_objective is None:
-        return "no plan"
-    count = replan.unmoved_breaches
-    breach = f", but {count} job{'s' * (count > 1)} under way would wait too long"
-    return as_text(replan.unmoved_objective) + breach * bool(count)
+def plan_text(schedule: Schedule) -> str:
+    return "\n\n".join([_by_machine(schedule), *_of_ties(schedule)])
+
+
+def result_text(result: Result) -> str:
+    return f"{table(summary_rows(result))}\n\n{plan_text(result.schedule)}"
 
 
 def result_json(result: Result) -> str:
@@ -165,49 +150,11 @@ def result_json(result: Result) -> str:
         "measures": schedule.measures,
         "operations": operation_records(schedule),
     }
-    for key in ("start_now", "moved", "displaced", "affected") if hasattr(result, "moved") else ():
-        document[key] = [row._asdict() for row in getattr(result, key)]
-    for key in (
-        ("moves", "unmoved_objective", "unmoved_breaches") if hasattr(result, "moved") else ()
-    ):
-        document[key] = getattr(result, key)
+    if schedule._facts is not None:
+        for key in ("start_now", "moved", "displaced", "affected"):
+            document[key] = [row._asdict() for row in getattr(result, key)]
+        for key in ("moves", "unmoved_objective", "unmoved_breaches"):
+            document[key] = getattr(result, key)
+        lateness = schedule._facts.changes().lateness
+        document |= {"now": schedule.now, "lateness_changes": [row._asdict() for row in lateness]}
     return json.dumps(document)
-
-
-def _changes(replan: Replan) -> str:
-    def place(machine: str | None, start: float | None, otherwise: str) -> str:
-        return (
-            otherwise
-            if start is None
-            else f"{machine} at {moment_text(replan.schedule.instance, start)}"
-        )
-
-    actions = {"setup": "set up for", "process": "start"}
-    orders = [
-        [order.stage, order.machine, f"{actions[order.action]} {order.job}"]
-        for order in replan.start_now
-    ]
-
-    def rows_of(moves: Iterable[Move]) -> list[list[str]]:
-        return [
-            [
-                move.job,
-                move.stage,
-                place(move.old_machine, move.old_start, "new"),
-                "->",
-                place(move.new_machine, move.new_start, "cancelled"),
-            ]
-            for move in moves
-        ]
-
-    displaced = set(replan.displaced)
-    affected = [[job, stage, _BROKEN_TIES.get(rule, rule)] for job, stage, rule in replan.affected]
-    lists = [
-        ("start now", orders),
-        ("moved to another machine or order", rows_of(replan.displaced)),
-        ("new, cancelled or only retimed", rows_of(m for m in replan.moved if m not in displaced)),
-        *[("rules that cannot be kept", affected)] * bool(affected),
-    ]
-    return "\n\n".join(
-        f"{title}:\n{table(rows)}" if rows else f"{title}: nothing" for title, rows in lists
-    )

@@ -39,7 +39,8 @@ def resource_uses(schedule: Schedule) -> list[ResourceUse]:
             hold.amount * hours[place].worked(hold.begin, hold.end)
             for hold, place in zip(holds, places)
         )
-        longest = max((own.worked(0, until) for own in hours.values()), default=0)
+        since = millionths(schedule._since)
+        longest = max((own.worked(since, until) for own in hours.values()), default=0)
         room = millionths(counts[name]) * longest
         steps = [
             (from_millionths(begin), from_millionths(end), from_millionths(amount))

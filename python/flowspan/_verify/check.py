@@ -14,13 +14,16 @@ from flowspan._verify.rules import (
     steps,
     work,
 )
-from flowspan._verify.scene import Scene
+from flowspan._verify.scene import Breach, Scene
 
 _RULES = (work, steps, calendars, setups, resources, ovens, precedence, pins)
 
 
 def check(schedule: Schedule) -> list[str]:
-    """Every rule that the schedule breaks, in words. Empty when it is valid."""
+    """Every rule that the schedule breaks, in words. Empty when it is valid.
+
+    What a replan has recorded as having happened is beyond the rules.
+    """
     return [
         *faults(of_type("schedule", schedule, Schedule)),
         *(own.text for own in misses(schedule)),
@@ -30,9 +33,22 @@ def check(schedule: Schedule) -> list[str]:
 def faults(schedule: Schedule) -> list[str]:
     """The breaches that keep a schedule from being run as it stands."""
     scene = Scene(schedule)
-    return [breach for rule in _RULES for breach in rule.breaches(scene)]
+    found = (breach for rule in _RULES for breach in rule.breaches(scene))
+    return [
+        *work.impossibilities(scene),
+        *(breach.text for breach in found if not scene.is_fact(breach)),
+    ]
 
 
-def misses(schedule: Schedule) -> list[pins.Miss]:
+def misses(schedule: Schedule) -> list[Breach]:
     """The deadlines, pinned starts and forbidden changeovers that it fails to keep."""
-    return list(pins.misses(Scene(schedule))) if schedule.instance._can_miss else []
+    if not schedule.instance._can_miss:
+        return []
+    scene = Scene(schedule)
+    return [breach for breach in pins.misses(scene) if not scene.is_fact(breach)]
+
+
+def all_breaches(schedule: Schedule) -> list[Breach]:
+    """With those of the facts."""
+    scene = Scene(schedule)
+    return [*(breach for rule in _RULES for breach in rule.breaches(scene)), *pins.misses(scene)]

@@ -5,15 +5,26 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 from flowspan._model.clock import moment_text
-from flowspan._model.exact import as_text, from_millionths
+from flowspan._model.exact import as_text, from_millionths, millionths
+from flowspan._model.facts import BEGUN, SET_UP, WAITS_TOO_LONG
 from flowspan._model.lookups import rules_of
 from flowspan._model.timetable import Operation, Timetable, loads_of
 
 
 def length(time: int) -> str:
     return as_text(from_millionths(time))
+
+
+class Breach(NamedTuple):
+    operation: Operation
+    """The one that comes too soon or too late. For a wait, the one before it."""
+    rule: str
+    text: str
+    claim: int | None = None
+    """When its setup begins, if the breach lies there."""
 
 
 class Scene:
@@ -36,6 +47,28 @@ class Scene:
     def steps(self) -> Iterator[tuple[Operation, Operation]]:
         """Each operation that has a next one in its job, and that one."""
         return (pair for route in self.routes.values() for pair in itertools.pairwise(route))
+
+    def _flags(self, op: Operation) -> int:
+        facts = self.schedule._facts
+        return 0 if facts is None else facts.flags.item(op.job, op.stage)
+
+    def has_begun(self, op: Operation) -> bool:
+        """As far as a replan has recorded."""
+        return bool(self._flags(op) & BEGUN)
+
+    def to_blame(self, operations: list[Operation]) -> Operation:
+        """Of those that break a rule together, one that could still be changed."""
+        return min(operations, key=self.has_begun)
+
+    def is_fact(self, breach: Breach) -> bool:
+        """Whether it has happened, or the news has left no way round it."""
+        if (facts := self.schedule._facts) is None:
+            return False
+        flags = self._flags(breach.operation)
+        if breach.rule in ("max_wait", "blocking"):
+            return bool(flags & WAITS_TOO_LONG)
+        is_past = breach.claim is not None and breach.claim < millionths(facts.now)
+        return bool(flags & BEGUN or (flags & SET_UP and is_past))
 
     def at(self, time: int) -> str:
         return moment_text(self.shop, from_millionths(time))

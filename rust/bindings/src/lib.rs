@@ -62,7 +62,6 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(evaluate::decode_order, module)?)?;
     module.add_function(wrap_pyfunction!(search::search, module)?)?;
     module.add_function(wrap_pyfunction!(shop::timetable_from, module)?)?;
-    module.add_function(wrap_pyfunction!(replan::as_it_went, module)?)?;
     module.add_function(wrap_pyfunction!(replan::replan, module)?)?;
     Ok(())
 }

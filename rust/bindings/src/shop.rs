@@ -29,6 +29,7 @@ impl Shop {
         stages: usize,
         fields: &Bound<PyDict>,
         moments: Table,
+        is_lenient: bool,
     ) -> PyResult<Self> {
         let stages = (0..stages)
             .map(|stage| StageFields::read(fields, stage))
@@ -50,6 +51,7 @@ impl Shop {
             weight: flat(&weight)?,
             size: flat(&size)?,
             moments: flat(&moments)?,
+            is_lenient,
             ties: ties.spec()?,
         };
         let entries: usize = spec.stages.iter().map(|s| s.times.len() + s.setup.len()).sum();
@@ -61,6 +63,12 @@ impl Shop {
     /// Raises for a deadline or a pin that plainly cannot be kept.
     fn require_no_conflict(&self) -> PyResult<()> {
         self.inner.conflict().map_or(Ok(()), |conflict| Err(refused(conflict)))
+    }
+
+    /// Raises for unbroken work that fits nowhere, unless it has begun. That is by `[job][stage]`.
+    fn require_places(&self, has_begun: Vec<bool>) -> PyResult<()> {
+        let waiting = self.inner.stranded().find(|own| has_begun.get(own.0) != Some(&true));
+        waiting.map_or(Ok(()), |own| Err(refused(own.1)))
     }
 
     #[getter]
@@ -142,13 +150,8 @@ pub fn columns(py: Python<'_>, table: Timetable) -> Columns<'_> {
 /// `(job, stage, machine, joins)` rows, in claiming order.
 pub type Rows<'py> = PyReadonlyArray2<'py, i64>;
 
-/// Operations may be missing.
-pub fn partial_plan_of(shop: &Shop, rows: &Rows) -> PyResult<Plan> {
-    Plan::from_rows(&shop.inner, rows.as_slice()?.as_chunks().0).map_err(refused)
-}
-
 pub fn plan_of(shop: &Shop, rows: &Rows) -> PyResult<Plan> {
-    let plan = partial_plan_of(shop, rows)?;
+    let plan = Plan::from_rows(&shop.inner, rows.as_slice()?.as_chunks().0).map_err(refused)?;
     plan.require_complete(&shop.inner).map_err(refused)?;
     Ok(plan)
 }

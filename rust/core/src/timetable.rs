@@ -27,14 +27,13 @@ impl Timetable {
         Self { machine, setup_start: zeros(), start: zeros(), end: zeros(), rank: zeros() }
     }
 
-    /// Whether the operation in a cell exists, and starts before `now`.
-    pub(crate) fn has_started(&self, cell: usize, now: Time) -> bool {
-        self.machine[cell] >= 0 && self.start[cell] < now
-    }
-
-    /// Each job's end.
+    /// Each job's end. Facts need not keep to the order of the stages.
     pub(crate) fn job_ends(&self, shop: &Shop) -> Vec<Time> {
-        self.end.iter().skip(shop.stages.len() - 1).step_by(shop.stages.len()).copied().collect()
+        let end = |at: usize| self.end[at] * Time::from(self.machine[at] >= 0);
+        let stages = shop.stages.len();
+        (0..shop.jobs)
+            .map(|job| (0..stages).map(|at| end(job * stages + at)).fold(0, Time::max))
+            .collect()
     }
 
     /// Gives each skipped stage the moment at which its job last ended.

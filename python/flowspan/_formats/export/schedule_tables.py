@@ -12,7 +12,7 @@ from flowspan._model.measures import job_ends
 from flowspan._model.objective import DUE_MEASURES, has_due_dates, measure_label
 from flowspan._model.rows import order_columns
 from flowspan._model.schedule import Schedule
-from flowspan._show import reasons
+from flowspan._show import marks, reasons
 from flowspan._show.machine_rows import whole_uses
 from flowspan._show.orders import has_lots, latest_first, orders_by_job
 from flowspan._show.resource_use import resource_uses, scarcest
@@ -82,6 +82,13 @@ def reason_rows(schedule: Schedule) -> Rows:
     return rows
 
 
+def change_rows(schedule: Schedule) -> Rows:
+    rows: Rows = [["Changes since the plan before"]]
+    for title, (header, *own) in marks.change_tables(schedule).items():
+        rows += [[], [title], *([header, *own] if own else [["none"]])]
+    return rows
+
+
 def summary_rows(schedule: Schedule) -> Rows:
     shop, unit = (
         schedule.instance,
@@ -92,6 +99,8 @@ def summary_rows(schedule: Schedule) -> Rows:
         rows.append(["orders", len(shop._orders)])
     if shop.plan_start is not None:
         rows += [["plan start", shop.plan_start], ["plan end", moment(shop, schedule.makespan)]]
+    if schedule.now is not None:
+        rows.append(["now", moment(shop, schedule.now)])
     for name, value in schedule.measures.items():
         if name not in DUE_MEASURES or has_due_dates(shop):
             label = measure_label(shop, name).replace("_", " ")

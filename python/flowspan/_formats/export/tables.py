@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import warnings
 
-from flowspan._formats import text_format
+from flowspan._formats import fact_sheet, text_format
 from flowspan._formats.export import instance_tables, schedule_tables
 from flowspan._formats.export.meaning import differences
 from flowspan._formats.options import Options
@@ -19,6 +19,7 @@ from flowspan._model.instance import Instance
 from flowspan._model.leniency import lenient
 from flowspan._model.rows import operation_rows, pin_cell
 from flowspan._model.schedule import Schedule
+from flowspan._show.marks import marked_rows
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
@@ -69,9 +70,12 @@ def _schedule_workbook(schedule: Schedule) -> bytes:
             stacklevel=2,
         )
         sheets = {"Settings": sheets["Settings"]}
+    if schedule._facts is not None:
+        sheets[fact_sheet.TITLE] = fact_sheet.fact_sheet(shop, schedule._facts)
     report = {
         "Summary": schedule_tables.summary_rows(schedule),
-        "Work lists": operation_rows(schedule, exact=starts_between_seconds(schedule.instance)),
+        **({"What changed": schedule_tables.change_rows(schedule)} if schedule._facts else {}),
+        "Work lists": marked_rows(schedule, exact=starts_between_seconds(schedule.instance)),
         "By job": schedule_tables.job_rows(schedule),
         "Why late": schedule_tables.reason_rows(schedule),
     }

@@ -1,23 +1,26 @@
-"""pandas and polars frames. Neither is imported unless the user asks for one."""
+"""pandas and polars frames, and lists of dicts. Neither library is imported for its own sake."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from flowspan._formats.sheets.sheet import MAX_CELLS, Sheet, too_many_cells
-from flowspan._model.errors import InputError
-from flowspan._model.frames import column_cells, frame_columns
+from flowspan._model.errors import InputError, shown
+from flowspan._model.frames import column_cells, frame_columns, is_null
 
 
 def frame_sheet(frame: Any, names_jobs: Callable[[Any], bool]) -> Sheet:
     """Rows count from 0, as the frame shows them. `names_jobs` judges a header."""
+    if isinstance(frame, list | tuple):
+        return _records_sheet(frame)
     shape: Any = getattr(frame, "shape", ())
     if len(shape) == 2 and shape[0] * shape[1] > MAX_CELLS:
         raise too_many_cells()
     if len(shape) != 2 or (columns := frame_columns(frame)) is None:
         raise InputError(
-            f"cannot read a {type(frame).__name__}; pass a file name, or a pandas or polars frame"
+            f"cannot read a {type(frame).__name__}; pass a file name, a pandas or polars frame, "
+            "or a list of dicts"
         )
     header = [
         "/".join(str(part) for part in name if part != "") if isinstance(name, tuple) else name
@@ -30,6 +33,21 @@ def frame_sheet(frame: Any, names_jobs: Callable[[Any], bool]) -> Sheet:
                 header.insert(0, name or "job")
                 columns.insert(0, column_cells(frame.index.get_level_values(level)))
     return Sheet("", [header, *map(list, zip(*map(_flat, columns)))], first_row=-1)
+
+
+def _records_sheet(records: Sequence[Any]) -> Sheet:
+    """A key that a row lacks is a blank."""
+    for index, record in enumerate(records):
+        if not isinstance(record, Mapping):
+            raise InputError(f"row {index} is {shown(record)}; give a dict of header: value")
+    header = list(dict.fromkeys(key for record in records for key in record))
+    if len(header) * len(records) > MAX_CELLS:
+        raise too_many_cells()
+    columns = (_flat([record.get(key) for record in records]) for key in header)
+    rows = (
+        [None if is_null(cell) or cell != cell else cell for cell in row] for row in zip(*columns)
+    )
+    return Sheet("", [header, *rows], first_row=-1)
 
 
 def _flat(cells: list[Any]) -> list[Any]:

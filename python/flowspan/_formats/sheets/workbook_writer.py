@@ -91,11 +91,11 @@ def _lay_out(sheet: Any, name: str, rows: Rows) -> None:
     sheet.fit_to_pages(pages := 1 + across // MOST_LETTERS_ACROSS, 0)
     if pages > 1:
         sheet.repeat_columns(0)
-    if name not in ("Summary", "Read me"):
+    if name not in ("Summary", "What changed", "Read me"):
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
-    if name in ("By job", "Why late"):
-        sheet.protect()  # It is never read back, so an edit here would be lost.
+    if name in ("By job", "Why late", "What changed", "Facts"):
+        sheet.protect()  # An edit here would be lost, or would change what has happened.
     if name == "Work lists":
         sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
         changes = [at for at in range(2, len(rows)) if rows[at][:2] != rows[at - 1][:2]]

@@ -10,6 +10,7 @@ from typing import Any
 
 from flowspan._formats import json_format
 from flowspan._formats.account import Account
+from flowspan._formats.fact_sheet import facts_in, is_fact_sheet
 from flowspan._formats.name_sheet import is_name_sheet, with_exact_names
 from flowspan._formats.options import SIDE_TABLES, Options
 from flowspan._formats.shop import side_tables, ties
@@ -60,6 +61,7 @@ from flowspan._model.objective import weights_of
 from flowspan._model.schedule import Schedule
 
 _OF_JOBS = ("routings", "times", "orders", "jobs")
+_OWN_SHEETS = {"names": is_name_sheet, "facts": is_fact_sheet}
 _READERS = {
     "setups": read_setups,
     "crews": side_tables.read_crews,
@@ -149,9 +151,9 @@ def _words_in(table: Table) -> set[str]:
 def _find_tables(source: Any, options: Options, has_mark: bool) -> dict[str, Table]:
     vocabulary = Vocabulary(options.columns)
     sheets = [dataclasses.replace(s, has_mark=has_mark) for s in sheets_of(source, vocabulary)]
-    tables = sorted_tables([s for s in sheets if not is_name_sheet(s)], options, vocabulary)
-    if names := next(filter(is_name_sheet, sheets), None):
-        tables["names"] = Table(names, -1, [], {}, [])
+    ours = {kind: sheet for sheet in sheets for kind, is_it in _OWN_SHEETS.items() if is_it(sheet)}
+    tables = sorted_tables([s for s in sheets if s not in ours.values()], options, vocabulary)
+    tables |= {kind: Table(sheet, -1, [], {}, []) for kind, sheet in ours.items()}
     for kind in SIDE_TABLES:
         if (side := getattr(options, kind)) is not None:
             sheet = side_sheet(kind, side, options, vocabulary)
@@ -181,6 +183,7 @@ def read_tables(
     is_as_written = is_own_workbook(tables)
     is_own = cache(partial(keeps_machines_apart, dict(tables)))
     settings, names = read_settings(tables.pop("settings", None)), tables.pop("names", None)
+    facts = tables.pop("facts", None)
     objective = text_of(settings.pop("objective", "makespan")).lower()
     options = dataclasses.replace(
         options,
@@ -203,7 +206,8 @@ def read_tables(
     if "schedule" in tables:
         made_for = json_format.load(objective) if objective.startswith("{") else objective
         weights_of(made_for)
-        found = read_operations(tables["schedule"], instance, options, made_for)
+        known = facts_in(facts.sheet, instance) if facts else None
+        found = read_operations(tables["schedule"], instance, options, made_for, known)
     elif objective != "makespan":
         warnings.warn("an instance has no objective; choose it when solving", stacklevel=2)
     give_account(options.account, tables, instance.time_unit)

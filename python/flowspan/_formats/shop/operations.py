@@ -14,12 +14,14 @@ from flowspan._formats.tables.table import Table
 from flowspan._formats.words import meaning_of
 from flowspan._model.errors import InputError
 from flowspan._model.exact import from_millionths, millionths
+from flowspan._model.facts import Facts
 from flowspan._model.instance import Instance
 from flowspan._model.leniency import lenient
 from flowspan._model.names import Directories
 from flowspan._model.objective import Objective
 from flowspan._model.schedule import Schedule
 from flowspan._model.sizes import UNIT_SECONDS
+from flowspan._show.marks import MARKS
 
 _TIMES = ("setup_start", "start", "end")
 _WORKED_OUT = ("load", "blockeduntil", "leave", "product", "quantity")
@@ -27,7 +29,7 @@ _WORKED_OUT = ("load", "blockeduntil", "leave", "product", "quantity")
 
 
 def read_operations(
-    table: Table, shop: Instance, options: Options, made_for: Objective
+    table: Table, shop: Instance, options: Options, made_for: Objective, facts: Facts | None
 ) -> Schedule:
     clock = dataclasses.replace(options, plan_start=shop.plan_start, time_unit=shop.time_unit)
     cells, placements = Cells([table], clock), []
@@ -53,10 +55,11 @@ def read_operations(
             is_loose = meaning_of("column", text_of(row[column])) == "machine"
             if is_loose or _is_ticked(table.place(index, column), row[column]):
                 pins.append((placements[-1], None if is_loose else start))
-    derived = [at for at in table.others if key_of(table.headers[at]) in _WORKED_OUT]
+    worked_out = {*_WORKED_OUT, *map(key_of, MARKS if facts else ())}
+    derived = [at for at in table.others if key_of(table.headers[at]) in worked_out]
     table.taken_for.update(dict.fromkeys(derived, "left out, since it follows from the rest"))
     table.warn_of_unused(["job", "stage", "machine", "exact", "pinned", *_TIMES])
-    return schedule_from(_with_pins(shop, pins), placements, made_for)
+    return schedule_from(_with_pins(shop, pins), placements, made_for, facts)
 
 
 def _is_ticked(place: str, cell: Any) -> bool:

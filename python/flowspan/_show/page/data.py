@@ -12,6 +12,7 @@ from flowspan._model.instance import Instance
 from flowspan._model.schedule import Schedule
 from flowspan._model.sizes import UNIT_SECONDS
 from flowspan._model.timetable import Operation, loads_of
+from flowspan._show import marks
 from flowspan._show.machine_rows import MachineRow, machine_rows
 from flowspan._show.orders import Order, orders_by_job
 from flowspan._show.pauses import off_shift
@@ -25,7 +26,7 @@ MOST_SHIFTS = 50_000
 
 
 def chart_data(schedule: Schedule) -> dict[str, Any]:
-    shop, until = schedule.instance, float(schedule.makespan) or 1.0
+    shop, until = schedule.instance, float(max(schedule.makespan, schedule.now or 0)) or 1.0
     clock = None
     if shop.plan_start is not None and shop.time_unit is not None:
         # The page shows dates in UTC, so that the reader's time zone cannot move them.
@@ -33,10 +34,12 @@ def chart_data(schedule: Schedule) -> dict[str, Any]:
     orders = orders_by_job(schedule)
     legend, colours = _colours(shop, orders)
     heading, uses = drawn_resources(schedule)
-    rows = [_row(shop, machine, until, colours) for machine in machine_rows(schedule)]
+    rows = [_row(schedule, machine, until, colours) for machine in machine_rows(schedule)]
     rows += [_resource_row(heading, use) for use in uses]
     jobs = [_job(schedule, job, order) for job, order in enumerate(orders)]
     return {
+        "since": schedule._since,
+        "now": schedule.now,
         "until": until,
         "clock": clock,
         "unit": shop.time_unit or "",
@@ -92,9 +95,13 @@ def _resource_row(heading: str, use: ResourceUse) -> dict[str, Any]:
     }
 
 
-def _row(shop: Instance, own: MachineRow, until: float, colours: list[list[int]]) -> dict[str, Any]:
-    stage, machine = own.places[0]
-    off = off_shift(shop.shifts[stage][machine], until, MOST_SHIFTS // sum(shop.machines))
+def _row(
+    schedule: Schedule, own: MachineRow, until: float, colours: list[list[int]]
+) -> dict[str, Any]:
+    shop, (stage, machine) = schedule.instance, own.places[0]
+    off = off_shift(
+        shop.shifts[stage][machine], schedule._since, until, MOST_SHIFTS // sum(shop.machines)
+    )
     stops = np.vstack([[0, shop.ready[stage][machine]], shop.breaks[stage][machine]]).clip(
         max=until
     )
@@ -115,6 +122,9 @@ def _row(shop: Instance, own: MachineRow, until: float, colours: list[list[int]]
         }
         if shop.same_machine:
             found["stage"] = [first.stage, printable(shop.stage_names[first.stage])]
+        if schedule._facts or shop._pins:
+            found["status"] = [marks.status(schedule, op) for op in load]
+            found["change"] = [printable(marks.change(schedule, op)) for op in load]
         if "needs" in shop._fields:
             found["holds"] = [printable(needs_text(shop, op)) for op in load]
         return found

@@ -29,6 +29,7 @@ def page(schedule: Schedule) -> str:
         summary=tables.summary(schedule),
         what_is_due=tables.what_is_due(schedule),
         late_jobs=tables.late_jobs(schedule),
+        changes=tables.changes(schedule),
         machine_use=tables.machine_use(schedule),
         resource_use=tables.resource_use(schedule),
         work_lists=tables.work_lists(schedule),

@@ -25,7 +25,8 @@ plan.rows.forEach((row, at) => {
 });
 // Where machines work in several stages, the rows are not in the order of a route.
 for (const own of routes) own.sort(([, one], [, other]) => (one.stage ? one.stage[0] - other.stage[0] : 0));
-let view = [0, plan.until];
+const whole = plan.until - plan.since || 1;
+let view = [plan.since, plan.since + whole];
 let route = [];
 const labels = rowLabels(plan.rows);
 
@@ -57,8 +58,8 @@ const chart = new uPlot(
 );
 
 function show(from, length) {
-  length = Math.min(plan.until, Math.max(length, plan.until / 1e7, plan.clock ? 10 / tick : 1e-5));
-  from = Math.max(0, Math.min(from, plan.until - length));
+  length = Math.min(whole, Math.max(length, whole / 1e7, plan.clock ? 10 / tick : 1e-5));
+  from = Math.max(plan.since, Math.min(from, plan.until - length));
   view = [from, from + length];
   chart.setScale("x", { min: toAxis(view[0]), max: toAxis(view[1]) });
   chart.redraw();
@@ -134,6 +135,8 @@ function describe({ row, load, job }) {
     `start ${moment(start)}`,
     `end ${moment(end)}`,
     leave > end && `blocked until ${moment(leave)}`,
+    load.status?.[load.jobs.indexOf(job)],
+    load.change?.[load.jobs.indexOf(job)],
     mates.length && `in a load with ${listed(mates)}`,
   ];
   return lines.filter(Boolean).join("\n");
@@ -206,14 +209,17 @@ if (plan.legend.length <= FILLS.length) {
     entry.prepend(Object.assign(document.createElement("i"), { style: `background: ${FILLS[at]}` }));
   });
 }
-if (plan.rows.some((row) => row.resource)) {
-  for (const [name, meaning] of [["some", "resource partly in use"], ["all", "all in use"]]) {
-    add(byId("families"), "span", meaning).prepend(Object.assign(document.createElement("i"), { style: `background: var(--${name})` }));
-  }
+const keys = [
+  ...(plan.rows.some((row) => row.resource) ? [["some", "resource partly in use"], ["all", "all in use"]] : []),
+  ...(plan.now === null ? [] : [["now", "now"], ["done", "done"], ["under-way", "under way (stripe above)"], ["moved", "moved or new (stripe below)"]]),
+  ...(plan.rows.some((row) => row.loads.some((load) => load.status?.includes("pinned"))) ? [["pinned", "pinned (stripe above)"]] : []),
+];
+for (const [name, meaning] of keys) {
+  add(byId("families"), "span", meaning).prepend(Object.assign(document.createElement("i"), { style: `background: var(--${name})` }));
 }
 byId("zoom-in").addEventListener("click", () => zoom(0.5));
 byId("zoom-out").addEventListener("click", () => zoom(2));
-byId("zoom-all").addEventListener("click", () => show(0, plan.until));
+byId("zoom-all").addEventListener("click", () => show(plan.since, whole));
 addEventListener("resize", () => chart.setSize(size()));
 
 byId("print").addEventListener("click", () => {
@@ -222,4 +228,4 @@ byId("print").addEventListener("click", () => {
 });
 addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((list) => (list.open = true)));
 addEventListener("afterprint", () => document.body.classList.remove("lists-only"));
-show(0, plan.until);
+show(plan.since, whole);

@@ -39,15 +39,15 @@ function firstLoadFrom(row, time) {
 function paint(chart, plan, names, [from, to], route) {
   const { ctx, bbox } = chart;
   const style = getComputedStyle(document.documentElement);
-  const [setup, blocked, off, stop, late, some, all] = ["setup", "blocked", "off", "stop", "late", "some", "all"].map(
-    (name) => style.getPropertyValue(`--${name}`),
-  );
+  const colour = (name) => style.getPropertyValue(`--${name}`);
+  const [setup, blocked, off, stop, late, some, all] = ["setup", "blocked", "off", "stop", "late", "some", "all"].map(colour);
+  const [now, done, underWay, pinned, moved] = ["now", "done", "under-way", "pinned", "moved"].map(colour);
   const dot = devicePixelRatio;
   const height = bbox.height / plan.rows.length;
   const x = (time) => bbox.left + bbox.width * Math.min(2, Math.max(-1, (time - from) / (to - from)));
   const top = (row) => bbox.top + row * height;
   // Boxes lie on whole pixels and wait to be filled a colour at a time, which is many times faster.
-  const [boxes, labels] = [new Map([[OUTLINE, []], [late, []]]), []];
+  const [boxes, labels, stripes] = [new Map([[OUTLINE, []], [late, []]]), [], []];
   const box = (fill, ...edges) => {
     if (!boxes.has(fill)) boxes.set(fill, []);
     boxes.get(fill).push(edges.map(Math.round));
@@ -60,6 +60,8 @@ function paint(chart, plan, names, [from, to], route) {
     }
   };
   const letter = (alpha) => {
+    for (const stripe of stripes.splice(0)) span(...stripe);
+    flush(alpha);
     [ctx.globalAlpha, ctx.fillStyle] = [alpha, INK];
     for (const label of labels.splice(0)) ctx.fillText(...label);
   };
@@ -72,7 +74,10 @@ function paint(chart, plan, names, [from, to], route) {
     const [, , start, end] = load.times;
     const [[y, tall], job] = [slice(row, load, place), plan.jobs[load.jobs[place]]];
     const [left, right] = [Math.max(x(start), bbox.left), Math.min(x(end), bbox.left + bbox.width)];
-    const fill = FILLS[load.colour % FILLS.length] ?? NO_FAMILY;
+    const [status, stripe] = [load.status?.[place], Math.min(4 * dot, tall / 4)];
+    const fill = status === "done" ? done : (FILLS[load.colour % FILLS.length] ?? NO_FAMILY);
+    if (status && status !== "done") stripes.push([start, end, y, stripe, status === "pinned" ? pinned : underWay]);
+    if (/^(moved|new)/.test(load.change?.[place])) stripes.push([start, end, y + tall - stripe, stripe, moved]);
     if (right - left < 7 * dot) return span(start, end, y, tall, job.late ? THIN_AND_LATE : fill);
     const rim = Math.round(dot * (job.late ? 2 : 1));
     span(start, end, y, tall, job.late ? late : OUTLINE);
@@ -159,6 +164,7 @@ function paint(chart, plan, names, [from, to], route) {
   });
   const due = route.length ? plan.jobs[jobOf(route[0])].due : null;
   if (due !== null) span(due, due, bbox.top, bbox.height, late);
+  if (plan.now !== null) box(now, x(plan.now) - dot, x(plan.now) + dot, bbox.top, bbox.top + bbox.height);
   flush(1);
   ctx.restore();
 }

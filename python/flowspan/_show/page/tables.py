@@ -7,12 +7,11 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
-from flowspan._model.clock import date_text
+from flowspan._model.clock import date_text, moment
 from flowspan._model.exact import as_text
 from flowspan._model.objective import has_due_dates
-from flowspan._model.rows import operation_rows
 from flowspan._model.schedule import Schedule
-from flowspan._show import reasons
+from flowspan._show import marks, reasons
 from flowspan._show.machine_rows import machine_rows, whole_uses
 from flowspan._show.orders import Order, has_lots, late_orders
 from flowspan._show.printable import printable
@@ -45,11 +44,12 @@ def what_is_due(schedule: Schedule) -> str:
 
 def summary(schedule: Schedule) -> str:
     shop, scarce = schedule.instance, scarcest(schedule)
-    rows = [
+    rows: list[list[Any]] = [
         ["jobs", str(shop.jobs)],
         *[["orders", str(len(shop._orders))]] * has_lots(shop),
         *[[f"late {what_is_due(schedule)}s", str(len(late_orders(schedule)))]]
         * has_due_dates(shop),
+        *([] if schedule.now is None else [["now", moment(shop, schedule.now)]]),
         *measure_rows(schedule, apart_from="tardy_jobs"),
         ["held back by", scarce.name if scarce else schedule.bottleneck],
     ]
@@ -68,6 +68,16 @@ def late_jobs(schedule: Schedule) -> str:
 
     header, late = [what_is_due(schedule), "late by", "longest waits"], late_orders(schedule)
     return _table(header, map(row, late)) if late else "<p>None.</p>"
+
+
+def changes(schedule: Schedule) -> str:
+    """With their headings, or nothing in a plan that no replan has made."""
+    tables = marks.change_tables(schedule) if schedule.now is not None else {}
+    return "".join(
+        f'<h2>{title}</h2><div class="long">'
+        f"{_table(header, (map(_text, row) for row in rows)) if rows else '<p>None.</p>'}</div>"
+        for title, (header, *rows) in tables.items()
+    )
 
 
 def machine_use(schedule: Schedule) -> str:
@@ -89,7 +99,7 @@ def resource_use(schedule: Schedule) -> str:
 
 
 def work_lists(schedule: Schedule) -> str:
-    shop, (header, *rows) = schedule.instance, operation_rows(schedule)
+    shop, (header, *rows) = schedule.instance, marks.marked_rows(schedule)
     machines = machine_rows(schedule)
     numbers = {
         (shop.stage_names[stage], shop.machine_names[stage][machine]): number

@@ -15,7 +15,7 @@ pub use spec::{ShopSpec, StageSpec, TieSpec};
 pub use stage::Stage;
 pub use ties::{Lots, Need, Needs, Pins, Precedence, Resource};
 
-use crate::Operation;
+use crate::{InputError, Operation};
 
 /// A moment or a duration, in ticks.
 pub type Time = i64;
@@ -106,6 +106,14 @@ impl Shop {
     /// When the job must have ended, or [`NEVER`].
     pub fn deadline(&self, job: usize) -> Time {
         self.deadline.get(job).copied().unwrap_or(NEVER)
+    }
+
+    /// The refusals that a lenient shop has been spared, with their cells in a `[job][stage]` table.
+    pub fn stranded(&self) -> impl Iterator<Item = (usize, InputError)> {
+        self.stages.iter().enumerate().flat_map(move |(index, stage)| {
+            let cell = move |job: usize| job * self.stages.len() + index;
+            stage.stranded.iter().map(move |&job| (cell(job), rules::no_stretch_for(job, index)))
+        })
     }
 
     /// In a replan, the operations that machines are set up for.

@@ -54,6 +54,8 @@ pub struct ShopSpec<'a> {
     pub size: &'a [f64],
     /// Further moments that must be whole ticks, such as those of a plan in hand.
     pub moments: &'a [f64],
+    /// Whether to take unbroken work that fits nowhere, as the news can leave it in a plan.
+    pub is_lenient: bool,
     /// What ties jobs and machines together.
     pub ties: TieSpec<'a>,
 }

@@ -33,6 +33,8 @@ pub struct Stage {
     pub pins: Pins,
     /// Each machine's calendar; empty if all of them always work.
     pub calendars: Vec<Calendar>,
+    /// In a lenient shop, the jobs whose unbroken work fits no machine.
+    pub stranded: Vec<usize>,
     /// The loads, if any machine can take one.
     pub ovens: Option<Ovens>,
     /// The rules for going on from here.
@@ -72,6 +74,7 @@ impl Stage {
             needs: self.needs.of_jobs(jobs),
             pins: self.pins.of_jobs(jobs),
             calendars: self.calendars.clone(),
+            stranded: Vec::new(),
             ovens: self.ovens.as_ref().map(|ovens| ovens.of_jobs(jobs)),
             steps: self.steps.of_jobs(jobs),
             underway: Underway::default(),

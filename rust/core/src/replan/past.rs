@@ -1,118 +1,70 @@
-//! The old plan, delayed only where the news demands.
+//! What has happened. It need not have kept any rule.
 
-use crate::model::{Shop, Time};
-use crate::plan::Recorder;
-use crate::timing::{Clock, Slot, Stuck, Turn, Wishes};
-use crate::{Plan, Timetable};
-use rustc_hash::FxHashMap;
+use crate::error::{InputError, require};
+use crate::model::{BARRED, Shop, Time};
+use crate::{Operation, Plan, Timetable};
 
-/// Work runs as planned unless it is pushed back, and nobody sees a breakdown coming.
-struct Surprised<'a> {
-    wishes: Wishes<'a>,
-    /// The shop as the plan knew it.
-    known: &'a Shop,
-    real_ends: &'a FxHashMap<(usize, usize), Time>,
+/// The family that a job, which is no longer in the shop, left on a machine.
+#[derive(Debug, Clone, Copy)]
+pub struct Trace {
+    /// The stage.
+    pub stage: usize,
+    /// The machine, numbered within the stage.
+    pub machine: usize,
+    /// When that job ended.
+    pub end: Time,
+    /// Its family.
+    pub family: usize,
 }
 
-impl Clock for Surprised<'_> {
-    fn slot(
-        &self,
-        shop: &Shop,
-        (stage, machine): (usize, usize),
-        jobs: impl Iterator<Item = usize> + Clone,
-        mut turn: Turn,
-        _: Time,
-    ) -> Slot {
-        self.wishes.delay(shop, stage, jobs.clone(), &mut turn);
-        let real = shop.stages[stage].calendars.get(machine);
-        let mut slot = turn.slot(real);
-        if let Some(known) = self.known.stages[stage].calendars.get(machine) {
-            // Unbroken work begins only where, as far as anyone knew, it could run through.
-            while let start = known.process(slot.start, turn.work).0
-                && start > slot.start
-                && start <= shop.last_moment()
-            {
-                slot = Turn { arrival: start, ..turn }.slot(real);
-            }
-        }
-        let real_end = jobs.filter_map(|job| self.real_ends.get(&(job, stage))).max();
-        Slot { end: real_end.copied().unwrap_or(slot.end), ..slot }
+/// The work that has begun, and how the old plan had the rest.
+#[derive(Clone, Default)]
+pub struct Past {
+    /// The present.
+    pub now: Time,
+    /// The operations that have begun, each machine's in order.
+    pub begun: Vec<Operation>,
+    /// The old plan's other operations. Those in neither list are new.
+    pub waiting: Plan,
+    /// The times of what has begun, and those that were planned for the rest, which are before `now`
+    /// only for a setup that has begun.
+    pub went: Timetable,
+    /// The `(job, stage, moment)` at which a job left a blocking machine.
+    pub departures: Vec<(usize, usize, Time)>,
+    /// The `(job, moment)` until which a job waits for others that are no longer in the shop.
+    pub awaited: Vec<(usize, Time)>,
+    /// In order of time.
+    pub traces: Vec<Trace>,
+}
+
+impl Past {
+    /// Checks the indices. Waiting work loses any place or load that the shop no longer allows.
+    pub fn fit_to(&mut self, shop: &Shop) -> Result<(), InputError> {
+        let has = |stage: usize, machine: usize| {
+            shop.stages.get(stage).is_some_and(|stage| machine < stage.machines)
+        };
+        let mut listed = self.begun.iter().chain(&self.waiting.operations);
+        let is_known = |own: &Trace| {
+            let setups = || shop.stages[own.stage].setups.as_ref();
+            has(own.stage, own.machine) && setups().is_none_or(|all| own.family < all.families)
+        };
+        require!(
+            listed.all(|own| own.job() < shop.jobs && has(own.stage(), own.machine()))
+                && self.departures.iter().all(|own| own.0 < shop.jobs && has(own.1, 0))
+                && self.awaited.iter().all(|own| own.0 < shop.jobs)
+                && self.traces.iter().all(is_known),
+            "the past names a job, a machine or a family that the shop does not have"
+        );
+        let time = |own: Operation| shop.stages[own.stage()].time(own.job(), own.machine());
+        self.waiting.remove(shop, |own| time(own) == BARRED);
+        self.waiting.mend_loads(shop, &mut Vec::new());
+        Ok(())
     }
-}
 
-/// The times at which `plan` ran and would run on, given `[job][stage]` tables of when it was to.
-/// `shop` is `known` with its breakdowns, and without unbroken work or longest waits.
-pub fn as_it_went(
-    (known, shop): (&Shop, &Shop),
-    plan: &Plan,
-    (setup_start, start): (&[Time], &[Time]),
-    real_ends: &[(usize, usize, Time)],
-) -> Result<Timetable, Stuck> {
-    let real_ends = &real_ends.iter().map(|&(job, stage, end)| ((job, stage), end)).collect();
-    plan.timetable_by(
-        shop,
-        Some(&Surprised { wishes: Wishes { setup_start, start }, known, real_ends }),
-    )
-}
-
-/// What started before `now` stands, whatever later work would have liked of it.
-struct Committed<'a> {
-    wishes: Wishes<'a>,
-    now: Time,
-}
-
-impl Clock for Committed<'_> {
-    fn slot(
-        &self,
-        shop: &Shop,
-        at: (usize, usize),
-        jobs: impl Iterator<Item = usize> + Clone,
-        mut turn: Turn,
-        end_from: Time,
-    ) -> Slot {
-        let cell = jobs.clone().next().map_or(0, |job| job * shop.stages.len() + at.0);
-        let (setup_start, start) = (self.wishes.setup_start[cell], self.wishes.start[cell]);
-        if setup_start < self.now && (turn.setup > 0 || start < self.now) {
-            (turn.free, turn.crew) = (0, 0);
-        }
-        if start < self.now {
-            return self.wishes.slot(shop, at, jobs, Turn { arrival: 0, ..turn }, 0);
-        }
-        self.wishes.slot(shop, at, jobs, turn, end_from)
+    /// By `[job][stage]`.
+    pub(crate) fn has_begun(&self, shop: &Shop) -> Vec<bool> {
+        let mut table = vec![false; shop.operations()];
+        self.begun.iter().for_each(|own| table[own.cell(shop)] = true);
+        table
     }
-}
-
-/// Adds the jobs that `plan` lacks behind the others, and times it no earlier than `went`.
-pub fn carried_forward(
-    shop: &Shop,
-    plan: &mut Plan,
-    went: &Timetable,
-    now: Time,
-) -> Result<Timetable, Stuck> {
-    let (mut setup_start, mut start) = (went.setup_start.clone(), went.start.clone());
-    let mut loads = vec![0; shop.machines()];
-    for own in &plan.operations {
-        let at = own.cell(shop);
-        loads[own.machine_id(shop)] = went.end[at];
-        if start[at] >= now && setup_start[at] == start[at] {
-            setup_start[at] = now;
-        }
-    }
-    let mut ranks = vec![0; shop.jobs];
-    let in_order = shop.after.in_order(&(0..shop.jobs).collect::<Vec<_>>());
-    in_order.into_iter().enumerate().for_each(|(rank, job)| ranks[job] = rank);
-    let mut new: Vec<(usize, usize)> = plan.missing(shop).collect();
-    new.sort_by_key(|&(job, _)| ranks[job]);
-    for (job, index) in new {
-        let stage = &shop.stages[index];
-        let soonest =
-            stage.options(job).min_by_key(|&(machine, time)| loads[stage.ids[machine]] + time);
-        let Some((machine, time)) = soonest else { continue };
-        loads[stage.ids[machine]] += time;
-        plan.record(index, job, machine);
-        let at = job * shop.stages.len() + index;
-        (setup_start[at], start[at]) = (now, now);
-    }
-    let wishes = Wishes { setup_start: &setup_start, start: &start };
-    plan.timetable_by(shop, Some(&Committed { wishes, now }))
 }

@@ -1,16 +1,17 @@
 //! The work that has not started, as a shop of its own.
 
+use super::Past;
 use crate::anchor::Anchor;
 use crate::model::{Hold, NEVER, NONE, Shop, Time};
+use crate::plan::Recorder;
 use crate::timing::{Patience, Stuck, Wishes};
 use crate::{Operation, Plan, Timed, Timetable};
 
 pub(crate) struct Remainder<'a> {
     whole: &'a Shop,
-    went: &'a Timetable,
-    now: Time,
-    /// What `went` starts before this is settled.
-    settled_until: Time,
+    past: &'a Past,
+    /// By `[job][stage]` of the whole.
+    has_begun: Vec<bool>,
     /// Each machine opens in its current family. One whose setup has begun waits for that load.
     pub shop: Shop,
     /// The whole shop's number for each job here, and the other way round.
@@ -18,8 +19,6 @@ pub(crate) struct Remainder<'a> {
     numbers: Vec<usize>,
     /// The changeover time of the setups that have begun.
     pub past_setup: Time,
-    /// The `(job, stage, moment)` at which a machine went on without a job that blocked it.
-    pub departures: Vec<(usize, usize, Time)>,
 }
 
 /// A machine, as the work that has begun leaves it.
@@ -28,36 +27,29 @@ struct Standing {
     busy_until: Time,
     /// `None` if it has had no job.
     family: Option<usize>,
+    /// The ends and families of the retired jobs that are still to come, latest first.
+    traces: Vec<(Time, usize)>,
     /// Whether it is, or is being, set up for a load that has not started.
     is_set_up: bool,
     /// The jobs that cannot leave it yet.
     blockers: Vec<Operation>,
 }
 
-impl<'a> Remainder<'a> {
-    /// `went` has the times of `plan`. Without `keeps_setups`, those that have begun are given up.
-    pub fn new(
-        whole: &'a Shop,
-        plan: &Plan,
-        went: &'a Timetable,
-        now: Time,
-        keeps_setups: bool,
-    ) -> Self {
-        Self::after(whole, plan, went, (now, now), keeps_setups)
+impl Standing {
+    fn pass_traces_until(&mut self, moment: Time) {
+        while let Some((_, family)) = self.traces.pop_if(|trace| trace.0 <= moment) {
+            self.family = Some(family);
+        }
     }
+}
 
-    fn after(
-        whole: &'a Shop,
-        plan: &Plan,
-        went: &'a Timetable,
-        (now, settled_until): (Time, Time),
-        keeps_setups: bool,
-    ) -> Self {
-        let stages = whole.stages.len();
-        let has_started =
-            |job: usize, stage: usize| went.has_started(job * stages + stage, settled_until);
-        let is_waiting =
-            |job: usize, stage: usize| whole.stages[stage].visits(job) && !has_started(job, stage);
+impl<'a> Remainder<'a> {
+    /// Without `keeps_setups`, those that have begun are given up.
+    pub fn new(whole: &'a Shop, past: &'a Past, keeps_setups: bool) -> Self {
+        let (stages, has_begun, now) = (whole.stages.len(), past.has_begun(whole), past.now);
+        let is_waiting = |job: usize, stage: usize| {
+            whole.stages[stage].visits(job) && !has_begun[job * stages + stage]
+        };
         let jobs: Vec<usize> =
             (0..whole.jobs).filter(|&job| (0..stages).any(|at| is_waiting(job, at))).collect();
         let mut numbers = vec![NONE; whole.jobs];
@@ -67,73 +59,67 @@ impl<'a> Remainder<'a> {
         for (index, stage) in shop.stages.iter_mut().enumerate() {
             stage.ready.iter_mut().for_each(|ready| *ready = now.max(*ready));
             stage.underway.since = now;
-            stage.bar(|number, _, _| has_started(jobs[number], index));
+            stage.bar(|number, _, _| has_begun[jobs[number] * stages + index]);
         }
-        let mut rest = Self {
-            whole,
-            went,
-            now,
-            settled_until,
-            shop,
-            jobs,
-            numbers,
-            past_setup: 0,
-            departures: Vec::new(),
-        };
-        rest.open_machines(plan, keeps_setups);
+        let mut rest = Self { whole, past, has_begun, shop, jobs, numbers, past_setup: 0 };
+        rest.open_machines(keeps_setups);
         rest.note_finished_jobs();
         rest.shop.survey();
         rest
     }
 
     /// Takes the machines, crews and resources through the work that has begun.
-    fn open_machines(&mut self, plan: &Plan, keeps_setups: bool) {
-        let (whole, went, now) = (self.whole, self.went, self.now);
+    fn open_machines(&mut self, keeps_setups: bool) {
+        let (whole, past @ &Past { ref went, now, .. }) = (self.whole, self.past);
         let mut standings = vec![Standing::default(); whole.machines()];
-        for &own in &plan.operations {
+        for own in past.traces.iter().rev() {
+            standings[whole.stages[own.stage].ids[own.machine]].traces.push((own.end, own.family));
+        }
+        let mut is_blocking = vec![true; whole.operations()];
+        for &(job, index, moment) in &past.departures {
+            is_blocking[job * whole.stages.len() + index] = false;
+            let arrival = moment + whole.stages[index].steps.transfer(job);
+            self.hold_back(job, arrival);
+            self.hurry(job, index, arrival);
+        }
+        let is_set_up = |own: &&Operation| keeps_setups && went.setup_start[own.cell(whole)] < now;
+        for &own in past.begun.iter().chain(past.waiting.operations.iter().filter(is_set_up)) {
             let (job, index, machine, at) =
                 (own.job(), own.stage(), own.machine(), own.cell(whole));
-            let has_started = went.has_started(at, self.settled_until);
-            if !(has_started || (keeps_setups && went.setup_start[at] < now)) {
-                continue;
-            }
             let (stage, standing) = (&whole.stages[index], &mut standings[own.machine_id(whole)]);
             if !own.joins {
-                for blocker in std::mem::take(&mut standing.blockers) {
-                    let (job, index, moment) =
-                        (blocker.job(), blocker.stage(), went.setup_start[at]);
-                    self.departures.push((job, index, moment));
-                    self.hurry(job, index, moment + whole.stages[index].steps.transfer(job));
-                }
+                standing.pass_traces_until(went.start[at]);
                 let (setup, _) = stage.changeover(machine, standing.family.unwrap_or(NONE), job);
                 self.past_setup += setup;
-                standing.busy_until = went.end[at];
-                if !has_started {
+                if !self.has_begun[at] {
                     let (begun, calendar) = (went.setup_start[at], stage.calendars.get(machine));
-                    standing.busy_until =
-                        calendar.map_or(begun + setup, |days| days.set_up(begun, setup).1);
-                    let crews = self.shop.stages[index]
-                        .crews
-                        .iter_mut()
-                        .filter(|_| standing.busy_until > now);
-                    crews.for_each(|crews| crews.hold(1, standing.busy_until));
+                    let done = calendar.map_or(begun + setup, |days| days.set_up(begun, setup).1);
+                    standing.busy_until = standing.busy_until.max(done);
+                    let crews = self.shop.stages[index].crews.iter_mut();
+                    crews.filter(|_| done > now).for_each(|crews| crews.hold(1, done));
                 }
             }
-            (standing.family, standing.is_set_up) = (Some(stage.family_of(job)), !has_started);
+            (standing.family, standing.is_set_up) =
+                (Some(stage.family_of(job)), !self.has_begun[at]);
             let number = self.numbers[job];
-            if !has_started {
+            if standing.is_set_up {
                 self.shop.stages[index].underway.reserved.push((number, machine));
                 continue;
             }
+            // Jobs that start together in an oven would be one load.
+            let apart = went.start[at] + Time::from(stage.is_oven(machine));
+            standing.busy_until = standing.busy_until.max(went.end[at]).max(apart);
             for need in stage.needs.of(job, machine).iter().filter(|_| went.end[at] > now) {
                 self.shop.resources[need.resource].hold(need.amount, went.end[at]);
             }
-            if number != NONE && self.next_stop(job, index).is_some() {
-                self.shop.release[number] = stage.onward::<true>(job, went.end[at]).max(now);
+            self.hold_back(job, went.end[at]);
+            if self.next_stop(job, index).is_some() {
+                self.hold_back(job, stage.onward::<true>(job, went.end[at]));
                 self.hurry(job, index, went.end[at] + stage.steps.max_wait(job));
-                standing.blockers.extend(stage.steps.blocking.then_some(own));
+                standing.blockers.extend((stage.steps.blocking && is_blocking[at]).then_some(own));
             }
         }
+        standings.iter_mut().for_each(|standing| standing.pass_traces_until(NEVER));
         (0..whole.stages.len()).for_each(|index| self.open_stage(index, &standings));
     }
 
@@ -163,24 +149,29 @@ impl<'a> Remainder<'a> {
 
     /// A job that has no work left to plan still ends its order, and holds back those after it.
     fn note_finished_jobs(&mut self) {
-        let (whole, stages) = (self.whole, self.whole.stages.len());
-        for job in (0..whole.jobs).filter(|&job| self.numbers[job] == NONE) {
-            let cells = (job * stages..(job + 1) * stages).filter(|&at| self.went.machine[at] >= 0);
-            let end = cells.map(|at| self.went.end[at]).fold(0, Time::max);
-            self.shop.lots.note_end(whole.lots.order_of(job), end);
-            for &(then, lag) in whole.after.successors(job) {
-                if let Some(release) = self.shop.release.get_mut(self.numbers[then]) {
-                    *release = (end + lag).max(*release);
+        let (whole, past) = (self.whole, self.past);
+        for (job, end) in past.went.job_ends(whole).into_iter().enumerate() {
+            if self.numbers[job] == NONE {
+                self.shop.lots.note_end(whole.lots.order_of(job), end);
+                for &(then, lag) in whole.after.successors(job) {
+                    self.hold_back(then, end + lag);
                 }
             }
         }
+        past.awaited.iter().for_each(|&(job, moment)| self.hold_back(job, moment));
     }
 
-    /// The stage of the job's next operation after `stage`, unless that has started.
+    fn hold_back(&mut self, job: usize, until: Time) {
+        if let Some(release) = self.shop.release.get_mut(self.numbers[job]) {
+            *release = until.max(*release);
+        }
+    }
+
+    /// The stage of the job's next operation after `stage`, unless that has begun.
     fn next_stop(&self, job: usize, stage: usize) -> Option<usize> {
         let stages = &self.whole.stages;
         let next = (stage + 1..stages.len()).find(|&at| stages[at].visits(job))?;
-        (!self.went.has_started(job * stages.len() + next, self.settled_until)).then_some(next)
+        (!self.has_begun[job * stages.len() + next]).then_some(next)
     }
 
     /// Gives the job's next operation a latest start.
@@ -192,40 +183,56 @@ impl<'a> Remainder<'a> {
 
     /// What a plan for the whole shop says of the remainder.
     pub fn part_of(&self, whole: &Plan) -> Plan {
-        let waiting = whole.operations.iter().filter_map(|own| {
-            let number = self.numbers[own.job()];
-            (number != NONE && self.shop.stages[own.stage()].visits(number))
-                .then(|| own.of_job(number))
-        });
-        Plan { operations: waiting.collect() }
+        let waiting = whole.operations.iter().filter(|own| !self.has_begun[own.cell(self.whole)]);
+        Plan { operations: waiting.map(|own| own.of_job(self.numbers[own.job()])).collect() }
+    }
+
+    /// The old plan, with each new operation behind the others on the machine that ends it soonest.
+    pub fn carried(&self) -> Plan {
+        let (shop, mut plan) = (&self.shop, self.part_of(&self.past.waiting));
+        let mut loads = vec![0; shop.machines()];
+        for own in self.past.begun.iter().chain(&self.past.waiting.operations) {
+            loads[own.machine_id(shop)] = self.past.went.end[own.cell(self.whole)];
+        }
+        let mut ranks = vec![0; shop.jobs];
+        let in_order = shop.after.in_order(&(0..shop.jobs).collect::<Vec<_>>());
+        in_order.into_iter().enumerate().for_each(|(rank, job)| ranks[job] = rank);
+        let mut new: Vec<(usize, usize)> = plan.missing(shop).collect();
+        new.sort_by_key(|&(job, _)| ranks[job]);
+        for (job, index) in new {
+            let stage = &shop.stages[index];
+            let soonest =
+                stage.options(job).min_by_key(|&(machine, time)| loads[stage.ids[machine]] + time);
+            let Some((machine, time)) = soonest else { continue };
+            loads[stage.ids[machine]] += time;
+            plan.record(index, job, machine);
+        }
+        plan
     }
 
     /// Settles the frozen operations of `plan` at their times, and has `search` plan all else, from
     /// the plan that it is handed if that is valid.
     pub fn around_frozen(
         &self,
-        (old, anchor): (&Plan, &Anchor),
+        anchor: &Anchor,
         plan: &Plan,
         search: impl FnOnce(&Shop, Option<Plan>) -> Option<Plan>,
     ) -> Option<Plan> {
         if !anchor.has_frozen() {
             return search(&self.shop, Some(plan.clone()));
         }
-        let (mut went, mut whole) = (self.joined(&plan.timetable(&self.shop).ok()?), old.clone());
-        whole.operations.retain(|own| self.went.has_started(own.cell(self.whole), self.now));
-        let mut settled = whole.clone();
-        self.add_to(&mut whole, plan, |_| true);
-        self.add_to(&mut settled, plan, |cell| anchor.is_frozen(cell));
-        for (at, ..) in self.cells().filter(|cells| !anchor.is_frozen(cells.1)) {
-            went.machine[at] = -1;
-        }
-        let keeps_setups = self.shop.stages.iter().any(|stage| !stage.underway.reserved.is_empty());
-        let rest = Remainder::after(self.whole, &whole, &went, (self.now, NEVER), keeps_setups);
-        let first = Some(rest.part_of(&whole))
-            .filter(|plan| plan.timed_briefly(&rest.shop).stuck.is_none());
+        let (mut frozen, mut waiting) = (Plan::default(), Plan::default());
+        self.add_to(&mut frozen, plan, |cell| anchor.is_frozen(cell));
+        self.add_to(&mut waiting, plan, |cell| !anchor.is_frozen(cell));
+        let went = self.joined(&plan.timetable(&self.shop).ok()?);
+        let mut past = Past { waiting, went, ..self.past.clone() };
+        past.begun.extend(&frozen.operations);
+        let rest = Remainder::new(self.whole, &past, true);
+        let first =
+            Some(rest.carried()).filter(|own| own.timed_briefly(&rest.shop).stuck.is_none());
         let found = (rest.shop.jobs > 0).then(|| search(&rest.shop, first))??;
-        rest.add_to(&mut settled, &found, |_| true);
-        Some(self.part_of(&settled))
+        rest.add_to(&mut frozen, &found, |_| true);
+        Some(self.part_of(&frozen))
     }
 
     /// Lists the operations of `plan` whose cells are `wanted` in a plan of the whole.
@@ -240,9 +247,9 @@ impl<'a> Remainder<'a> {
     }
 
     /// Where the waiting operations were. `frozen` is a `[job][stage]` table of the whole, or empty.
-    pub fn anchor(&self, old: &Plan, frozen: &[bool]) -> Anchor {
+    pub fn anchor(&self, frozen: &[bool]) -> Anchor {
         let cell = |number: usize, stage: usize| self.jobs[number] * self.shop.stages.len() + stage;
-        Anchor::new(&self.shop, &self.part_of(old), |number, stage| {
+        Anchor::new(&self.shop, &self.part_of(&self.past.waiting), |number, stage| {
             frozen.get(cell(number, stage)) == Some(&true)
         })
     }
@@ -263,18 +270,25 @@ impl<'a> Remainder<'a> {
         Stuck { job: self.jobs[stuck.job], ..stuck }
     }
 
-    /// What `plan` comes to if nothing starts sooner than in a timetable of the whole shop.
-    pub fn timed_like(&self, plan: &Plan, whole: &Timetable) -> Timed {
-        let (setup_start, mut start) =
-            (vec![0; self.shop.operations()], vec![0; self.shop.operations()]);
-        self.cells().for_each(|(at, own, ..)| start[own] = whole.start[at]);
+    /// The times of `plan` if nothing is sooner than the old plan had it, and what they come to.
+    pub fn as_planned(&self, plan: &Plan) -> Option<(Timetable, Timed)> {
+        let (shop, went) = (&self.shop, &self.past.went);
+        let (mut setup_start, mut start) = (vec![0; shop.operations()], vec![0; shop.operations()]);
+        for (at, own, ..) in self.cells().filter(|cells| went.machine[cells.0] >= 0) {
+            let had_setup = went.setup_start[at] < went.start[at];
+            (setup_start[own], start[own]) =
+                (went.setup_start[at] * Time::from(had_setup), went.start[at]);
+        }
+        let table = plan.timetable_from(shop, &setup_start, &start).ok()?;
         let wishes = Wishes { setup_start: &setup_start, start: &start };
-        plan.walk_by(&self.shop, Some(&wishes), Patience::full(&self.shop), |_, _| {})
+        let timed = plan.walk_by(shop, Some(&wishes), Patience::full(shop), |_, _| {});
+        let is_in_range = table.end.iter().all(|&end| end <= shop.last_moment());
+        (is_in_range && timed.stuck.is_none()).then_some((table, timed))
     }
 
     /// The whole timetable: what has started, and then `rest`.
     pub fn joined(&self, rest: &Timetable) -> Timetable {
-        let mut table = self.went.clone();
+        let mut table = self.past.went.clone();
         let first_rank = table.rank.iter().max().map_or(0, |last| last + 1);
         for (at, own, stage, number) in self.cells() {
             table.machine[at] = rest.machine[own];

@@ -20,7 +20,7 @@ use crate::vector::Level;
 use crate::{INFEASIBLE, Objective, Part, Plan, Shop, as_float, exact};
 use bounding::Bounding;
 use portfolio::{Earnings, Portfolio};
-pub use replan::{Replanned, Situation, Steadiness, replan};
+pub use replan::{Replanned, Steadiness, replan};
 use std::sync::Mutex;
 use std::time::Duration;
 use team::Team;

@@ -3,24 +3,10 @@
 use super::steady::{repaired, solve_steadily};
 use super::{Settings, analyse, search_limits, solve_analysed};
 use crate::control::{Limits, Observer, Outcome, Progress};
-use crate::replan::{Remainder, carried_forward};
+use crate::replan::{Past, Remainder};
 use crate::search::Problem;
 use crate::timing::{Breaches, Stuck};
-use crate::{Cost, Objective, Plan, Shop, Time, Timetable};
-
-/// A plan in progress. Jobs that `plan` lacks are new.
-pub struct Situation<'a> {
-    /// The shop, with the news worked in.
-    pub shop: &'a Shop,
-    /// The old plan.
-    pub plan: Plan,
-    /// Its times, as they have turned out.
-    pub went: Timetable,
-    /// What starts before this stays.
-    pub now: Time,
-    /// How much may change.
-    pub steadiness: Steadiness,
-}
+use crate::{Cost, Objective, Plan, Shop, Timed, Timetable};
 
 /// Limits on how a replan differs from the old plan, which only the news can break.
 #[derive(Default)]
@@ -29,6 +15,8 @@ pub struct Steadiness {
     pub most_moves: Option<usize>,
     /// A `[job][stage]` table of those that may not, or nothing.
     pub frozen: Vec<bool>,
+    /// Without news, the old plan gives way only to one with a lower cost in all.
+    pub has_news: bool,
 }
 
 /// The outcome of a replan. Costs are those of the whole schedule.
@@ -39,8 +27,6 @@ pub struct Replanned {
     pub last: Progress,
     /// One entry for each improvement.
     pub history: Vec<Progress>,
-    /// The `(job, stage, moment)` at which a machine went on without a job that blocked it.
-    pub departures: Vec<(usize, usize, Time)>,
     /// The `(job, stage)` of each waiting operation that has moved.
     pub moves: Vec<(usize, usize)>,
     /// How many frozen ones have moved, or been passed.
@@ -51,34 +37,31 @@ pub struct Replanned {
 
 /// The old plan stands unless a better one is found, or with new jobs, one as good.
 pub fn replan(
-    Situation { shop, plan: old, went, now, steadiness }: Situation,
+    shop: &Shop,
+    (past, steadiness): (&Past, &Steadiness),
     objective: &Objective,
     settings: &Settings,
     limits: &Limits,
     observer: &mut dyn Observer,
 ) -> Result<Replanned, Stuck> {
-    let mut plan = old.clone();
-    let kept = carried_forward(shop, &mut plan, &went, now)
-        .ok()
-        .filter(|table| table.end.iter().all(|&end| end <= shop.last_moment()));
-    let floor = past_peak(shop, objective, &went, now);
-    let limits = Limits { target: Some(floor).filter(|&floor| floor > 0), ..*limits };
     let mut attempt = |keeps_setups: bool| {
-        let rest = Remainder::new(shop, &old, &went, now, keeps_setups);
-        let carried = rest.part_of(&plan);
+        let rest = Remainder::new(shop, past, keeps_setups);
+        let carried = rest.carried();
         let carried_times = carried.timed(&rest.shop);
+        let is_sound = keeps_setups && carried_times.stuck.is_none();
+        let kept = is_sound.then(|| rest.as_planned(&carried)).flatten();
         let (anchor, most_moves) =
-            (rest.anchor(&old, &steadiness.frozen), steadiness.most_moves.unwrap_or(usize::MAX));
+            (rest.anchor(&steadiness.frozen), steadiness.most_moves.unwrap_or(usize::MAX));
         let (outcome, known) = if rest.shop.jobs == 0 {
             (Outcome { plan: carried, last: limits.progress(0, 0, 0), history: Vec::new() }, 0)
         } else {
-            let limits = search_limits(&rest.shop, &limits);
+            let limits = search_limits(&rest.shop, limits);
             let analysis = analyse(&rest.shop, objective, &limits, &mut || observer.go_on());
             let Settings { without, level, .. } = settings;
             let problem = Problem::new(&rest.shop, objective, &analysis, without, *level);
             let outcome = if steadiness.most_moves.is_some() || anchor.has_frozen() {
-                let old = (&old, &anchor, most_moves);
-                solve_steadily((&rest, &problem), old, carried, settings, &limits, observer)
+                let limit = (&anchor, most_moves);
+                solve_steadily((&rest, &problem), limit, carried, settings, &limits, observer)
             } else {
                 let limit = (&anchor, most_moves);
                 let (first, spent) =
@@ -93,9 +76,7 @@ pub fn replan(
             };
             (outcome.map_err(|stuck| rest.in_whole(stuck))?, analysis.terms.total())
         };
-        let kept = kept.as_ref().filter(|_| keeps_setups && carried_times.stuck.is_none());
-        let kept = kept.map(|table| (table, rest.timed_like(&rest.part_of(&plan), table)));
-        Ok((rest, anchor, outcome, known, kept.filter(|kept| kept.1.stuck.is_none())))
+        Ok((rest, anchor, outcome, known, kept))
     };
     // The news can leave no way to give each machine the job that it is being set up for.
     let (rest, anchor, outcome, known, kept) = attempt(true).or_else(|_: Stuck| attempt(false))?;
@@ -118,22 +99,26 @@ pub fn replan(
     let in_whole = |&cell: &usize| (rest.job(cell / stages), cell % stages);
     let (mut moves, mut thawed) =
         (moved.cells.iter().map(in_whole).collect::<Vec<_>>(), moved.thawed);
-    let mut unmoved = rank_in_whole(shop, objective, &rest, &rest.part_of(&plan));
-    let mut rank = (timed.breaches, cost);
+    let mut unmoved = rank_in_whole(shop, objective, &rest, &rest.carried());
+    let (mut rank, has_new_jobs) = ((timed.breaches, cost), anchor.size() < rest.shop.visits);
     if let Some((kept, its)) = kept {
+        let kept = rest.joined(&kept);
         let its_cost =
             objective.cost_of_any(shop, &kept.job_ends(shop), rest.past_setup + its.setup);
         let its_rank = (its.breaches, its_cost);
-        if its_rank < rank || (its_rank == rank && plan == old) {
-            (table, cost, rank, moves, thawed) = (kept.clone(), its_cost, its_rank, Vec::new(), 0);
+        // An old late job can hide what the news has done to the others.
+        let own_cost = |timed: &Timed| objective.cost_of_any(&rest.shop, &timed.ends, timed.setup);
+        let stands = !steadiness.has_news || own_cost(&its) <= own_cost(&timed);
+        if its_rank < rank || (its_rank == rank && stands && !has_new_jobs) {
+            (table, cost, rank, moves, thawed) = (kept, its_cost, its_rank, Vec::new(), 0);
         }
         unmoved = unmoved.map(|retimed| retimed.min(its_rank));
     }
-    if moves.is_empty() && plan == old {
+    if moves.is_empty() && !has_new_jobs {
         // Crews may serve in another order, which is no move.
         unmoved = Some(rank);
     }
-    let mut bound = bound.max(floor);
+    let mut bound = bound.max(past_peak(shop, objective, past));
     if bound > cost {
         observer.refuted(bound, cost);
         bound = 0;
@@ -151,7 +136,6 @@ pub fn replan(
         table,
         last,
         history: history.collect(),
-        departures: rest.departures,
         moves,
         thawed,
         unmoved: unmoved.map(|(breaches, cost)| (breaches.count, cost)),
@@ -171,8 +155,8 @@ fn rank_in_whole(
 }
 
 /// Under makespan or greatest tardiness alone, the cost that started work has fixed.
-fn past_peak(shop: &Shop, objective: &Objective, went: &Timetable, now: Time) -> Cost {
-    let w = &objective.weights;
+fn past_peak(shop: &Shop, objective: &Objective, past: &Past) -> Cost {
+    let (w, went) = (&objective.weights, &past.went);
     if objective.without_peaks().weights != Default::default()
         || w.makespan.min(w.max_tardiness) > 0
     {
@@ -182,5 +166,5 @@ fn past_peak(shop: &Shop, objective: &Objective, went: &Timetable, now: Time) ->
         let late = (went.end[at] - shop.due[at / shop.stages.len()]).max(0);
         w.makespan * Cost::from(went.end[at]) + w.max_tardiness * Cost::from(late)
     };
-    (0..shop.operations()).filter(|&at| went.has_started(at, now)).map(cost).fold(0, Cost::max)
+    past.begun.iter().map(|own| cost(own.cell(shop))).fold(0, Cost::max)
 }

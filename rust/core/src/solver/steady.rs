@@ -73,10 +73,10 @@ pub(super) fn repaired(
     )
 }
 
-/// `carried` is the `old` plan with the new jobs behind. The bound holds for any number of moves.
+/// `carried` is the old plan with the new jobs behind. The bound holds for any number of moves.
 pub(super) fn solve_steadily(
     (rest, problem): (&Remainder, &Problem),
-    (old, anchor, most_moves): (&Plan, &Anchor, usize),
+    (anchor, most_moves): (&Anchor, usize),
     carried: Plan,
     settings: &Settings,
     limits: &Limits,
@@ -121,7 +121,7 @@ pub(super) fn solve_steadily(
         {
             let part = limits.part(team.board.iterations(), FOR_PORTFOLIO);
             let limits = Limits { target: None, ..part };
-            let found = rest.around_frozen((old, anchor), &best.plan, |shop, first| {
+            let found = rest.around_frozen(anchor, &best.plan, |shop, first| {
                 let found =
                     solve(shop, objective, first, settings, &limits, &mut Unheard(observer))
                         .ok()?;

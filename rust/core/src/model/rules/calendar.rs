@@ -79,13 +79,15 @@ fn apply(stage: &mut Stage, site: &mut Site) -> Result<(), InputError> {
             ))
         })?);
     }
-    let never_fits = |_, machine: usize, time| calendars[machine].process(0, time).0 >= NEVER;
-    if spec.unbroken
-        && let Some(job) = stage.bar(never_fits)
-    {
-        let cause = "it is unbroken, and longer than any stretch of shifts without a break on the \
-                     machines that it may use; lengthen a shift, or let the stage run unattended";
-        return Err(InputError::at(job, site.index, cause));
+    if spec.unbroken {
+        let never_fits = |machine: usize, time| calendars[machine].process(0, time).0 >= NEVER;
+        let is_stranded = |job| stage.options(job).all(|(at, time)| never_fits(at, time));
+        let stranded: Vec<usize> = stage.visitors().filter(|&job| is_stranded(job)).collect();
+        if let Some(&job) = stranded.first().filter(|_| !site.shop.is_lenient) {
+            return Err(no_stretch_for(job, site.index));
+        }
+        stage.bar(|job, at, time| never_fits(at, time) && stranded.binary_search(&job).is_err());
+        stage.stranded = stranded;
     }
     if calendars
         .iter()
@@ -94,6 +96,12 @@ fn apply(stage: &mut Stage, site: &mut Site) -> Result<(), InputError> {
         stage.calendars = calendars;
     }
     Ok(())
+}
+
+pub(in crate::model) fn no_stretch_for(job: usize, stage: usize) -> InputError {
+    let cause = "it is unbroken, and longer than any stretch of shifts without a break on the \
+                 machines that it may use; lengthen a shift, or let the stage run unattended";
+    InputError::at(job, stage, cause)
 }
 
 impl Calendar {

@@ -10,6 +10,7 @@ mod steps;
 mod underway;
 
 pub use calendar::Calendar;
+pub(super) use calendar::no_stretch_for;
 pub use ovens::Ovens;
 pub use setups::Setups;
 pub use steps::Steps;

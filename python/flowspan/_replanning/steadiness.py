@@ -13,7 +13,7 @@ from flowspan._model.errors import InputError
 from flowspan._model.exact import from_millionths, millionths
 from flowspan._model.instance import Instance
 from flowspan._model.schedule import Schedule
-from flowspan._solve.replan.situation import Situation
+from flowspan._replanning.situation import Situation
 
 
 class Steadiness(NamedTuple):

@@ -11,6 +11,7 @@ import numpy as np
 from flowspan._model.arrays import Ints
 from flowspan._model.collector import without_collecting
 from flowspan._model.exact import plain
+from flowspan._model.facts import BEGUN, Facts
 from flowspan._model.result import Result
 from flowspan._model.schedule import Schedule
 from flowspan._model.timetable import stage_order
@@ -37,7 +38,7 @@ class Move(NamedTuple):
 
 
 class Affected(NamedTuple):
-    """A job for which the news made a rule impossible to keep, in or after a stage."""
+    """A job that has broken a rule, or cannot keep one, in or after a stage."""
 
     job: str
     stage: str
@@ -50,6 +51,14 @@ class Affected(NamedTuple):
         "deadline",
         "pinned",
         "changeover",
+        "barred",
+        "hours",
+        "release",
+        "route",
+        "overlap",
+        "load",
+        "resource",
+        "after",
     ]
     """A job is "dropped" if what remains of it has no place at all."""
 
@@ -63,6 +72,14 @@ FATES = {
     "deadline": "misses its deadline in",
     "pinned": "cannot keep its pin in",
     "changeover": "has a forbidden changeover in",
+    "barred": "is on a machine that it may not use in",
+    "hours": "runs outside its machine's hours in",
+    "release": "began before its release in",
+    "route": "began before its earlier work was over in",
+    "overlap": "began while its machine had other work in",
+    "load": "is in a load that is too large, or of several families, in",
+    "resource": "took more of a resource than there is in",
+    "after": "began too soon after a job that it waits for in",
 }
 
 Affected.__module__ = Instruction.__module__ = Move.__module__ = "flowspan"
@@ -86,15 +103,6 @@ class Replan(Result):
     """The operations that `moves` counts."""
 
 
-def summary(affected: list[Affected]) -> str:
-    listed = "; ".join(
-        f"job {job} {FATES[rule]} stage {stage}" for job, stage, rule in affected[:10]
-    )
-    return f"the news breaks some rules: {listed}" + f"; and {len(affected) - 10} more" * (
-        len(affected) > 10
-    )
-
-
 def _by_machine(schedule: Schedule, stage: int, is_wanted: Any) -> Ints:
     """The wanted jobs of a stage, machine by machine, in running order."""
     jobs = stage_order(schedule, stage)
@@ -103,8 +111,9 @@ def _by_machine(schedule: Schedule, stage: int, is_wanted: Any) -> Ints:
     return ordered
 
 
-def start_now(schedule: Schedule, now: float) -> tuple[Instruction, ...]:
-    shop, begins = schedule.instance, (schedule.setup_start == now) | (schedule.start == now)
+def start_now(schedule: Schedule, facts: Facts) -> tuple[Instruction, ...]:
+    shop, now = schedule.instance, facts.now
+    begins = ((schedule.setup_start == now) | (schedule.start == now)) & (facts.flags & BEGUN == 0)
     return tuple(
         Instruction(
             shop.stage_names[stage],

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from flowspan._model.arguments import of_type
 from flowspan._model.arrays import Ints
 from flowspan._model.clock import in_units
@@ -34,6 +36,24 @@ def add_jobs(fields: Fields, shop: Instance, new: Any, now: float) -> Fields:
     for rule in RULES:
         changes.update(rule.with_jobs(shop, fields, arrival))
     return fields | changes
+
+
+def is_repeat(shop: Instance, jobs: Ints, new: Any, now: float) -> bool:
+    """Whether all the `new` jobs are among these, under the same names and with the same work."""
+    numbers = {shop.job_names[job]: job for job in jobs.tolist()}
+    names = of_type("new_jobs", new, Instance)._fields.get("job_names", [None])
+    if not all(name in numbers for name in names):
+        return False
+    twins = [numbers[name] for name in names]
+    alone = Instance(**add_jobs(fields_of_jobs(shop, jobs[:0]), shop, new, now))
+
+    def traits(own: Instance, job: int) -> list[object]:
+        limits = (np.inf if all is None else all[job] for all in (own.due, own.deadline))
+        families = [one.names[one.of_job[job]] for one in own._families if one.is_given]
+        times = [table[job].tolist() for table in own.times]
+        return [*limits, own.weight[job], own.size[job], own.lot_of[job], families, times]
+
+    return all(traits(shop, twin) == traits(alone, job) for job, twin in enumerate(twins))
 
 
 def _their_stages(shop: Instance, new: Instance) -> list[int | None]:
