@@ -9,11 +9,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import flowspan as fs
+from flowspan._replanning.arrivals import fields_of_jobs
 
 FACTORY = Path(__file__).parent / "sets" / "factory"
 DUE = {"total_tardiness": 10, "makespan": 1}
-MOVES = (0, 2, 5, 20, 50)
+MOVES = (0, 2, 5, 20, 50, 100)
 Case = tuple[fs.Schedule, float, list[Any]]
 
 
@@ -25,19 +28,29 @@ def stops(shop: fs.Instance, objective: Any, share: float) -> Iterator[Case]:
         yield plan, now, [((stage, 0), now, now + round(share * plan.makespan))]
 
 
+def spring_factory_of(orders: int) -> fs.Instance:
+    """The first of the 100 orders, over as much less time."""
+    shop = fs.read(FACTORY / "n100-due.json")
+    fields = fields_of_jobs(shop, np.arange(orders))
+    dates = {key: np.round(fields[key] * orders / shop.jobs) for key in ("release", "due")}
+    return fs.Instance(**fields | dates)
+
+
 def kinds() -> Iterator[tuple[str, list[Case]]]:
     plain = (fs.generate(120, (5, 5), kind="correlated", seed=seed) for seed in range(2))
     yield "120 jobs on 5 + 5", [case for shop in plain for case in stops(shop, "makespan", 0.1)]
     shop = fs.generate(60, (3, 3, 3), kind="correlated", families=6, due_dates=True)
     yield "60 jobs, setups and due dates", list(stops(shop, DUE, 0.1))
     yield "factory, 100 orders", list(stops(fs.read(FACTORY / "n100-due.json"), DUE, 0.04))
+    shop = spring_factory_of(60)
+    yield "factory, 60 orders, long stops", list(stops(shop, DUE, 0.25))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--iterations", type=int, help="in place of a second for each replan")
+    parser.add_argument("--iterations", type=int, help="in place of half a second for each replan")
     iterations = parser.parse_args().iterations
-    budget: dict[str, Any] = {"max_iterations": iterations} if iterations else {"time_limit": 1}
+    budget: dict[str, Any] = {"max_iterations": iterations} if iterations else {"time_limit": 0.5}
     warnings.simplefilter("ignore")
     print("Each cell: the mean moves, and the objective over that of a free replan.")
     print(f"| shops | no move | {' | '.join(map(str, MOVES))} | a twentieth frozen | free |")

@@ -7,7 +7,7 @@ import sys
 import traceback
 import warnings
 
-from support import FALSE_BOUND, differential, fuzz, stalls
+from support import FALSE_BOUND, differential, fuzz, news, stalls
 
 
 def main(kind, first, count):
@@ -19,6 +19,7 @@ def main(kind, first, count):
         "ties": differential.compare_ties,
         "clock": stalls.compare,
         "clock-ties": stalls.compare_ties,
+        "news": news.run_chain,
         "boundary": fuzz.boundary,
         "readers": lambda seed: fuzz.readers(seed, files),
     }

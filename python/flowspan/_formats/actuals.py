@@ -59,8 +59,8 @@ def read_actuals(source: Any, plan: Schedule, options: Options | None = None) ->
         reader.add(table.sheet.place(index), list(names), start, end)
     for place, name in reader.unknown[:1]:
         warnings.warn(
-            f"{place}{and_more(len(reader.unknown))}: left out, since this work on job {shown(name)} "
-            "is from before jobs were last retired, and the plan has no such job from then",
+            f"{place}{and_more(len(reader.unknown))}: left out; this work on job {shown(name)} "
+            "was over when jobs were last retired, and the plan has no such job from then",
             stacklevel=2,
         )
     give_account(options.account, {"actuals": table}, shop.time_unit)

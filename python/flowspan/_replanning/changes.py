@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections import Counter
 from functools import cache, partial
 
@@ -13,8 +14,8 @@ from flowspan._model.exact import as_text, from_millionths, millionths, plain
 from flowspan._model.facts import Cell, Changes, LatenessChange, Shift
 from flowspan._model.schedule import Schedule, assemble
 from flowspan._replanning.situation import facts_of
-from flowspan._show.orders import orders_by_job, orders_of
-from flowspan._show.reasons import phrase
+from flowspan._show.orders import Order, orders_by_job, orders_of
+from flowspan._show.reasons import longest_waits_text, phrase
 
 MOST_EXPLAINED, CAUSES_LISTED = 1_000, 3
 
@@ -59,13 +60,7 @@ def _lateness(old: Schedule, new: Schedule, was: list[int]) -> tuple[LatenessCha
             order.name,
             before and plain(before.late_by),
             plain(order.late_by),
-            "it is cancelled"
-            if order.lateness != order.lateness
-            else _why(
-                _parts(old, before.last) if before else Counter(), _parts(new, order.last), by
-            )
-            if rank < MOST_EXPLAINED
-            else "",
+            _why((old, before), (new, order), by) if rank < MOST_EXPLAINED else "",
         )
         for rank, (by, order, before) in enumerate(changed)
     )
@@ -78,8 +73,14 @@ def _parts(plan: Schedule, job: int) -> Counter[str]:
     return parts
 
 
-def _why(before: Counter[str], after: Counter[str], by: float) -> str:
+def _why(old: tuple[Schedule, Order | None], new: tuple[Schedule, Order], by: float) -> str:
     """The parts of its time that have grown most, or for an order that gains, shrunk most."""
+    plan, order = new
+    if old[1] is None:
+        return longest_waits_text(plan._reasons.of(order.last))
+    if math.isnan(order.lateness):
+        return "it is cancelled"
+    before, after = _parts(old[0], old[1].last), _parts(plan, order.last)
     gains = after - before if by > 0 else before - after
     return "; ".join(
         f"{part} ({'+' if by > 0 else '-'}{as_text(from_millionths(time))})"

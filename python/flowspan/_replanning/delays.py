@@ -1,7 +1,7 @@
 """Work that is not reported has run to plan, unless what happened before it pushed it back.
 
-Only work from the earliest change on is looked at again. So news that is known, or that is about the
-future, changes nothing that has begun. Times are in millionths.
+Only work from the earliest change on is looked at again. So news that is known, or that is about
+the future, changes nothing that has begun. Times are in millionths.
 """
 
 from __future__ import annotations

@@ -19,6 +19,13 @@ struct Home {
 /// By `[job][stage]`.
 pub(crate) struct Anchor(Vec<Home>);
 
+/// How far a plan may be from the old one.
+#[derive(Clone, Copy)]
+pub(crate) struct Limit<'a> {
+    pub anchor: &'a Anchor,
+    pub most_moves: usize,
+}
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Moves {
     /// Places in a `[job][stage]` table.
@@ -72,6 +79,19 @@ impl Anchor {
             homes[own.cell(shop)] = Home { machine: own.machine(), load, is_frozen };
         }
         Self(homes)
+    }
+
+    /// The old operations, each machine's in order, with the numbers of their loads.
+    pub fn loads(&self, shop: &Shop) -> Vec<(Operation, usize)> {
+        let stages = shop.stages.len();
+        let old = self.0.iter().enumerate().filter(|own| own.1.machine != NONE);
+        let mut loads: Vec<_> = old
+            .map(|(cell, home)| {
+                (Operation::new(cell / stages, cell % stages, home.machine), home.load)
+            })
+            .collect();
+        loads.sort_by_key(|own| own.1);
+        loads
     }
 
     /// The number of old operations.

@@ -57,7 +57,7 @@ impl Incumbents {
                 length = left;
             }
             let found = team.round((team.threads, length), observer, |worker, span| {
-                let is_loose = self.is_loose_turn(round + worker.index, steady.most_moves);
+                let is_loose = self.is_loose_turn(round + worker.index, steady.limit.most_moves);
                 let from = if is_loose { &self.loose } else { &self.near };
                 (is_loose, from.as_ref().and_then(|from| steady.improve(worker, span, from)))
             });

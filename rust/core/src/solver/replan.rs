@@ -1,7 +1,8 @@
 //! Solves what remains of a plan, and states the result for the whole.
 
-use super::steady::{repaired, solve_steadily};
+use super::steady::solve_steadily;
 use super::{Settings, analyse, search_limits, solve_analysed};
+use crate::anchor::Limit;
 use crate::control::{Limits, Observer, Outcome, Progress};
 use crate::replan::{Past, Remainder};
 use crate::search::Problem;
@@ -60,19 +61,11 @@ pub fn replan(
             let Settings { without, level, .. } = settings;
             let problem = Problem::new(&rest.shop, objective, &analysis, without, *level);
             let outcome = if steadiness.most_moves.is_some() || anchor.has_frozen() {
-                let limit = (&anchor, most_moves);
+                let limit = Limit { anchor: &anchor, most_moves };
                 solve_steadily((&rest, &problem), limit, carried, settings, &limits, observer)
             } else {
-                let limit = (&anchor, most_moves);
-                let (first, spent) =
-                    repaired(&problem, limit, carried, settings, &limits, observer);
-                let initial = carried_times.stuck.is_none().then_some(first);
-                let left = limits.part(spent, 1.0);
-                solve_analysed(&problem, initial, settings, &left, observer).map(|mut found| {
-                    let steps = found.history.iter_mut().chain([&mut found.last]);
-                    steps.for_each(|step| step.iterations += spent);
-                    found
-                })
+                let initial = carried_times.stuck.is_none().then_some(carried);
+                solve_analysed(&problem, initial, settings, &limits, observer)
             };
             (outcome.map_err(|stuck| rest.in_whole(stuck))?, analysis.terms.total())
         };

@@ -2,23 +2,19 @@
 
 use super::incumbents::Incumbents;
 use super::team::Team;
-use super::{LONGEST_ROUND, Settings, first_round_nanos, solve, solve_analysed};
-use crate::anchor::Anchor;
+use super::{Settings, solve, solve_analysed};
+use crate::anchor::Limit;
 use crate::bounds::sure_bound;
 use crate::budget::Board;
 use crate::control::{Limits, Observer, Outcome, Unheard};
-use crate::exact::is_tiny;
 use crate::model::{NEVER, NONE};
 use crate::replan::Remainder;
 use crate::search::{Held, Problem, Steady};
 use crate::timing::Stuck;
 use crate::{Operation, Plan, Shop};
 
-/// The most that [`repaired`] may take.
-const FOR_REPAIR: f64 = 0.2;
-const MOVES_TO_REPAIR: usize = 10;
 /// The share of a free search at the start, for its bound and in case it moves little.
-const FOR_BOUND: f64 = 0.25;
+const FOR_BOUND: f64 = 0.15;
 /// Of what is then left.
 const FOR_PORTFOLIO: f64 = 0.75;
 
@@ -43,40 +39,10 @@ fn with_front_of(shop: &Shop, old: &Plan, other: &Plan) -> Plan {
     plan
 }
 
-/// The old plan after a few moves, and the iterations that they took. Where stages are tied, one late
-/// job can drag all others past a night. A free search would give such a plan up for a far worse one
-/// than these moves make of it.
-pub(super) fn repaired(
-    problem: &Problem,
-    (anchor, most_moves): (&Anchor, usize),
-    carried: Plan,
-    settings: &Settings,
-    limits: &Limits,
-    observer: &mut dyn Observer,
-) -> (Plan, u64) {
-    let shop = problem.shop;
-    if !shop.is_tied() || is_tiny(shop) {
-        return (carried, 0);
-    }
-    let observer = &mut Unheard(observer);
-    let limits = limits.part(0, FOR_REPAIR);
-    let board = Board::new(&limits, observer, settings.seed, carried.clone());
-    let mut team = Team::new(board, settings);
-    let steady = Steady { problem, anchor, most_moves: most_moves.min(MOVES_TO_REPAIR) };
-    let mut plans = Incumbents { near: steady.hold(carried.clone()), loose: None };
-    let longest = first_round_nanos(shop).saturating_mul(LONGEST_ROUND);
-    let until = team.board.clock(0).saturating_add(longest);
-    plans.anneal(&steady, (&mut team, observer), until, |_| false);
-    (
-        plans.near.map_or(carried, |held| held.plan),
-        team.board.iterations().min(limits.iterations.unwrap_or(u64::MAX)),
-    )
-}
-
 /// `carried` is the old plan with the new jobs behind. The bound holds for any number of moves.
 pub(super) fn solve_steadily(
     (rest, problem): (&Remainder, &Problem),
-    (anchor, most_moves): (&Anchor, usize),
+    limit @ Limit { anchor, most_moves }: Limit,
     carried: Plan,
     settings: &Settings,
     limits: &Limits,
@@ -89,19 +55,13 @@ pub(super) fn solve_steadily(
     let mut board = Board::new(limits, observer, settings.seed, carried.clone());
     board.sure_bound = sure_bound(shop, objective);
     let mut team = Team::new(board, settings);
-    let (carried, spent) = match is_settled {
-        true => (carried, 0),
-        false => repaired(problem, (anchor, most_moves), carried, settings, limits, observer),
-    };
-    team.board.charge(spent);
-
-    let mut early = limits.part(spent, FOR_BOUND);
+    let mut early = limits.part(0, FOR_BOUND);
     early.iterations = if is_settled { Some(0) } else { early.iterations };
     let initial = timed.stuck.is_none().then(|| carried.clone());
     let free = solve_analysed(problem, initial, settings, &early, &mut Unheard(observer))?;
     team.board.raise_bound(free.last.bound, observer);
     team.board.charge(free.last.iterations);
-    let steady = Steady { problem, anchor, most_moves };
+    let steady = Steady { problem, limit };
     let near =
         steady.hold(carried.clone()).or_else(|| steady.hold(without_lost_machines(shop, carried)));
     let mut plans = Incumbents { near, loose: steady.hold(free.plan.clone()) };
@@ -111,7 +71,7 @@ pub(super) fn solve_steadily(
         plans.offer(true, steady.hold(with_front_of(shop, &near.plan, &free.plan)));
     }
 
-    // Where the number of moves does not bind, the whole portfolio does better than the lists alone.
+    // Where the number of moves does not bind, the whole portfolio does better.
     if !is_settled && moves_are_free {
         let until = team.board.clock(team.board.work) + team.board.remaining() / 4;
         let is_sound = |held: &Held| held.excess == 0;

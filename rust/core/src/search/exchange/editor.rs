@@ -146,6 +146,12 @@ impl<'a> Editor<'a> {
         self.parts.iter().map(|part| (part.entry.leg, part.key as usize / 2))
     }
 
+    /// The operations that the change lists anew or gives another machine, some of them twice.
+    pub fn touched(&self) -> impl Iterator<Item = u32> {
+        let moved = self.parts.iter().flat_map(|part| self.layout.leg(part.entry.leg).ops.clone());
+        moved.chain(self.assigned.iter().map(|own| own.0))
+    }
+
     /// Makes the change. The tasks from `end` on must be whole. Returns whether anything is new.
     #[inline(always)]
     pub fn apply(&mut self, list: &mut List) -> bool {

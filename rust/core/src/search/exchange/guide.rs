@@ -39,9 +39,12 @@ impl Totals {
 pub(super) struct Standing {
     pub faults: i32,
     pub breaches: i32,
+    /// In a steady replan, how far it is past its limit.
+    pub overreach: usize,
     pub excess: i64,
     /// The objective, in the guide's unit.
     pub cost: f64,
+    pub moves: usize,
 }
 
 /// A greatest value is guided by the squares of how far the orders reach into a zone below it.
@@ -175,6 +178,6 @@ impl<'a> Guide<'a> {
             + f64::from(self.lateness.rate) * f64::from(lateness)
             + f64::from(self.setup) * totals.setup as f64;
         let Totals { faults, breaches, excess, .. } = *totals;
-        Standing { faults, breaches, excess, cost }
+        Standing { faults, breaches, excess, cost, ..Standing::default() }
     }
 }

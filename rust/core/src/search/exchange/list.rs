@@ -28,12 +28,20 @@ pub(super) struct List {
 
 impl List {
     /// A list near to a complete plan. Tasks come in the order of their operations' greatest `keys`,
-    /// which are by place in the plan, as far as the flow allows.
-    pub fn new(shop: &Shop, layout: &Layout, plan: &Plan, keys: &[Time]) -> Self {
+    /// which are by place in the plan, as far as the flow allows. With `keeps_lines`, each machine's
+    /// order goes before the keys, so that the list is the plan itself wherever one can be.
+    pub fn new(
+        shop: &Shop,
+        layout: &Layout,
+        plan: &Plan,
+        keys: &[Time],
+        keeps_lines: bool,
+    ) -> Self {
         let count = layout.legs.len();
         let mut list = Self { chosen: vec![0; layout.ops.len()], ..Self::default() };
-        // By leg: the first leg of its task, its key, and its place in its load.
-        let mut legs: Vec<(usize, Time, usize)> = (0..count).map(|leg| (leg, 0, 0)).collect();
+        // By leg: the first leg of its task, its key, and its first place in the plan.
+        let mut legs: Vec<(usize, Time, usize)> =
+            (0..count).map(|leg| (leg, 0, usize::MAX)).collect();
         let mut leaders = vec![None; shop.machines()];
         for (place, (own, &key)) in plan.operations.iter().zip(keys).enumerate() {
             let op = layout.cell(own.job() as u32, own.stage() as u16);
@@ -43,9 +51,9 @@ impl List {
                 *leader = None;
             }
             if layout.legs[leg].oven == op {
-                (legs[leg].0, legs[leg].2) = (*leader.get_or_insert(leg), place);
+                legs[leg].0 = *leader.get_or_insert(leg);
             }
-            legs[leg].1 = legs[leg].1.max(key);
+            (legs[leg].1, legs[leg].2) = (legs[leg].1.max(key), legs[leg].2.min(place));
         }
         let (mut members, mut followers) = (vec![Vec::new(); count], vec![Vec::new(); count]);
         let mut waits = vec![0; count];
@@ -56,24 +64,40 @@ impl List {
                 waits[task] += 1;
             }
         }
-        let entry = |task: usize| Reverse((legs[task].1, task));
-        let free = (0..count).filter(|&task| waits[task] == 0 && !members[task].is_empty());
-        let mut free: BinaryHeap<_> = free.map(entry).collect();
-        while let Some(Reverse((_, task))) = free.pop() {
-            members[task].sort_by_key(|&leg| legs[leg].2);
-            let entries =
-                members[task].iter().map(|&leg| Entry { leg: leg as u32, joins: leg != task });
-            list.entries.extend(entries);
-            for &next in &followers[task] {
+        // By task, those that follow it on some machine, and how many it still follows.
+        let (mut behind, mut ahead) = (vec![Vec::new(); count], vec![0; count]);
+        let mut lasts = vec![None; shop.machines()];
+        for own in plan.operations.iter().filter(|_| keeps_lines) {
+            let leg = layout.op(layout.cell(own.job() as u32, own.stage() as u16)).leg;
+            let task = legs[leg as usize].0;
+            if let Some(last) = lasts[own.machine_id(shop)].replace(task).filter(|&at| at != task) {
+                behind[last].push(task);
+                ahead[task] += 1;
+            }
+        }
+        let entry = |task: usize, ahead: &[u32]| Reverse((ahead[task] > 0, legs[task].1, task));
+        let free = (0..count).filter(|&task| waits[task] == 0);
+        let mut free: BinaryHeap<_> = free.map(|task| entry(task, &ahead)).collect();
+        while let Some(Reverse((.., task))) = free.pop() {
+            // A task comes up a second time if it has gone before its turn on some machine.
+            let mut own = std::mem::take(&mut members[task]);
+            own.sort_by_key(|&leg| legs[leg].2);
+            let entries = own.iter().enumerate();
+            list.entries.extend(entries.map(|(at, &leg)| Entry { leg: leg as u32, joins: at > 0 }));
+            for next in std::mem::take(&mut followers[task]) {
                 waits[next] -= 1;
-                free.extend((waits[next] == 0).then(|| entry(next)));
+                free.extend((waits[next] == 0).then(|| entry(next, &ahead)));
+            }
+            for next in std::mem::take(&mut behind[task]) {
+                ahead[next] -= 1;
+                free.extend((waits[next] + ahead[next] == 0).then(|| entry(next, &ahead)));
             }
         }
         if list.entries.len() < count {
             // Loads wait for each other in a circle.
             let alone = |own: &Operation| Operation::new(own.job(), own.stage(), own.machine());
             let plan = Plan { operations: plan.operations.iter().map(alone).collect() };
-            return Self::new(shop, layout, &plan, keys);
+            return Self::new(shop, layout, &plan, keys, keeps_lines);
         }
         list.places = vec![0; count];
         list.index(0..count);

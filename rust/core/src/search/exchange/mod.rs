@@ -17,18 +17,20 @@ mod regime;
 mod roulette;
 mod screen;
 mod strings;
+mod tether;
 mod timing;
 mod units;
 mod walk;
 
 use super::line::Line;
 use super::{Neighbourhood, Problem, Run};
+use crate::anchor::Limit;
 use crate::budget::Worker;
 use crate::exact::is_tiny;
 use crate::random::Random;
 use crate::{Part, Plan, Shop};
 pub(super) use layout::Layout;
-use regime::{ANNEALING, Course, POLISH, Phase};
+use regime::{ANNEALING, Course, POLISH, Phase, STEADY};
 use walk::Walk;
 
 /// The share of a run that comes before its polish.
@@ -70,7 +72,7 @@ impl Neighbourhood for Exchange {
             let layout = problem.layout(whole_jobs)?;
             worker.check();
             worker.spend(SETTING_UP_NANOS * shop.visits as u64, run.span).then_some(())?;
-            Some(Walk::new(problem, layout, plan))
+            Some(Walk::new(problem, layout, plan, None))
         };
         // On a plain line the one order has been annealed already.
         let is_annealed = Line::suits(problem)
@@ -86,18 +88,33 @@ impl Neighbourhood for Exchange {
                     walk = other;
                 }
             }
-            anneal(&mut walk, &ANNEALING, worker, first);
+            anneal(&mut walk, &ANNEALING, worker, first, true);
             plan = walk.best_listing();
         }
         let mut walk = begin(false, &plan, worker)?;
         let rest = Run { span: worker.part(run.span, 1.0), ..run };
-        anneal(&mut walk, &POLISH, worker, rest);
+        anneal(&mut walk, &POLISH, worker, rest, true);
         Some(walk.best_plan())
     }
 }
 
-/// Sweeps until the run is over, and offers each new best plan.
-fn anneal(walk: &mut Walk, phase: &'static Phase, worker: &mut Worker, run: Run) {
+/// Anneals within a limit on the moves from an old plan, and returns the best plan that it has met.
+pub(super) fn improve_within(
+    problem: &Problem,
+    limit: Limit,
+    worker: &mut Worker,
+    run: Run,
+    plan: &Plan,
+) -> Option<Plan> {
+    let layout = problem.layout(false)?;
+    worker.spend(SETTING_UP_NANOS * problem.shop.visits as u64, run.span).then_some(())?;
+    let mut walk = Walk::new(problem, layout, plan, Some(limit));
+    anneal(&mut walk, &STEADY, worker, run, false);
+    Some(walk.best_plan())
+}
+
+/// Sweeps until the run is over. If it `offers`, the worker hears of each new best plan.
+fn anneal(walk: &mut Walk, phase: &'static Phase, worker: &mut Worker, run: Run, offers: bool) {
     let Problem { shop, objective, .. } = *walk.problem;
     let (random, mut offered) = (&mut Random::new(worker.random.bits(), 0), None);
     let course = Course::new(phase, walk, run, random);
@@ -108,7 +125,7 @@ fn anneal(walk: &mut Walk, phase: &'static Phase, worker: &mut Worker, run: Run)
         if !goes_on {
             walk.review();
         }
-        if offered.is_none_or(|offered| walk.best.0 < offered) {
+        if offers && offered.is_none_or(|offered| walk.best.0 < offered) {
             let plan = walk.best_plan();
             worker.charge(60 * plan.operations.len() as u64);
             worker.offer(plan.timed_briefly(shop).cost(shop, objective), || plan);

@@ -6,6 +6,7 @@ use super::layout::{Layout, NIL};
 use super::list::{List, OPEN};
 use super::recipe::{Kind, Length, Machines, Recipe, Scope};
 use super::strings::{Finder, String};
+use super::tether::Tether;
 use crate::Shop;
 use crate::random::Random;
 
@@ -63,6 +64,41 @@ impl<'a> Mover<'a> {
         finder.gather(list, (focus, recipe.first, until), first, random);
         finder.gather(list, (partner, recipe.second, usize::MAX), second, random);
         change.exchange(first, second)
+    }
+
+    /// The same, to put an operation of that leg back beside an old neighbour, or that beside it.
+    pub fn propose_return(
+        &mut self,
+        list: &List,
+        leg: u32,
+        (recipe, tether): (Recipe, &Tether),
+        random: &mut Random,
+    ) -> Option<()> {
+        let (layout, ops) = (self.layout, self.layout.leg(leg).ops.clone());
+        self.editor.begin();
+        let focus = ops.start + random.below(ops.len()) as u32;
+        let (home, is_away) =
+            (|op: u32| tether.homes[op as usize], |op: u32| tether.is_away[op as usize]);
+        let looks_back = random.below(2) == 0;
+        let step = |&op: &u32| {
+            Some(if looks_back { home(op).before } else { home(op).after }).filter(|&op| op != NIL)
+        };
+        let mut neighbours = std::iter::successors(step(&focus), step);
+        let (op, anchor, is_after) = match is_away(focus) {
+            true => (focus, neighbours.find(|&op| !is_away(op))?, looks_back),
+            false => (neighbours.next().filter(|&op| is_away(op))?, focus, !looks_back),
+        };
+        let joins = home(op).load == home(anchor).load;
+        let recipe =
+            Recipe { joins, machine: Machines::Take, other_machines: Machines::Keep, ..recipe };
+        let mut change = Change { layout, editor: &mut self.editor, list, recipe };
+        let (own, side) =
+            (layout.op(op).leg, if is_after || joins { Side::After } else { Side::Before });
+        change.place_beside((own, layout.op(anchor).leg), (op, anchor), side, 0)?;
+        for other in layout.leg(own).ops.clone().filter(|&other| other != op && is_away(other)) {
+            change.editor.assign(list, other, home(other).choice);
+        }
+        Some(())
     }
 }
 

@@ -38,6 +38,14 @@ pub(super) const POLISH: Phase = Phase {
     is_polish: true,
 };
 
+/// Within a limit on the moves, later work cannot give way, so times are hard.
+pub(super) const STEADY: Phase = Phase {
+    heat_for_peaks: Cooling::new(0.07, 0.01),
+    heat_for_sums: Cooling::new(0.15, 0.01),
+    checks: Cooling::new(4.0, 5.0),
+    ..POLISH
+};
+
 /// The figures above suit a sum that costs this much for each operation, in typical operations.
 const USUAL_COST: f64 = 0.5;
 /// The temperature and the thrift grow with that cost, to these powers.

@@ -20,7 +20,7 @@ fn walk_at_random(kind: Kind, whole_jobs: bool) -> usize {
         }
         with_problem(&shop, &objective(seed, &shop), |problem| {
             let layout = problem.layout(whole_jobs).expect("the shop is small");
-            let mut walk = Walk::new(problem, layout, &plan);
+            let mut walk = Walk::new(problem, layout, &plan, None);
             for _ in 0..20 {
                 walk.begin_sweep(MOLTEN);
                 walk.sweep(MOLTEN, random, |_| true);

@@ -10,7 +10,9 @@ use super::outlook::Outlook;
 use super::recipe::{Batch, Recipes};
 use super::regime::Regime;
 use super::screen::Screen;
+use super::tether::Tether;
 use super::timing::{Floor, Record, Softness, Timing};
+use crate::anchor::Limit;
 use crate::budget::Span;
 use crate::search::Problem;
 use crate::timing::Patience;
@@ -47,10 +49,16 @@ pub(super) struct Walk<'a> {
     pub best: (Standing, List),
     /// The least makespan that has been met.
     least_latest: i32,
+    tether: Option<Tether<'a>>,
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(problem: &'a Problem<'a>, layout: &'a Layout, plan: &Plan) -> Self {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        layout: &'a Layout,
+        plan: &Plan,
+        limit: Option<Limit<'a>>,
+    ) -> Self {
         let shop = problem.shop;
         let quantile = |at: usize| -libm::log((at as f64 + 0.5) / THRESHOLDS as f64) as f32;
         // A plan that this search has made is best taken as it is listed, and any other by its times.
@@ -58,7 +66,7 @@ impl<'a> Walk<'a> {
         let mut walk = Self {
             problem,
             layout,
-            list: List::new(shop, layout, plan, &places),
+            list: List::new(shop, layout, plan, &places, false),
             mover: Mover::new(shop, layout),
             guide: Guide::new(problem, layout),
             outlook: Outlook::new(layout, Timing::new(shop, layout)),
@@ -72,6 +80,7 @@ impl<'a> Walk<'a> {
             screen: Screen::new(),
             best: Default::default(),
             least_latest: if problem.objective.is_makespan() { i32::MAX } else { 0 },
+            tether: limit.map(|limit| Tether::new(shop, layout, limit)),
         };
         let (mut least, mut starts) = (walk.appraise(), Vec::new());
         plan.walk_by(shop, None::<&()>, Patience::short(shop), |own, slot| {
@@ -79,7 +88,8 @@ impl<'a> Walk<'a> {
         });
         // A leg is listed by its start in one of its stages, or in the last before that.
         let longest = layout.sections.iter().map(Range::len).max().unwrap_or(1);
-        for step in (0..longest).rev().step_by(longest.div_ceil(4)).filter(|_| !starts.is_empty()) {
+        let steps = (0..longest).rev().step_by(longest.div_ceil(4)).map(|step| (step, false));
+        for (step, keeps_lines) in steps.chain([(longest, true)]).filter(|_| !starts.is_empty()) {
             let key = |(own, &(stage, start)): (&Operation, &(usize, Time))| {
                 let leg = layout.leg(layout.op(layout.cell(own.job() as u32, stage as u16)).leg);
                 let first = usize::from(layout.op(leg.ops.start).stage);
@@ -87,7 +97,8 @@ impl<'a> Walk<'a> {
                 start * Time::from(stage <= last.max(first))
             };
             let keys: Vec<Time> = plan.operations.iter().zip(&starts).map(key).collect();
-            let known = std::mem::replace(&mut walk.list, List::new(shop, layout, plan, &keys));
+            let list = List::new(shop, layout, plan, &keys, keeps_lines);
+            let known = std::mem::replace(&mut walk.list, list);
             match walk.appraise() {
                 standing if standing <= least => least = standing,
                 _ => walk.list = known,
@@ -132,7 +143,10 @@ impl<'a> Walk<'a> {
         survey.softness = Softness::default();
         survey.record(guide, list, records);
         survey.undo.clear();
-        guide.standing(&survey.ends, &survey.floor.totals)
+        let standing = guide.standing(&survey.ends, &survey.floor.totals);
+        let Some(tether) = &mut self.tether else { return standing };
+        let count = tether.count_exactly(list.plan(self.layout, records));
+        Standing { overreach: tether.excess(count), moves: count.moves, ..standing }
     }
 
     /// Appraises the list, and keeps it if it is the best.
@@ -161,6 +175,11 @@ impl<'a> Walk<'a> {
         let factor = if standing.breaches > 0 { BREACH_FACTORS.0 } else { BREACH_FACTORS.1 };
         self.guide.breach_price =
             (self.guide.breach_price * factor).clamp(BREACH_PRICES.0, BREACH_PRICES.1);
+        if let Some(tether) = &mut self.tether {
+            let count = tether.count_of(&self.list);
+            tether.adopt(count);
+            tether.adjust_price(regime.heat as f32 * layout.unit, standing.cost as f32);
+        }
         self.guide.thrift = regime.thrift / PRICE_UNIT;
         let Self { survey, guide, list, records, outlook, trial, .. } = self;
         let softness = Softness::new(regime.softness * f64::from(layout.unit));

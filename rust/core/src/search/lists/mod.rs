@@ -1,7 +1,7 @@
 //! Simulated annealing on the plan's own list, with every trial timed in full.
 //!
 //! That is slow, but it reaches every plan under every rule. So it has the last word on small shops,
-//! and it serves the replans that must count their moves.
+//! and on replans that must count their moves.
 
 mod moves;
 pub(super) mod steady;

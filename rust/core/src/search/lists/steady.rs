@@ -1,16 +1,21 @@
-//! Anneals the list within a number of moves from an old plan.
+//! One run within a number of moves from an old plan: it mends breaches, has string exchange search,
+//! and polishes what that finds with every trial timed in full.
 //!
-//! Moves past the limit have a price, which rises while there are any and falls while there are none,
-//! so that the search can trade one move for another.
+//! In the polish, moves past the limit have a price, which rises while there are any and falls while
+//! there are none, so that the search can trade one move for another.
 
 use super::Judge;
 use super::moves::Mover;
-use crate::anchor::{Anchor, Moves};
+use crate::anchor::{Limit, Moves};
 use crate::budget::{Span, Worker};
-use crate::search::Problem;
+use crate::exact::is_tiny;
 use crate::search::cooling::Cooling;
+use crate::search::exchange::improve_within;
+use crate::search::{Problem, Run};
 use crate::{Cost, Plan};
 
+/// String exchange's share of a run, where timing a trial in full is cheap and where it is not.
+const FOR_EXCHANGE: (f64, f64) = (0.4, 0.95);
 const HEAT: Cooling = Cooling::new(0.3, 0.02);
 /// In temperatures. At a lower price, the limit is used up on moves that chance alone has made.
 const PRICE_OF_ANY: f64 = 2.0;
@@ -50,8 +55,7 @@ impl Held {
 
 pub(crate) struct Steady<'a> {
     pub problem: &'a Problem<'a>,
-    pub anchor: &'a Anchor,
-    pub most_moves: usize,
+    pub limit: Limit<'a>,
 }
 
 struct Walk<'a> {
@@ -68,7 +72,7 @@ struct Walk<'a> {
 impl Steady<'_> {
     /// The excess, and the moves.
     fn count(&self, moves: &Moves) -> (usize, usize) {
-        (moves.thawed + moves.cells.len().saturating_sub(self.most_moves), moves.cells.len())
+        (moves.thawed + moves.cells.len().saturating_sub(self.limit.most_moves), moves.cells.len())
     }
 
     /// Operations without a machine get the best one. `None` if the plan has no valid times.
@@ -82,7 +86,7 @@ impl Steady<'_> {
             plan.sort_by_stage();
         }
         let verdict = judge.judge(&mut plan, 0.0)?;
-        let moves = self.anchor.moves(shop, &plan);
+        let moves = self.limit.anchor.moves(shop, &plan);
         let ((excess, count), missed) = (self.count(&moves), verdict.breaches.count);
         let best = Held { plan: plan.clone(), missed, excess, cost: verdict.cost, moves: count };
         let (trial, mover, guide) = (plan.clone(), Mover::default(), verdict.guide);
@@ -125,6 +129,15 @@ impl Steady<'_> {
 
     pub fn improve(&self, worker: &mut Worker, span: Span, from: &Held) -> Option<Held> {
         let mended = self.mend(worker, worker.part(span, 0.5), from.clone())?;
+        let is_simple = is_tiny(self.problem.shop) || self.problem.is_exactly_additive();
+        let share = if is_simple { FOR_EXCHANGE.0 } else { FOR_EXCHANGE.1 };
+        let run = Run { span: worker.part(span, share), reheat: 1.0, is_repeat: false, number: 0 };
+        let found = improve_within(self.problem, self.limit, worker, run, &mended.plan);
+        let mended = found
+            .and_then(|plan| self.hold(plan))
+            .into_iter()
+            .chain([mended])
+            .min_by_key(Held::rank)?;
         let (mut walk, unit) = (self.walk_from(mended.plan)?, self.problem.pricing.unit);
         let annealing = worker.part(span, ANNEALING_SHARE);
         let (shop, mut price, mut reached) = (self.problem.shop, FIRST_PRICE, 0.0);
@@ -187,7 +200,7 @@ impl Walk<'_> {
         self.trial.operations.clone_from(&self.current.operations);
         let (shop, moved) = (self.steady.problem.shop, &self.moves.cells);
         if let Some(&cell) = moved.get(number) {
-            self.steady.anchor.restore(shop, &mut self.trial, cell, moved);
+            self.steady.limit.anchor.restore(shop, &mut self.trial, cell, moved);
         }
         0.0
     }
@@ -204,7 +217,7 @@ impl Walk<'_> {
         {
             return;
         }
-        let changed = steady.anchor.moves(shop, &self.trial);
+        let changed = steady.limit.anchor.moves(shop, &self.trial);
         worker.charge(30 * shop.visits as u64);
         let (excess, moves) = steady.count(&changed);
         let is_best = (missed, excess, cost, moves) < self.best.rank();

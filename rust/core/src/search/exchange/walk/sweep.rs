@@ -17,6 +17,12 @@ const MOVES_TO_LEARN: u64 = 4_096;
 const MOST_CREDIT: (f32, f32) = (6.0, 4.0);
 /// In typical operations of delay, the benefit of the doubt at a move's first checkpoint.
 const DOUBT: f32 = 0.2;
+/// In a steady replan, one move in so many takes an operation back to its old place.
+const RETURNS_ONCE_IN: usize = 8;
+/// In typical operations, the gain after which a plan that is within its limit is timed in full.
+const NOTABLE_GAIN: f32 = 0.2;
+/// Counting an operation's moves takes as long as timing so many.
+const COUNTING_STEPS: u64 = 2;
 /// How strongly a move may prefer a cheap machine to an early end.
 const THRIFTS: [f32; 4] = [0.0, 3.0, 8.0, 25.0];
 
@@ -74,10 +80,16 @@ impl Walk<'_> {
             [0, 16, 32, 48].map(|by| usize::from((bits >> by) as u16));
         let leg = self.list.entries[task.start + ((member * task.len()) >> 16)].leg;
         let mut nanos = MOVE_NANOS;
-        if self.mover.propose(&self.list, leg, recipe, random).is_some() {
+        let homeward = self.tether.as_ref().filter(|_| random.below(RETURNS_ONCE_IN) == 0);
+        let proposed = match homeward {
+            Some(tether) => self.mover.propose_return(&self.list, leg, (recipe, tether), random),
+            None => self.mover.propose(&self.list, leg, recipe, random),
+        };
+        let is_homeward = homeward.is_some();
+        if proposed.is_some() {
             let glance = self.glance(batch, &mut nanos);
             let class = glance.class();
-            if self.screen.admits(class, luck as f32 / 65_536.0) {
+            if is_homeward || self.screen.admits(class, luck as f32 / 65_536.0) {
                 let temperature = regime.heat as f32 * self.layout.unit;
                 let (limit, mut earned) =
                     (temperature * self.thresholds[threshold % THRESHOLDS], 0.0);
@@ -137,8 +149,10 @@ impl Walk<'_> {
     /// returns by how much.
     #[inline]
     fn try_change(&mut self, limit: f32, checks: usize) -> Option<f32> {
-        let Self { list, guide, outlook, trial, mover: Mover { editor, .. }, .. } = self;
+        let Self { list, guide, outlook, trial, mover: Mover { editor, .. }, tether, .. } = self;
         (editor.end > editor.first).then_some(())?;
+        let allowed = limit;
+        let limit = limit + tether.as_ref().map_or(0.0, |own| own.most_saved(editor.touched()));
         let (mut number, last) =
             (editor.end.div_ceil(outlook.spacing), outlook.checkpoints.len() - 1);
         let (mut from, mut to) = (editor.first, outlook.reach(guide, list, number));
@@ -160,6 +174,13 @@ impl Walk<'_> {
                 (from, to) = (to, outlook.reach(guide, list, number));
             }
         }
+        if let (Some(rise), Some(tether)) = (verdict, tether) {
+            let count = tether.count_of(list);
+            trial.count += COUNTING_STEPS * list.chosen.len() as u64;
+            verdict = Some(rise + tether.fine(count) - tether.fine(tether.count))
+                .filter(|&all| all <= allowed);
+            verdict.into_iter().for_each(|_| tether.adopt(count));
+        }
         if verdict.is_none() {
             trial.undo.drain(..).rev().for_each(|(op, choice)| list.chosen[op as usize] = choice);
             editor.take_back(list);
@@ -168,7 +189,10 @@ impl Walk<'_> {
         trial.undo.clear();
         list.index(editor.first..editor.end);
         outlook.restart(&self.settled, editor.first);
-        if number == last && trial.floor.totals.latest < self.least_latest {
+        // Under a limit, the walk is within it only now and then.
+        let is_within = self.tether.as_ref().is_some_and(|own| own.excess(own.count) == 0);
+        let is_shortest = number == last && trial.floor.totals.latest < self.least_latest;
+        if is_shortest || (is_within && verdict < Some(-self.layout.unit * NOTABLE_GAIN)) {
             self.review();
         }
         verdict
