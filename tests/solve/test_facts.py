@@ -234,3 +234,55 @@ def test_a_month_on_the_floor(tmp_path):
     history = floor.simulate(25, tmp_path, iterations=50)
     early, late = (max(day.file_size for day in part) for part in (history[:25], history[25:]))
     assert late < 1.3 * early
+
+
+def rows(*reports):
+    return [{"job": job, "stage": "S1", "start": start, "end": end} for job, start, end in reports]
+
+
+def test_a_missed_clock_off_still_holds_its_operator():
+    times = [[10, None], [10, None], [None, 10], [None, 10]]
+    shop = fs.Instance([times], resources={"Op": 2}, needs=[{"resource": "Op"}])
+    plan = fs.Schedule.from_sequences(shop, [[[0, 1], [2, 3]]])
+    told = rows(("J1", 0, None), ("J2", 10, None), ("J3", 0, 10), ("J4", None, None))
+    assert spans(after(plan, 12, actuals=told))[3] == (13, 23)
+
+
+def test_jobs_scanned_into_an_oven_moments_apart_are_one_load():
+    plan = fs.Schedule.from_sequences(fs.Instance([[[60], [120]]], capacity=[[2]]), [[[[0, 1]]]])
+    told = rows(("J1", 1, None), ("J2", 1.5, None))
+    new = after(plan, 10, actuals=told)
+    assert spans(new) == [(1.5, 121.5)] * 2
+    assert after(new, 10, actuals=told) == new
+
+
+@pytest.mark.filterwarnings("ignore:the actuals have no row")
+@pytest.mark.parametrize("start", [0, 5, 29])
+def test_unreported_work_that_was_not_half_done_goes_behind(start):
+    new = after(in_order([[60], [60]]), 45, actuals=rows(("J2", start, None)))
+    assert spans(new) == [(start + 60, start + 120), (start, start + 60)]
+
+
+def test_a_repair_can_overrun():
+    down = after(in_order([[60], [60]]), 30, down=[(M1, 20, 60)])
+    assert spans(after(down, 80, up=[(M1, 80)])) == [(0, 120), (120, 180)]
+
+
+def test_a_planned_end_is_not_taken_for_the_real_one():
+    row = {"job": "J1", "stage": "S1", "start": 0, "end": 60, "actual start": 45}
+    with pytest.raises(fs.InputError, match="'end' may be the planned end"):
+        after(in_order([[60]]), 65, actuals=[row])
+
+
+def test_clocking_on_early_counts_as_the_start():
+    plan = in_order([[60]], plan_start="2027-01-04 08:00", time_unit="minutes")
+    told = rows(("J1", "2027-01-04 07:55", "2027-01-04 08:55"))
+    with pytest.warns(UserWarning, match="before the plan's start"):
+        assert spans(after(plan, 70, actuals=told)) == [(0, 55)]
+
+
+def test_after_retiring_a_slip_in_a_name_is_refused_and_no_wait_turns_idle():
+    plan = after(in_order([[60], [60]]), 70, retire=True)
+    assert [reason.cause for reason in plan.explain("J2")] == ["machine", "work"]
+    with pytest.raises(fs.InputError, match="no job 'JJ2'"):
+        after(plan, 80, actuals=rows(("JJ2", 60, None)))

@@ -178,7 +178,11 @@ class Reasons:
         for name, time in self._shortages.of_resources(turn.load, able):
             yield op.stage, "resource", name, min(left, time)
             left -= min(left, time)
-        yield op.stage, "idle", op.machine, left
+        # Until jobs were last retired, their work has left no trace on the machine.
+        retired_at = millionths(self._facts.retired_at or 0) if self._facts else 0
+        taken = min(left, _spare(calendar.staffed, op, able, min(op.start, retired_at)))
+        yield op.stage, "machine", op.machine, taken
+        yield op.stage, "idle", op.machine, left - taken
 
     def _would_end_too_soon(self, op: Operation, following: _Turn) -> bool:
         """Whether with any earlier start it would end before a pause, and so wait too long for the

@@ -34,8 +34,10 @@ class Up(NamedTuple):
 class Breaks:
     """A shop's breaks, with the news worked in. Times are in millionths."""
 
-    def __init__(self, shop: Instance, now: int, downs: list[Down], ups: list[Up]) -> None:
-        self._shop, self._now = shop, now
+    def __init__(
+        self, shop: Instance, now: int, last_replan: int, downs: list[Down], ups: list[Up]
+    ) -> None:
+        self._shop, self._now, self._last_replan = shop, now, last_replan
         self._spans: dict[Place, list[list[int]]] = {}
         for down in downs:
             self._add(down)
@@ -88,6 +90,9 @@ class Breaks:
         # A break that only begins then is another, unless there is no other.
         around = [span for span in around if span[0] < up.time] or around
         current = [span for span in spans if span[0] <= self._now <= span[1] < up.time]
+        # The break that the machine was in at the last replan may have run on.
+        overrun = [span for span in spans if self._last_replan < span[1] < min(up.time, self._now)]
+        current = current or [span for span in overrun if span[0] <= self._last_replan]
         if not (around or current):
             when = moment_text(self._shop, from_millionths(up.time))
             raise InputError(

@@ -18,6 +18,8 @@ from flowspan._show.orders import Order, orders_by_job, orders_of
 from flowspan._show.reasons import longest_waits_text, phrase
 
 MOST_EXPLAINED, CAUSES_LISTED = 1_000, 3
+Part = tuple[str, str]
+"""A stage and a cause."""
 
 
 def with_changes(new: Schedule, old: Schedule, old_jobs: Ints, moves: list[Cell]) -> Schedule:
@@ -66,11 +68,13 @@ def _lateness(old: Schedule, new: Schedule, was: list[int]) -> tuple[LatenessCha
     )
 
 
-def _parts(plan: Schedule, job: int) -> Counter[str]:
-    parts = Counter[str]()
-    for reason in plan._reasons.of(job):
-        parts[phrase(reason)] += millionths(reason.time)
-    return parts
+def _parts(plan: Schedule, job: int) -> tuple[Counter[Part], dict[Part, str]]:
+    """Whichever the machine, so that a change of machine counts by what it adds."""
+    parts, phrases = Counter[Part](), dict[Part, str]()
+    for reason in sorted(plan._reasons.of(job), key=lambda reason: reason.time):
+        parts[reason.stage, reason.cause] += millionths(reason.time)
+        phrases[reason.stage, reason.cause] = phrase(reason)
+    return parts, phrases
 
 
 def _why(old: tuple[Schedule, Order | None], new: tuple[Schedule, Order], by: float) -> str:
@@ -80,9 +84,9 @@ def _why(old: tuple[Schedule, Order | None], new: tuple[Schedule, Order], by: fl
         return longest_waits_text(plan._reasons.of(order.last))
     if math.isnan(order.lateness):
         return "it is cancelled"
-    before, after = _parts(old[0], old[1].last), _parts(plan, order.last)
-    gains = after - before if by > 0 else before - after
+    (before, was), (after, now) = _parts(old[0], old[1].last), _parts(plan, order.last)
+    gains, phrases = (after - before, now) if by > 0 else (before - after, was)
     return "; ".join(
-        f"{part} ({'+' if by > 0 else '-'}{as_text(from_millionths(time))})"
+        f"{phrases[part]} ({'+' if by > 0 else '-'}{as_text(from_millionths(time))})"
         for part, time in gains.most_common(CAUSES_LISTED)
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from flowspan._model.arguments import of_type
 from flowspan._model.errors import InputError, NoScheduleError
-from flowspan._model.exact import from_millionths
+from flowspan._model.exact import from_millionths, millionths
 from flowspan._model.facts import BEGUN, REPORTED, SET_UP
 from flowspan._model.instance import Instance
 from flowspan._model.leniency import lenient
@@ -77,7 +77,8 @@ def replan(
     news = read_news(plan, now, told | {"actuals": actuals})
     steadiness = read_steadiness(known, news.now, max_moves, freeze)
     require_valid(plan)
-    breaks = Breaks(known, news.now, news.down, news.up)
+    last_replan = -1 if plan.now is None else millionths(plan.now)
+    breaks = Breaks(known, news.now, last_replan, news.down, news.up)
     past = Past(plan, news, breaks)
     pass_on_delays(past)
     warn_of_unreported(past, news)

@@ -102,6 +102,8 @@ class Past:
             min(end, work.end) for (_, end), work in zip(planned, turn.members) if end != work.end
         ]
         starts = [turn.setup_start, *(begun for begun, _ in planned)] * is_moved
+        if is_moved and turn.after and not turn.after.is_reported:
+            starts.append(turn.after.setup_start)  # It may have been overtaken.
         return min([*starts, *ends, *(time for time in changes if time <= turn.start), NOT_BEGUN])
 
     def _take_breaks(self, turn: Turn, since: int) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -11,6 +12,9 @@ from flowspan._model.errors import InputError
 from flowspan._model.exact import from_millionths, millionths
 from flowspan._model.facts import START_REPORTED, Cell
 from flowspan._model.schedule import Schedule
+
+_LOADING_SHARE = 0.1
+"""Of a job's time in an oven, how far apart the starts of one load may be."""
 
 
 class Report(NamedTuple):
@@ -69,7 +73,32 @@ def merged_reports(
                 f"{place}: {named(plan, cell)} ends at {_at(plan, last)}, before its start at "
                 f"{_at(plan, start)}; mend one of them"
             )
-    return reports
+    return _with_whole_loads(plan, reports) if plan.instance._has_ovens else reports
+
+
+def _with_whole_loads(plan: Schedule, reports: dict[Cell, Report]) -> dict[Cell, Report]:
+    """An oven's jobs are scanned one by one, and their load begins with the last of them."""
+    shop, loads = plan.instance, dict[tuple[int, int], list[list[Cell]]]()
+    starts = {cell: own.start for cell, own in reports.items() if own.start is not None}
+    for job, stage in sorted(starts, key=starts.__getitem__):
+        told, start = reports[job, stage].machine, starts[job, stage]
+        machine = plan.machine.item(job, stage) if told is None else told
+        time = shop.times[stage].item(job, machine)
+        if not shop._is_oven(stage)[machine] or math.isinf(time):
+            continue
+        own = loads.setdefault((stage, machine), [])
+        is_near = own and start - starts[own[-1][0]] <= millionths(time) * _LOADING_SHARE
+        ends = (reports[cell].end for cell in own[-1]) if is_near else ()
+        if is_near and all(end is None or end > start for end in ends):
+            own[-1].append((job, stage))
+        else:
+            own.append([(job, stage)])
+    return reports | {
+        cell: reports[cell]._replace(start=starts[load[-1]])
+        for own in loads.values()
+        for load in own
+        for cell in load
+    }
 
 
 def _at(plan: Schedule, time: int) -> str:

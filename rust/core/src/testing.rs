@@ -148,6 +148,7 @@ pub fn shop(seed: u64, kind: Kind) -> Shop {
     let counts: Vec<usize> = tables.iter().map(|(own, _)| own[1].len()).collect();
     let ties = if kind.ties { Ties::drawn(random, jobs, &counts) } else { Ties::default() };
     let spec = ShopSpec {
+        is_lenient: false,
         jobs,
         stages: stages.collect(),
         release: &release,

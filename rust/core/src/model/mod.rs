@@ -48,6 +48,9 @@ pub struct Shop {
     pub deadline: Vec<Time>,
     /// What operations hold besides their machines and crews.
     pub resources: Vec<Resource>,
+    /// By stage, with those that are never short while each machine does one thing at a time. Empty if
+    /// the stages have them all.
+    pub(crate) stated_needs: Vec<Needs>,
     /// The jobs that wait for others.
     pub after: Precedence,
     /// The jobs' orders.
@@ -142,6 +145,7 @@ impl Shop {
             weight,
             deadline: rules::of_jobs(&self.deadline, jobs),
             resources: self.resources.clone(),
+            stated_needs: Vec::new(),
             after: self.after.of_jobs(jobs),
             lots,
             visits: self

@@ -61,6 +61,17 @@ impl Past {
         Ok(())
     }
 
+    /// Whether some machine still has two pieces of work under way, which only facts can give it.
+    pub(crate) fn has_work_side_by_side(&self, shop: &Shop) -> bool {
+        let mut busy_until = vec![self.now; shop.machines()];
+        self.begun.iter().any(|own| {
+            let (at, until) = (own.cell(shop), &mut busy_until[own.machine_id(shop)]);
+            let overlaps = !own.joins && self.went.start[at].max(self.now) < *until;
+            *until = self.went.end[at].max(*until);
+            overlaps && self.went.end[at] > self.now
+        })
+    }
+
     /// By `[job][stage]`.
     pub(crate) fn has_begun(&self, shop: &Shop) -> Vec<bool> {
         let mut table = vec![false; shop.operations()];

@@ -61,6 +61,11 @@ impl<'a> Remainder<'a> {
             stage.underway.since = now;
             stage.bar(|number, _, _| has_begun[jobs[number] * stages + index]);
         }
+        if past.has_work_side_by_side(whole) {
+            for (stage, needs) in shop.stages.iter_mut().zip(&whole.stated_needs) {
+                stage.needs = needs.of_jobs(&jobs);
+            }
+        }
         let mut rest = Self { whole, past, has_begun, shop, jobs, numbers, past_setup: 0 };
         rest.open_machines(keeps_setups);
         rest.note_finished_jobs();
@@ -109,7 +114,8 @@ impl<'a> Remainder<'a> {
             // Jobs that start together in an oven would be one load.
             let apart = went.start[at] + Time::from(stage.is_oven(machine));
             standing.busy_until = standing.busy_until.max(went.end[at]).max(apart);
-            for need in stage.needs.of(job, machine).iter().filter(|_| went.end[at] > now) {
+            let needs = whole.stated_needs.get(index).unwrap_or(&stage.needs);
+            for need in needs.of(job, machine).iter().filter(|_| went.end[at] > now) {
                 self.shop.resources[need.resource].hold(need.amount, went.end[at]);
             }
             self.hold_back(job, went.end[at]);

@@ -144,6 +144,9 @@ fn bar_and_prune(shop: &mut Shop) -> Result<(), InputError> {
         at_once[resource] = at_once[resource].saturating_add(amount);
         may_be_short[resource] |= at_once[resource] > shop.resources[resource].capacity;
     }
+    if may_be_short.contains(&false) {
+        shop.stated_needs = shop.stages.iter().map(|stage| stage.needs.clone()).collect();
+    }
     shop.stages.iter_mut().for_each(|stage| stage.needs.keep(&may_be_short));
     Ok(())
 }
