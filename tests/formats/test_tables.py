@@ -149,7 +149,7 @@ def test_ways_to_head_a_wide_table(read, text):
 
 
 def test_columns_and_rows_left_out_are_reported(read):
-    with pytest.warns(UserWarning, match="ignored the columns 'Due dt'"):
+    with pytest.warns(UserWarning, match="--column 'Due dt=due'"):
         assert read("job,stage,machine,time,Due dt\na,s,m,1,5").due is None
     with pytest.warns(UserWarning, match="left out 'Total'"):
         assert read(WIDE + "Total,,1.5,6.25,3") == EXPECTED
@@ -265,13 +265,13 @@ def test_stated_units_are_converted(read, header, cell, minutes):
     assert shop.times[0].item() == minutes
 
 
-@pytest.mark.parametrize("due", ["46392", "20270105", "27.01.05", "12:00"])
+@pytest.mark.parametrize("due", ["46392", "27.01.05", "12:00"])
 def test_a_date_in_disguise_is_refused(read, due):
     with pytest.raises(fs.InputError, match="row 2, column 'due'"):
         read(f"job,due,s/m\na,{due},1", plan_start="2027-01-04 08:00", time_unit="minutes")
 
 
-@pytest.mark.filterwarnings("ignore:.*ignored the columns")
+@pytest.mark.filterwarnings("ignore:.*ignored")
 @pytest.mark.parametrize(
     "text",
     [

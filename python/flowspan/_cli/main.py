@@ -8,7 +8,9 @@ import warnings
 from typing import Any
 
 from flowspan._cli import files, planning, research
+from flowspan._cli.flag_files import expanded
 from flowspan._cli.parser import build_parser
+from flowspan._formats.doubts import lines_of
 from flowspan._model.errors import InputError, NoScheduleError
 from flowspan._show.printable import printable
 
@@ -35,13 +37,14 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    arguments = build_parser()[0].parse_args()
     warnings.showwarning = _show_warning
     try:
+        parser, commands = build_parser()
+        arguments = parser.parse_args(expanded(sys.argv[1:], commands))
         _COMMANDS[arguments.command](arguments)
         sys.stdout.flush()
     except (InputError, NoScheduleError) as error:
-        print(f"error: {printable(str(error))}", file=sys.stderr)
+        print("error: " + "\n".join(map(printable, lines_of(error))), file=sys.stderr)
         if isinstance(error, NoScheduleError) and error.nearest is not None:
             from flowspan._show.obstacles import obstacles_text
 

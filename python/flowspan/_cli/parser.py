@@ -18,7 +18,7 @@ def _reading(parser: Parser) -> None:
         action="append",
         default=[],
         metavar="HEADER=MEANING",
-        help="as in ch_id=job; repeatable",
+        help="as in ch_id=job; repeatable. @FILE stands for the flags in that file",
     )
     add("--stages", metavar="A,B,...", help="the stages in order")
     add(
@@ -51,6 +51,7 @@ def _reading(parser: Parser) -> None:
     add("--month-first", const=False, help="01/02/2027 is in January", **order)
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", help="the text encoding, such as cp949")
+    add("--strict", action="store_true", help="refuse every guess and every column left out")
 
 
 def _seed(parser: Parser) -> None:

@@ -10,7 +10,7 @@ from flowspan._formats.options import SIDE_TABLES, Options
 from flowspan._model.errors import InputError, shown
 from flowspan._model.objective import Objective
 
-_SPELLING = ("due_at", "day_first", "decimal", "encoding")
+_SPELLING = ("due_at", "day_first", "decimal", "encoding", "strict")
 
 
 def split(flag: str, text: str, form: str, separator: str = ",") -> list[str]:

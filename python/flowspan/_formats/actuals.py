@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
-import warnings
 from typing import Any, NamedTuple
 
+from flowspan._formats.columns import column_flag
+from flowspan._formats.doubts import doubt, refusing_doubts
 from flowspan._formats.options import Options
 from flowspan._formats.sheets.sheet import Sheet
 from flowspan._formats.tables.accounting import give_account
@@ -37,6 +38,11 @@ class Actuals(NamedTuple):
 
 def read_actuals(source: Any, plan: Schedule, options: Options | None = None) -> Actuals:
     """`source` is a file, a frame or a list of dicts."""
+    with refusing_doubts(options is not None and options.strict):
+        return _read(source, plan, options)
+
+
+def _read(source: Any, plan: Schedule, options: Options | None) -> Actuals:
     shop = plan.instance
     if isinstance(source, list | tuple) and not source:
         return Actuals([])
@@ -57,11 +63,14 @@ def read_actuals(source: Any, plan: Schedule, options: Options | None = None) ->
         names = (table.name(index, row, own, own == "job") for own in ("job", "stage", "machine"))
         start, end = (None if time is None else millionths(time) for time in times)
         reader.add(table.sheet.place(index), list(names), start, end)
+    for place in reader.early[:1]:
+        doubt(
+            f"{place}{and_more(len(reader.early))}: a time before the plan's start counts as that"
+        )
     for place, name in reader.unknown[:1]:
-        warnings.warn(
+        doubt(
             f"{place}{and_more(len(reader.unknown))}: left out; this work on job {shown(name)} "
-            "was over when jobs were last retired, and the plan has no such job from then",
-            stacklevel=2,
+            "was over when jobs were last retired, and the plan has no such job from then"
         )
     give_account(options.account, {"actuals": table}, shop.time_unit)
     return Actuals(reader.rows)
@@ -72,7 +81,19 @@ def _table(sheet: Sheet, vocabulary: Vocabulary) -> Table:
         raise InputError(f"{sheet.place()} is empty; give it a header, or leave it out")
     table.also_called(**{"from": "start", "to": "end"})
     # Beside "actual start", a plain "start" is the planned one.
-    table.claim("actual_start", "actual_end")
+    table.kind = "actuals"
+    table.claim_declared()
+    if "actual_machine" in table.roles:
+        table.roles["machine"] = table.roles.pop("actual_machine")
+    for role, other in (("start", "end"), ("end", "start")):
+        column = table.roles.get(role)
+        is_lone = f"actual_{other}" in table.roles and f"actual_{role}" not in table.roles
+        if is_lone and other in table.roles and column is not None and column not in table.stated:
+            raise InputError(
+                f"{table.place(table.header_index, column)} may be the planned {role} or the "
+                f"real one; add a column 'actual {role}', or say that this is it, with "
+                f"{column_flag(table.headers[column], f'actual_{role}')}"
+            )
     for role in ("start", "end"):
         if f"actual_{role}" in table.roles:
             table.roles[role] = table.roles.pop(f"actual_{role}")
@@ -91,13 +112,13 @@ class _Rows:
         self._retired_at = millionths(facts.retired_at or 0) if facts and is_retired else -1
         self._over: set[tuple[str, int | None]] = set()
         self.rows: list[Actual] = []
+        self.early: list[str] = []
         self.unknown: list[tuple[str, str]] = []
 
     def add(self, place: str, names: list[str], start: int | None, end: int | None) -> None:
         if any(time is not None and time < 0 for time in (start, end)):
-            raise InputError(
-                f"{place} has a time before the plan's start; mend it, or leave it out"
-            )
+            self.early.append(place)
+            start, end = (time and max(time, 0) for time in (start, end))
         if not self._is_of_a_retired_job(place, names[0], start, end):
             job = self._names.jobs.find(place, names[0])
             stage, machine = self._where(place, job, *names[1:])
@@ -109,6 +130,10 @@ class _Rows:
         """An export may go on listing those, and a later job may have taken the name."""
         job, last = self._names.jobs.get(name), start if end is None else end
         is_old = last is not None and last <= self._retired_at
+        if job is None and end is None:  # Retired work has ended, in this row or in another.
+            is_old = is_old and (
+                folded(name) in self._gone or any(name == own for own, _ in self._over)
+            )
         if job is not None and is_old:
             release = millionths(self._plan.instance.release.item(job))
             is_over = end is not None and end <= release and (start or 0) < release

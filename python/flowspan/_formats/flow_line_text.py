@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-import warnings
 
 import numpy as np
 
+from flowspan._formats.doubts import doubt
 from flowspan._formats.options import Options
 from flowspan._model.errors import InputError, shown
 from flowspan._model.instance import Instance
@@ -40,7 +40,7 @@ def parse_taillard(text: str, options: Options) -> Instance:
         raise InputError(f"sheet is {shown(choice)}; give a number from 1 to {len(blocks)}")
     if len(blocks) > 1 and options.sheet is None:
         message = f"read the first of {len(blocks)} instances; choose one by number (--sheet 2)"
-        warnings.warn(message, stacklevel=2)
+        doubt(message)
     lines = blocks[int(choice) - 1]
     if (counts := _counts(lines)) is None:
         raise InputError(f"instance {choice} does not begin with the numbers of jobs and machines")
@@ -91,9 +91,8 @@ def parse_untitled(text: str, options: Options) -> Instance | None:
     by_stage = shape == (stages, jobs)
     options.account.layout = f"a row of times for each {'stage' if by_stage else 'job'}"
     if jobs == stages or not by_stage:
-        warnings.warn(
+        doubt(
             f"line {rows[0][0]}: read as {options.account.layout}, and one machine a stage; "
-            "if that is wrong, give the machines of each stage, and then a row for each job",
-            stacklevel=2,
+            "if that is wrong, give the machines of each stage, and then a row for each job"
         )
     return Instance((table if by_stage else table.T)[..., None])

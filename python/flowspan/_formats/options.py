@@ -48,6 +48,7 @@ class Options:
     day_first: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
+    strict: bool = False
     are_hints: bool = False
     """For a file read beside another: its own clock wins, and `columns` may name some it lacks."""
     joins: Instance | None = None
@@ -63,6 +64,7 @@ class Options:
             of_type("joins", self.joins, Instance)
         if self.same_machines is not None:
             of_type("same_machines", self.same_machines, bool)
+        of_type("strict", self.strict, bool)
         if self.decimal is not None:
             one_of("decimal", self.decimal, (".", ","))
         if not isinstance(self.columns, Mapping | None):

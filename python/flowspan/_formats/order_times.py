@@ -8,6 +8,7 @@ import numpy as np
 
 from flowspan._formats.name_lists import needs_in
 from flowspan._model.arrays import Floats
+from flowspan._model.instance import Instance
 from flowspan._model.rules.products import Routing
 from flowspan._model.sizes import UNIT_SECONDS, check_size
 
@@ -21,8 +22,12 @@ def order_times(
     quantity: Floats,
     machines: Sequence[int],
     unit: str | None,
+    rounds_down: bool,
 ) -> tuple[list[Floats], bool]:
-    """By stage, job and machine, and whether any was rounded. A job with no product has none."""
+    """By stage, job and machine, and whether any was rounded. A job with no product has none.
+
+    Under shifts or breaks times are rounded down, since a hair too much may cost a weekend.
+    """
     check_size(len(products), machines)
     numbers = {name: at for at, name in enumerate(dict.fromkeys(products))}
     firsts = np.cumsum([0, *machines]).tolist()
@@ -40,16 +45,20 @@ def order_times(
             fixed[at] = row.fixed_time or 0
     of_job = [numbers[name] for name in products]
     times = fixed[of_job] + each[of_job] * np.nan_to_num(quantity, posinf=0)[:, None]
-    rounded, is_exact = _rounded_up(times, PLACES[unit])
+    rounded, is_exact = _rounded(times, PLACES[unit], rounds_down)
     return np.split(rounded, firsts[1:-1], axis=1), not is_exact
 
 
-def _rounded_up(values: Floats, places: int) -> tuple[Floats, bool]:
+def has_calendars(shop: Instance) -> bool:
+    return not shop._fields.keys().isdisjoint(("shifts", "breaks"))
+
+
+def _rounded(values: Floats, places: int, is_down: bool) -> tuple[Floats, bool]:
     """Those that six decimals cannot hold. Finer steps would slow the search, for nothing."""
     nearest = np.round(values, 6)
     is_exact = np.isclose(values, nearest, rtol=1e-13, atol=0)
-    rounded = np.where(is_exact, nearest, np.ceil(values * 10**places) / 10**places)
-    return rounded, bool(is_exact.all())
+    coarse = (np.floor if is_down else np.ceil)(values * 10**places) / 10**places
+    return np.where(is_exact, nearest, coarse), bool(is_exact.all())
 
 
 def order_sizes(
@@ -58,7 +67,7 @@ def order_sizes(
     """Infinite where the product has no size."""
     sizes = {row.product: row.size_a_piece for row in routings if row.size_a_piece is not None}
     each = np.array([sizes.get(name or "", np.inf) for name in products])
-    return _rounded_up(each * quantity, 6)[0]
+    return _rounded(each * quantity, 6, is_down=False)[0]
 
 
 def families_by_stage(routings: Sequence[Routing]) -> dict[int, dict[str, str]]:

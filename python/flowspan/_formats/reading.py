@@ -12,6 +12,7 @@ from typing import Any
 
 from flowspan._formats import flow_line_text, json_format, text_format
 from flowspan._formats.disk import WORKBOOK_MARKS, naming, read_bytes
+from flowspan._formats.doubts import refusing_doubts
 from flowspan._formats.options import Options
 from flowspan._formats.sheets.text import decode_text
 from flowspan._model.arguments import of_type
@@ -43,6 +44,7 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     joins: Instance | Schedule | None = None,
+    strict: bool = False,
 ) -> Instance:
     """An instance from a file (JSON, xlsx, xls, ods, CSV, TSV, txt) or a pandas or polars frame.
 
@@ -51,8 +53,8 @@ def read(
     `stage_rules` and `resources` are side tables, each a file or a frame; `machines` may also be a
     dict of stage to machine names. `same_machines` says whether one name in several stages is one
     machine. `due_at` is the time of day for due dates that have none. New jobs for a replan take
-    the machines, clock and routings of the plan that they are to join, `joins`.
-    docs/files.md has the rest.
+    the machines, clock and routings of the plan that they are to join, `joins`. `strict` refuses
+    every guess and every column left out. docs/files.md has the rest.
     """
     joins = None if joins is None else instance_in(joins)
     given = {name: value for name, value in locals().items() if name != "source"}
@@ -92,9 +94,10 @@ def read_any(
     if not isinstance(source, str | os.PathLike):
         from flowspan._formats.shop.assemble import read_tables
 
-        return read_tables(source, options, instance)
+        with refusing_doubts(options.strict):
+            return read_tables(source, options, instance)
     path = Path(source)
-    with naming(path):
+    with naming(path), refusing_doubts(options.strict):
         return from_bytes(read_bytes(path), path.suffix.lower(), options, instance)
 
 

@@ -1,4 +1,4 @@
-"""The words of words.toml, loaded on first use."""
+"""The words of words.toml and columns.toml, loaded on first use."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from collections.abc import Iterator, Mapping
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
+
+from flowspan._formats.columns import declared
 
 _FIRST = "first"
 # Left as text until it is needed, since it is slow to compile.
@@ -38,7 +40,10 @@ def loose_key(text: str) -> str:
 def _topics() -> dict[str, Any]:
     import tomllib
 
-    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+    topics = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+    for meaning, column in declared().items():
+        topics.setdefault("column" if column.everywhere else "rule", {})[meaning] = column.words
+    return topics
 
 
 @cache

@@ -17,6 +17,7 @@ from flowspan._model.frames import as_float, frame_entries, is_frame, is_null, w
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
 Axes = Sequence[tuple[int, str]]
 """The length of each axis, and what it counts."""
 

@@ -19,6 +19,7 @@ from flowspan._formats.export.cells import (
 from flowspan._formats.export.order_tables import (
     own_families,
     own_sizes,
+    rounds_down,
     routing_rows,
     with_own_times,
 )
@@ -158,4 +159,5 @@ def workbook_sheets(shop: Instance) -> dict[str, Rows]:
         sheets[name_sheet.TITLE] = names
     clock: Rows = [["plan start", plan_start_cell(shop)], ["time unit", shop.time_unit]]
     sheets["Settings"] = [["setting", "value"], *clock]
+    sheets["Settings"] += [["rounding", "down"]] * rounds_down(shop)
     return sheets

@@ -8,21 +8,32 @@ import numpy as np
 
 from flowspan._formats.export.cells import number_cell
 from flowspan._formats.export.rule_tables import family_columns
-from flowspan._formats.order_times import families_by_stage, order_sizes, order_times
+from flowspan._formats.order_times import families_by_stage, has_calendars, order_sizes, order_times
 from flowspan._formats.sheets.sheet import Rows
 from flowspan._model.instance import Instance
 from flowspan._model.sizes import UNIT_SECONDS
 
 
-def with_own_times(shop: Instance) -> list[int]:
-    """The jobs with no product, and those whose times a replan has amended."""
+def _other_times(shop: Instance, is_down: bool) -> list[int]:
     times, _ = order_times(
-        shop._routings, shop.product, shop.quantity, shop.machines, shop.time_unit
+        shop._routings, shop.product, shop.quantity, shop.machines, shop.time_unit, is_down
     )
     jobs: list[int] = np.flatnonzero(
         (np.hstack(times) != np.hstack(shop.times)).any(axis=1)
     ).tolist()
     return jobs
+
+
+def rounds_down(shop: Instance) -> bool:
+    """Whether that is how its times follow from its routings."""
+    if not shop._routings:
+        return False
+    return len(_other_times(shop, True)) < len(_other_times(shop, False)) + has_calendars(shop)
+
+
+def with_own_times(shop: Instance) -> list[int]:
+    """The jobs whose times do not follow from a routing."""
+    return _other_times(shop, rounds_down(shop))
 
 
 def own_sizes(shop: Instance) -> list[float | None]:

@@ -6,6 +6,7 @@ import json
 import warnings
 
 from flowspan._formats import fact_sheet, text_format
+from flowspan._formats.doubts import held_back
 from flowspan._formats.export import instance_tables, schedule_tables
 from flowspan._formats.export.meaning import differences
 from flowspan._formats.options import Options
@@ -87,8 +88,7 @@ def _schedule_workbook(schedule: Schedule) -> bytes:
 
 def _losses(shop: Instance, data: bytes, suffix: str) -> str:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with held_back():
             copy = from_bytes(data, suffix, Options())
     except InputError as error:
         return f"names or size (read back, {error})"

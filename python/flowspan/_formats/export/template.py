@@ -114,7 +114,12 @@ _WORKS: dict[str, Rows] = {
         [_TEMPERING, None, "420 C", None, None, None, 40, 0],
     ],
     "Crews": [["stage", "crews"], [_COILING, 1]],
-    "Settings": [["setting", "value"], ["plan start", _at(0, 6)], ["time unit", "minutes"]],
+    "Settings": [
+        ["setting", "value"],
+        ["plan start", _at(0, 6)],
+        ["time unit", "minutes"],
+        ["rounding", "down"],
+    ],
 }
 
 

@@ -22,6 +22,8 @@ from flowspan._model.errors import InputError
 from flowspan._model.exact import as_text
 
 _LINES_AT_ONCE = 500
+_RULE = re.compile(r"[|+:* ]*+(?:---|===)[-=|+:* ]*")
+"""A line that is drawn across a list."""
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -83,6 +85,8 @@ def parse_delimited(text: str, header_score: Callable[[Sequence[Any]], int]) -> 
         raise InputError(
             f"row {len(rows) + 1} cannot be split ({error}); check its quotes"
         ) from None
+    if "---" in text or "===" in text:
+        rows = [[] if _RULE.fullmatch("|".join(row)) else row for row in rows]
     if "'" in text:
         rows = [
             [cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in row]

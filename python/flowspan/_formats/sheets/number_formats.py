@@ -10,14 +10,17 @@ from flowspan._formats.options import unit_named
 
 def unit_shown(text: str) -> str | None:
     """Of a number as it is shown, such as "3 h". A bare "m" is as often metres."""
-    match = re.fullmatch(r"[0-9#?., ]*[0-9#?.] *([^\W\d]+)\.? *", text)
+    match = re.fullmatch(r"[0-9#?.,'\s]*[0-9#?.]\s*([^\W\d]+)\.?\s*", text)
     return unit_named(match[1]) if match and match[1].lower() != "m" else None
 
 
 def unit_in_format(code: str) -> str | None:
     """Such as `0.0 "h"`."""
-    first = re.sub(r"\[.*?\]|_.", "", code.partition(";")[0]).replace("General", "0")
-    return unit_shown(re.sub(r'["\\]', "", first))
+    code = re.sub(r"\[\$([^]-]*)[^]]*]", r"\1", code)  # A currency's place may hold a unit.
+    first = re.sub(r"\[.*?\]|[_*].", "", code.partition(";")[0]).replace("General", "0")
+    shown = re.sub(r'["\\]', "", first).strip()
+    # An accounting format has its unit in front.
+    return unit_shown(re.sub(r"^([^\W\d]+)\s*([0-9#?.,\s]+)$", r"\2\1", shown))
 
 
 def units_by_style(styles: bytes) -> dict[str, str]:

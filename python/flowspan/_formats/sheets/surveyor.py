@@ -54,6 +54,7 @@ class Surveyor:
         self._part, self._kind, self._own = "", "", Marks()
         self._top = self._left = 0
         self._has_formula = self._has_text = self._in_value = self._is_zero = False
+        self._in_comment = False
         self._value: str | None = None
 
     def follow(self, part: str, content: bytes) -> None:
@@ -124,6 +125,8 @@ class Surveyor:
             if rows * columns > 1:
                 last = (self._top + rows - 1, self._left + columns - 1)
                 self._own.merged.append(((self._top, self._left), last))
+        elif name == "annotation":
+            self._in_comment = True
         elif tag == "text:s":
             self._count(int(attributes.get("text:c", 1)))
         elif name == "table":
@@ -132,12 +135,13 @@ class Surveyor:
             self._own = self.marks.setdefault(self._part, Marks())
 
     def _text(self, text: str) -> None:
-        if self._in_value and not self._value:
+        if self._in_value and not self._value and not self._in_comment:
             self._value = text.strip()
 
     def _end(self, tag: str) -> None:
         name = tag.rpartition(":")[2]
         self._in_value &= name not in ("v", "is", "table-cell")
+        self._in_comment &= name != "annotation"
         if name == "c":
             cell = (self._row - 1, self._column - 1)
             if self._style in self._units and self._value and self._kind in ("", "n"):

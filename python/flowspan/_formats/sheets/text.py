@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import codecs
 import re
-import warnings
 
+from flowspan._formats.doubts import doubt
 from flowspan._formats.options import Options
 from flowspan._formats.words import meaning_of
 from flowspan._model.errors import InputError, shown
@@ -62,10 +62,9 @@ def _guessed_text(data: bytes, options: Options, file: str) -> str:
         begins = re.split(r'[,;|"\t\r\n]', text[max(at - 20, 0) : at])[-1]
         word = begins + re.split(r'[,;|"\t\r\n]', text[at : at + 20])[0]
         line = text.count("\n", 0, at) + 1
-        warnings.warn(
+        doubt(
             f"{file + ', ' if file else ''}line {line}: guessed the code page {page}, which gives "
-            f"{shown(word)}; if that is garbled, name the right one (--encoding cp1250, gbk, ...)",
-            stacklevel=2,
+            f"{shown(word)}; if that is garbled, name the right one (--encoding cp1250, gbk, ...)"
         )
     return text
 

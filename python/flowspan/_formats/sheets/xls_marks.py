@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import io
-import warnings
 from typing import Any
 
 import xlrd
 
+from flowspan._formats.doubts import doubt
 from flowspan._formats.sheets.number_formats import unit_in_format
 from flowspan._formats.sheets.sheet import Marks
 
@@ -19,7 +19,7 @@ def xls_marks(data: bytes) -> dict[str, Marks]:
         )
     except Exception:
         message = "could not look for hidden rows and formula errors; save the workbook as .xlsx"
-        warnings.warn(message, stacklevel=2)
+        doubt(message)
         return {}
     codes = {key: unit_in_format(form.format_str or "") for key, form in book.format_map.items()}
     units = [codes.get(style.format_key) for style in book.xf_list]

@@ -3,28 +3,26 @@
 from __future__ import annotations
 
 import dataclasses
-import warnings
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from flowspan._formats import json_format
 from flowspan._formats.account import Account
+from flowspan._formats.doubts import notice
 from flowspan._formats.fact_sheet import facts_in, is_fact_sheet
 from flowspan._formats.name_sheet import is_name_sheet, with_exact_names
 from flowspan._formats.options import SIDE_TABLES, Options
+from flowspan._formats.order_times import has_calendars
 from flowspan._formats.shop import side_tables, ties
+from flowspan._formats.shop.all_faults import with_further_faults
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.further_words import leave_out_unreadable
 from flowspan._formats.shop.job_tables import read_long, read_wide
 from flowspan._formats.shop.line import stage_order
 from flowspan._formats.shop.machine_table import note_machine_needs, read_machines
 from flowspan._formats.shop.operations import read_operations
-from flowspan._formats.shop.order_columns import (
-    claim_order_columns,
-    claim_routing_columns,
-    claim_step_numbers,
-)
+from flowspan._formats.shop.order_columns import claim_columns
 from flowspan._formats.shop.order_work import work_out_orders
 from flowspan._formats.shop.orders import read_orders
 from flowspan._formats.shop.ovens import claim_capacity
@@ -37,6 +35,7 @@ from flowspan._formats.shop.shared_machines import (
     spread_stage_facts,
 )
 from flowspan._formats.shop.shifts import read_shifts
+from flowspan._formats.shop.speeds import apply_efficiencies, widen_unlimited_stages
 from flowspan._formats.shop.stage_rules import read_stage_rules
 from flowspan._formats.shop.units import note_shown_units, note_units
 from flowspan._formats.tables.accounting import give_account
@@ -49,9 +48,10 @@ from flowspan._formats.tables.kinds import (
     sorted_tables,
 )
 from flowspan._formats.tables.layouts import arranged, with_job_column
-from flowspan._formats.tables.rule_words import JOB_TIES
+from flowspan._formats.tables.left_out import require_effect
 from flowspan._formats.tables.sources import sheets_of, side_sheet
 from flowspan._formats.tables.table import Table
+from flowspan._model.arguments import one_of
 from flowspan._model.collector import without_collecting
 from flowspan._model.errors import InputError
 from flowspan._model.instance import Instance
@@ -71,26 +71,18 @@ _READERS = {
     "needs": ties.read_needs,
     "pins": ties.read_pins,
 }
-_TIE_COLUMNS = dict.fromkeys(("times", "orders", "jobs"), JOB_TIES) | {
-    "machines": ("needs", "same_machine"),
-    **dict.fromkeys(("routings", "stage_rules", "needs"), ("needs",)),
-}
 
 
-def _read_instance(
-    tables: dict[str, Table], options: Options, is_as_written: bool, is_own: Callable[[], bool]
-) -> Instance:
-    for kind, table in tables.items():
-        table.claim(*_TIE_COLUMNS.get(kind, ()))
-        if kind in ("times", "jobs"):
-            table.also_called(lot_size="size")
-        if kind == "times" and is_long(table):
-            claim_step_numbers(table)
+class _Origin(NamedTuple):
+    is_as_written: bool
+    keeps_machines_apart: Callable[[], bool]
+    rounds_down: bool
+
+
+def _read_instance(tables: dict[str, Table], options: Options, origin: _Origin) -> Instance:
+    claim_columns(tables, options.account.notes)
     times, orders, routings = map(tables.get, ("times", "orders", "routings"))
-    if orders:
-        claim_order_columns(orders)
-    if routings:
-        claim_routing_columns(routings)
+    is_as_written = origin.is_as_written
     if times and not (is_as_written or is_long(times)):
         note_units(times)
     of_jobs = [tables[kind] for kind in _OF_JOBS if kind in tables]
@@ -98,9 +90,10 @@ def _read_instance(
         dict.fromkeys([of_jobs[0], *(t for kind, t in tables.items() if kind != "schedule")])
     )
     note_shown_units(read, options.time_unit)
-    cells, draft = Cells(read, options), Draft(options, is_as_written)
+    draft = Draft(options, is_as_written)
     draft.has_own_form = cache(partial(has_own_form, of_jobs[0]))
-    draft.keeps_machines_apart = is_own
+    draft.keeps_machines_apart = origin.keeps_machines_apart
+    cells = Cells(read, options, is_own=origin.keeps_machines_apart)
     if "resources" in tables:
         ties.read_resources(draft, cells, tables["resources"])
     for name, count in options.joins.resources.items() if options.joins else ():
@@ -127,8 +120,10 @@ def _read_instance(
     spread_machine_facts(draft)
     if "jobs" in tables:
         side_tables.read_jobs(draft, cells, tables["jobs"])
+    apply_efficiencies(draft)
     if orders:
-        work_out_orders(draft, cells.unit_so_far, times)
+        work_out_orders(draft, cells.unit_so_far, times, origin.rounds_down)
+    widen_unlimited_stages(draft)
     if "setups" not in tables:
         draft.settle_families(set())
     for kind, reader in _READERS.items():
@@ -169,8 +164,18 @@ def _find_tables(source: Any, options: Options, has_mark: bool) -> dict[str, Tab
     return tables
 
 
-def _try_reading(tables: dict[str, Table], options: Options, is_own: Callable[[], bool]) -> None:
-    _read_instance(tables, dataclasses.replace(options, account=Account()), False, is_own)
+def _try_reading(tables: dict[str, Table], options: Options, origin: _Origin) -> None:
+    _read_instance(tables, dataclasses.replace(options, account=Account()), origin)
+
+
+def _rounds_down(tables: dict[str, Table], options: Options, stated: Any) -> bool:
+    """A workbook of flowspan's that does not say was written when all times were rounded up."""
+    if stated is not None:
+        return one_of("rounding", text_of(stated).lower(), ("up", "down")) == "down"
+    if options.joins is not None:
+        return has_calendars(options.joins)
+    is_saved = "schedule" in tables or keeps_machines_apart(tables)
+    return not is_saved and not tables.keys().isdisjoint(("shifts", "breaks"))
 
 
 @without_collecting()
@@ -180,10 +185,13 @@ def read_tables(
     """`source` is a workbook's bytes, delimited text, or a data frame."""
     options = options.for_tables()
     tables = _find_tables(source, options, has_mark)
-    is_as_written = is_own_workbook(tables)
-    is_own = cache(partial(keeps_machines_apart, dict(tables)))
-    settings, names = read_settings(tables.pop("settings", None)), tables.pop("names", None)
-    facts = tables.pop("facts", None)
+    settings = read_settings(tables.get("settings"))
+    origin = _Origin(
+        is_own_workbook(tables),
+        cache(partial(keeps_machines_apart, dict(tables))),
+        _rounds_down(tables, options, settings.pop("rounding", None)),
+    )
+    _, names, facts = (tables.pop(kind, None) for kind in ("settings", "names", "facts"))
     objective = text_of(settings.pop("objective", "makespan")).lower()
     options = dataclasses.replace(
         options,
@@ -195,9 +203,14 @@ def read_tables(
                 "this is a schedule without its instance; name the instance (--instance FILE)"
             )
         with lenient("schedule" in tables):
-            if not is_as_written and "orders" not in tables:
-                leave_out_unreadable(tables, partial(_try_reading, options=options, is_own=is_own))
-            instance = _read_instance(tables, options, is_as_written, is_own)
+            trial = partial(_try_reading, options=options, origin=origin)
+            if not origin.is_as_written and "orders" not in tables:
+                leave_out_unreadable(tables, trial)
+            unread = {kind: table.copy() for kind, table in tables.items()}
+            try:
+                instance = _read_instance(tables, options, origin)
+            except InputError as error:
+                raise with_further_faults(error, unread, options, trial) from None
             if names:
                 instance = with_exact_names(instance, names.sheet)
     else:
@@ -209,6 +222,8 @@ def read_tables(
         known = facts_in(facts.sheet, instance) if facts else None
         found = read_operations(tables["schedule"], instance, options, made_for, known)
     elif objective != "makespan":
-        warnings.warn("an instance has no objective; choose it when solving", stacklevel=2)
+        notice("an instance has no objective; choose it when solving")
+    if not options.are_hints:
+        require_effect(tables.values())
     give_account(options.account, tables, instance.time_unit)
     return found

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from flowspan._formats.doubts import doubt
 from flowspan._formats.options import Options
 from flowspan._formats.shop.families import Families
 from flowspan._formats.shop.order_book import OrderBook
@@ -57,6 +57,11 @@ class Draft:
         self.first_places: dict[Spot, str] = {}
         self.times: list[Floats] = []
         self.ready, self.crews, self.capacity = Facts(), Facts(), Facts()
+        self.efficiency = Facts()
+        self.finished: set[str] = set()
+        """The folded names of jobs that are left out by their status."""
+        self.unlimited: set[str] = set()
+        """The folded names of stages where nothing queues."""
         self.of_job = {
             role: Facts() for role in ("release", "due", "weight", "size", "hard_deadline")
         }
@@ -86,7 +91,7 @@ class Draft:
     def doubt(self, message: str) -> None:
         """Warns of a guess at what a person meant."""
         if not self.is_as_written:
-            warnings.warn(message, stacklevel=3)
+            doubt(message)
 
     def add_machine(self, place: str, stage_name: str, name: str) -> tuple[int, int]:
         stage = self.stages.add(place, stage_name)
@@ -102,10 +107,9 @@ class Draft:
             return self.find_machines(place, stage, name)[0]
         known = self.stages.get(stage)
         if self.listed_stages and (known is None or self.machines[known].get(name) is None):
-            warnings.warn(
+            doubt(
                 f"{place}: added {shown(name)} to stage {shown(stage)}, "
-                "though the table of machines does not list it there",
-                stacklevel=2,
+                "though the table of machines does not list it there"
             )
         return self.add_machine(place, stage, name)
 
@@ -143,12 +147,12 @@ class Draft:
         return not _only_counts(name) and not self.keeps_machines_apart()
 
     def jobs_named(self, place: str, name: str) -> list[int]:
-        """A job, or the lots of an order."""
+        """A job, or the lots of an order. None, if its status has left it out."""
         if not self._lots:
             for job, (order, _) in self.ties.lot_of.items():
                 self._lots.setdefault(folded(order), []).append(job)
         lots = self._lots.get(folded(name)) if self.jobs.get(name) is None else None
-        return lots or [self.jobs.find(place, name)]
+        return [] if folded(name) in self.finished else lots or [self.jobs.find(place, name)]
 
     def machines_named(self, name: str) -> list[tuple[int, int]]:
         return [
@@ -187,9 +191,7 @@ class Draft:
         counts = [len(stage.names) for stage in self.machines]
         due = self._per_job("due", None)
         if due and any(time is not None and time < 0 for time in due):
-            warnings.warn(
-                "due dates before the plan's start count as due at the start", stacklevel=2
-            )
+            doubt("due dates before the plan's start count as due at the start")
         release, deadline = self._per_job("release", 0), self._per_job("hard_deadline", None)
         machines = [[(stage, machine) for machine in range(counts[stage])] for stage in order]
         fields: Fields = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -9,14 +10,19 @@ from typing import Any
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import text_of
-from flowspan._formats.tables.notation import has_no_time, length_in
+from flowspan._formats.tables.notation import has_no_time, length_in, normal
 from flowspan._formats.tables.table import Row, Table, and_more, each_cell
 from flowspan._formats.tables.week import time_of_day_text
 from flowspan._model.clock import in_units
 from flowspan._model.errors import shown
 
+_MIDNIGHT = re.compile(
+    r"(?i)[0-9.][ T](0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM|(오전|上午|午前) ?(12|0?0):00(:00)?)$"
+    r"|^20[0-9]{6}0000(00)?$"
+)
 
-def _is_bare(cell: Any) -> bool:
+
+def is_bare_date(cell: Any) -> bool:
     """A date cell cannot tell midnight from no time at all."""
     if isinstance(cell, date):
         return length_in(cell) is None and (not isinstance(cell, datetime) or cell.time() == time())
@@ -35,7 +41,15 @@ def with_time_of_day(
     if cells.start is None:
         return dues
     column = table.roles[role]
-    are_bare = each_cell(rows, column, lambda _, row: _is_bare(row[column]))
+    days = {text for text in cells.compact_dates(table, column) if len(text) <= 8}
+    are_bare = each_cell(
+        rows, column, lambda _, row: is_bare_date(row[column]) or normal(row[column]) in days
+    )
+    if draft.due_at is not None:
+        # An export may write midnight after every date.
+        ends = each_cell(rows, column, lambda _, row: bool(_MIDNIGHT.search(normal(row[column]))))
+        if all(due is None or any(marks) for due, *marks in zip(dues, are_bare, ends)):
+            are_bare = [True] * len(rows)
     found = [row for row, is_bare, due in zip(rows, are_bare, dues) if is_bare and due is not None]
     if found and draft.due_at is None:
         index, row = found[0]

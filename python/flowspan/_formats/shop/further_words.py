@@ -5,10 +5,10 @@ A column Termin or a sheet Wartung may be a note in a file that has always opene
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
+from flowspan._formats.doubts import doubt, held_back
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import is_word
 from flowspan._model.errors import InputError
@@ -40,7 +40,7 @@ def leave_out_unreadable(tables: Tables, read: Callable[[Tables], object]) -> No
     for (kind, role), fault in faults.items():
         why = f"since it cannot be read: {fault}"
         if not role:
-            warnings.warn(f"{tables.pop(kind).sheet.place()}: ignored, {why}", stacklevel=2)
+            doubt(f"{tables.pop(kind).sheet.place()}: ignored, {why}")
         elif kind in tables:
             tables[kind].leave_out(tables[kind].roles[role], why)
 
@@ -74,8 +74,7 @@ def _fault(tables: Tables, without: Collection[_Match], read: Callable[[Tables],
         if role and kind in copies:
             del copies[kind].roles[role]
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with held_back():
             read(copies)
     except InputError as error:
         return str(error)

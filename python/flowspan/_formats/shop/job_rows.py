@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import itertools
 import re
-import warnings
 
 import numpy as np
 
+from flowspan._formats.doubts import doubt
 from flowspan._formats.shop.draft import Draft
+from flowspan._formats.shop.statuses import open_rows
 from flowspan._formats.tables.headers import key_of, split_unit, text_of
 from flowspan._formats.tables.table import Row, Table, and_more, each_cell
 from flowspan._formats.words import has_word, is_word, meaning_of
@@ -25,6 +26,11 @@ def _is_total(draft: Draft, text: str) -> bool:
 
 
 def job_rows(draft: Draft, table: Table) -> list[Row]:
+    """Those of open work."""
+    return open_rows(draft, table, _required(table, without_totals(draft, table, "job")))
+
+
+def without_totals(draft: Draft, table: Table, what: str) -> list[Row]:
     """The rows that are not totals or footnotes."""
     rows = table.rows()
     firsts = each_cell(rows, 0, lambda _, row: text_of(row[0]))
@@ -36,11 +42,11 @@ def job_rows(draft: Draft, table: Table) -> list[Row]:
     kept = [] if totals or notes else rows
     for row, first in zip(rows, firsts) if totals or notes else ():
         if first in totals or (first in notes and sum(map(bool, map(text_of, row[1]))) == 1):
-            message = f"{table.sheet.place(row[0])}: left out {shown(first)}, which is no job"
-            warnings.warn(message, stacklevel=2)
+            message = f"{table.sheet.place(row[0])}: left out {shown(first)}, which is no {what}"
+            doubt(message)
         else:
             kept.append(row)
-    return _required(table, kept)
+    return kept
 
 
 def _required(table: Table, rows: list[Row]) -> list[Row]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from flowspan._formats.columns import declared
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.due_dates import with_time_of_day
 from flowspan._formats.shop.families import Families
@@ -15,14 +16,10 @@ from flowspan._formats.shop.ties import note_job_ties, note_needs
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import split_unit
 from flowspan._formats.tables.notation import normal
-from flowspan._formats.tables.rule_words import JOB_TIES, stage_readings
+from flowspan._formats.tables.rule_words import stage_readings
 from flowspan._formats.tables.table import Row, Table, each_cell
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
-
-_KINDS = {"release": "moment", "due": "moment", "weight": "number", "size": "number"}
-_KINDS |= {"hard_deadline": "moment"}
-JOB_ROLES = ("job", "family", *_KINDS, *JOB_TIES)
 
 
 def stage_columns(draft: Draft, table: Table) -> dict[int, tuple[str, int]]:
@@ -65,8 +62,8 @@ def read_job_facts(
             "importance; if so, confirm it (--column 'HEADER=weight'), and if it is a mass, "
             "leave it out (--column 'HEADER=ignore')"
         )
-    for role in filter(table.roles.__contains__, _KINDS):
-        values = cells.column(table, rows, table.roles[role], _KINDS[role])
+    for role in filter(table.roles.__contains__, draft.of_job):
+        values = cells.column(table, rows, table.roles[role], declared()[role].type)
         if role in ("due", "hard_deadline") and not draft.is_as_written:
             values = with_time_of_day(draft, cells, table, rows, values, role)
         draft.of_job[role].note_column(table, rows, jobs, values, of_job(f"the {role}"))

@@ -11,13 +11,16 @@ import numpy as np
 from flowspan._formats.shop import machine_cells
 from flowspan._formats.shop.draft import Draft, Spot
 from flowspan._formats.shop.job_rows import count_row, doubt_last_job, job_rows, wide_job_rows
-from flowspan._formats.shop.job_rules import JOB_ROLES, read_job_facts
+from flowspan._formats.shop.job_rules import read_job_facts
 from flowspan._formats.shop.machine_columns import machine_columns
 from flowspan._formats.shop.registers import Facts
 from flowspan._formats.shop.ties import note_needs
 from flowspan._formats.shop.times import Given, as_times, fill_times
+from flowspan._formats.shop.timing_columns import BY_PIECE
+from flowspan._formats.shop.timings import long_times
 from flowspan._formats.shop.visits import Steps, lay_out, stages_of_machines, step_numbers
 from flowspan._formats.tables.cells import Cells
+from flowspan._formats.tables.left_out import warn_of_unused
 from flowspan._formats.tables.table import Row, Table
 from flowspan._formats.words import is_word, means_any
 from flowspan._model.arrays import Floats, Ints
@@ -64,7 +67,7 @@ def spots_of_pairs(
     for (stage, text), place in places.items():
         if is_count:
             counts.note(folded(stage), text, place, f"the machines of stage {shown(stage)}")
-            names = machine_cells.counted_machines(place, stage, text)
+            names = machine_cells.counted_machines(draft, place, stage, text)
             table.taken_for[table.roles[role]] = "count"
         elif stage and not text and not draft.listed_stages and draft.stages.get(stage) is None:
             names = [stage]
@@ -88,6 +91,9 @@ def stage_names(
     draft: Draft, table: Table, rows: Sequence[Row], owners: Ints, numbers: Floats | None
 ) -> tuple[list[str], bool]:
     """Of each row, and whether some table names the stages."""
+    if table.is_one_stage and len(draft.listed_stages) < 2:
+        return [next(iter(draft.stages.names), "Work")] * len(rows), True
+    table.require(*["stage"] * table.is_one_stage)
     if "stage" in table.roles or draft.listed_stages:
         return table.names(rows, "stage", is_needed="job" in table.roles), True
     if numbers is None or (numbers < 0).any():
@@ -99,7 +105,7 @@ def stage_names(
 
 
 def read_long(draft: Draft, cells: Cells, table: Table) -> None:
-    table.require("job", "time")
+    table.require(*["time"] * table.roles.keys().isdisjoint(BY_PIECE))
     rows = job_rows(draft, table)
     jobs = _jobs(draft, table, rows)
     owners = np.array(jobs)
@@ -112,12 +118,14 @@ def read_long(draft: Draft, cells: Cells, table: Table) -> None:
     pair_of_row = np.fromiter(map(numbers.__getitem__, pairs), np.intp, len(rows))
     groups = _groups(pair_of_row)
     places = {pair: table.sheet.place(rows[own[0]][0]) for pair, own in zip(numbers, groups)}
-    found, column = spots_of_pairs(draft, table, places, role), table.roles["time"]
+    found = spots_of_pairs(draft, table, places, role)
+    column = next(table.roles[own] for own in ("time", *BY_PIECE) if own in table.roles)
     spots = [found[pair] for pair in numbers]
-    times = as_times(cells.column(table, rows, column, "duration"))
-    for (_, text), own, group in zip(numbers, spots, groups):
-        if len(own) > 1 and "," in text:
-            _doubt_lists_of_times(draft, table, [rows[at] for at in group], len(own))
+    listing = [
+        (group, len(own))
+        for (_, text), own, group in zip(numbers, spots, groups)
+        if len(own) > 1 and "," in text and "time" in table.roles
+    ]
     works = np.array([own[0][0] for own in spots])[pair_of_row]
     listed = Steps(table, rows, owners, works, steps, lambda at: spots[pair_of_row[at]])
     stage_of_row = lay_out(draft, listed, names_stages)
@@ -126,14 +134,19 @@ def read_long(draft: Draft, cells: Cells, table: Table) -> None:
         _, firsts, laid = np.unique(keys, return_index=True, return_inverse=True)
         spots = [[(stage_of_row.item(at), k) for _, k in spots[pair_of_row[at]]] for at in firsts]
         pair_of_row, groups = laid, _groups(laid)
+    times = long_times(draft, cells, table, rows, owners, stage_of_row)
+    for group, machines in listing:
+        _doubt_lists_of_times(draft, table, [rows[at] for at in group], machines)
     given = [Given(own, column, group, times[group]) for own, group in zip(spots, groups)]
     fill_times(draft, table, rows, jobs, given)
     doubt_last_job(draft, table)
     note_ready(draft, cells, table, rows, lambda at: spots[pair_of_row[at]])
     note_needs(draft, table, rows, lambda at: [(jobs[at], s, k) for s, k in spots[pair_of_row[at]]])
     read_job_facts(draft, cells, table, rows, jobs)
-    used = ["step_number"] * (steps is not None)
-    table.warn_of_unused(["stage", role, "time", "ready", *used, *JOB_ROLES])
+    unread = ["step_number"] * (steps is None) + ["count"] * (role != "count")
+    unread += ["quantity"] * table.roles.keys().isdisjoint(BY_PIECE)
+    unread += ["base_quantity", "is_fixed"] * ("time_a_piece" not in table.roles)
+    warn_of_unused(table, unread)
 
 
 def _doubt_lists_of_times(draft: Draft, table: Table, rows: list[Row], machines: int) -> None:
@@ -164,4 +177,4 @@ def read_wide(draft: Draft, cells: Cells, table: Table) -> None:
     ]
     fill_times(draft, table, rows, jobs, given)
     read_job_facts(draft, cells, table, rows, jobs)
-    table.warn_of_unused(JOB_ROLES)
+    warn_of_unused(table)

@@ -130,7 +130,7 @@ def _number_of(count: str) -> str:
 def holds_counts(draft: Draft, table: Table, pairs: Iterable[tuple[str, str]]) -> bool:
     """Whether a column of machines has one number for each stage, and that is how many it has."""
     pairs = list(dict.fromkeys(pairs))
-    numbers = [_number_of(text) for _, text in pairs]
+    numbers = ["999" if is_unlimited(text) else _number_of(text) for _, text in pairs]
     if (
         len({folded(stage) for stage, _ in pairs}) < len(pairs)
         or not all(re.fullmatch("[1-9][0-9]{0,2}", text) for text in numbers)
@@ -153,10 +153,18 @@ def holds_counts(draft: Draft, table: Table, pairs: Iterable[tuple[str, str]]) -
     return is_count
 
 
-def counted_machines(place: str, stage: str, text: str) -> list[str]:
+def is_unlimited(text: str) -> bool:
+    return text == "\u221e" or is_word("unlimited", text)
+
+
+def counted_machines(draft: Draft, place: str, stage: str, text: str) -> list[str]:
+    if is_unlimited(text):
+        draft.unlimited.add(folded(stage))
+        return [f"{stage} 1"]  # The others follow once the jobs are known.
     count = _number_of(text)
     if not re.fullmatch("[0-9]{1,4}", count) or not 0 < int(count) <= MAX_MACHINES:
         raise InputError(
-            f"{place} is {shown(text)}; give a number of machines from 1 to {MAX_MACHINES:,}"
+            f"{place} is {shown(text)}; give a number of machines from 1 to {MAX_MACHINES:,}, "
+            "or 'unlimited'"
         )
     return [stage] if int(count) == 1 else [f"{stage} {number + 1}" for number in range(int(count))]

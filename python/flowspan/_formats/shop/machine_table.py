@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from flowspan._formats.shop.column_doubts import without_time_word
@@ -14,10 +15,12 @@ from flowspan._formats.shop.machine_cells import (
     machine_list,
 )
 from flowspan._formats.shop.side_tables import note_crews
+from flowspan._formats.shop.speeds import note_efficiencies
 from flowspan._formats.shop.ties import Scope, note_needs
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import split_unit
 from flowspan._formats.tables.kinds import is_long
+from flowspan._formats.tables.left_out import warn_of_unused
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import is_word
 from flowspan._model.errors import InputError, shown
@@ -63,7 +66,7 @@ def _listed_names(draft: Draft, table: Table, times: Table) -> list[list[str]]:
         )
     if role == "count" or (not is_named and holds_counts(draft, table, zip(stages, texts))):
         table.taken_for[column] = "count"
-        return list(map(counted_machines, places, stages, texts))
+        return list(map(partial(counted_machines, draft), places, stages, texts))
     cells = times.texts(times.roles["machine"]) if "machine" in times.roles else ()
     headers = [split_unit(name)[0] for name in times.headers]
     whole = {folded(name) for header in headers for name in (header, header.partition("/")[2])}
@@ -100,6 +103,8 @@ def read_machines(draft: Draft, cells: Cells, table: Table, times: Table) -> lis
         for (index, _), name in zip(rows, table.names(rows, "machine")):
             spots.append(listed_machines(draft, table.sheet.place(index), "", name))
     note_ready(draft, cells, table, rows, spots.__getitem__)
+    if "efficiency" in table.roles:
+        note_efficiencies(draft, cells, table, spots)
     for (index, row), own in zip(rows, spots):
         for at in own:
             if label := table.name(index, row, "same_machine", is_needed=False):
@@ -108,7 +113,5 @@ def read_machines(draft: Draft, cells: Cells, table: Table, times: Table) -> lis
                 note_crews(draft, cells, table, index, row, at[0])
             if "capacity" in table.roles:
                 _note_capacity(draft, cells, table, index, row, at)
-    table.warn_of_unused(
-        ["stage", "machine", "ready", "crews", "capacity", "needs", "same_machine"]
-    )
+    warn_of_unused(table, ["count"])
     return spots

@@ -7,9 +7,10 @@ from typing import Any
 
 from flowspan._formats.options import Options
 from flowspan._formats.placements import Placement, schedule_from
-from flowspan._formats.shop.stage_rules import yes_or_no
 from flowspan._formats.tables.cells import Cells
+from flowspan._formats.tables.contents import yes_or_no
 from flowspan._formats.tables.headers import key_of, text_of
+from flowspan._formats.tables.left_out import warn_of_unused
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import meaning_of
 from flowspan._model.errors import InputError
@@ -34,6 +35,7 @@ def read_operations(
     clock = dataclasses.replace(options, plan_start=shop.plan_start, time_unit=shop.time_unit)
     cells, placements = Cells([table], clock), []
     rows, pins = table.rows(), []
+    table.kind = "schedule"
     table.claim("pinned")
     columns = (
         cells.column(table, rows, table.roles[role], "moment")
@@ -58,7 +60,7 @@ def read_operations(
     worked_out = {*_WORKED_OUT, *map(key_of, MARKS if facts else ())}
     derived = [at for at in table.others if key_of(table.headers[at]) in worked_out]
     table.taken_for.update(dict.fromkeys(derived, "left out, since it follows from the rest"))
-    table.warn_of_unused(["job", "stage", "machine", "exact", "pinned", *_TIMES])
+    warn_of_unused(table)
     return schedule_from(_with_pins(shop, pins), placements, made_for, facts)
 
 

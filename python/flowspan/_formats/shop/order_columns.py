@@ -1,93 +1,86 @@
-"""What the columns of orders and routings hold, and in which unit."""
+"""Gives the columns of the tables of work their meanings, before any cell is read."""
 
 from __future__ import annotations
 
-import re
-import warnings
-
-from flowspan._formats.options import unit_named
-from flowspan._formats.tables.headers import is_number, unit_within
-from flowspan._formats.tables.order_sheets import TIMINGS, ratio_in, timing_in
+from flowspan._formats.doubts import doubt
+from flowspan._formats.shop.timing_columns import claim_timings
+from flowspan._formats.tables.headers import bracketed, is_number, text_of
+from flowspan._formats.tables.kinds import is_long, may_be_machines
+from flowspan._formats.tables.ratios import FACTOR, timing_in
 from flowspan._formats.tables.table import Table
-from flowspan._formats.words import is_word
+from flowspan._formats.words import has_word, is_word, loose_key, meaning_of
 from flowspan._model.errors import InputError, shown
 
-_BRACKETS = re.compile(r"[(\[\uff08]\s*(.*?)\.?\s*[)\]\uff09]")
-_FACTOR = re.compile(r"[0-9]{2}|\bk\b|thousand|hundred|dozen|[천千万]", re.IGNORECASE)
-_CLOCK = re.compile("h:mm|mm:ss", re.IGNORECASE)
+
+def claim_columns(tables: dict[str, Table], notes: list[str]) -> None:
+    for kind, table in tables.items():
+        table.kind = _layout_of(table) if kind == "times" else kind
+        if kind != "schedule":
+            table.claim_declared()
+        if table.kind in ("long", "routings"):
+            table.require("product" if kind == "routings" else "job")
+            _claim_step_numbers(table)
+            claim_timings(table)
+        if kind in ("times", "jobs"):
+            table.also_called(lot_size="size")
+        if table.kind == "long":
+            _tell_ready_from_release(table)
+    if orders := tables.get("orders"):
+        orders.claim("quantity")
+        orders.require("job", "product", "quantity")
+    for counted, timed in (("orders", "routings"), ("times", "times")):
+        if counted in tables and "quantity" in tables[counted].roles:
+            _check_measure(tables[counted], tables[timed].measure if timed in tables else "", notes)
 
 
-def bracketed(header: str) -> str:
-    match = _BRACKETS.search(header)
-    return match[1] if match else ""
+def _layout_of(times: Table) -> str:
+    if not is_long(times) and "job" in times.roles:
+        rest = [times.headers[at] for at in may_be_machines(times) if times.holds_times(at)]
+        has_time = "time" in times.roles or any(map(timing_in, rest))
+        times.is_one_stage = has_time and all(timing_in(own) or _is_fact(own) for own in rest)
+    return "long" if is_long(times) else "wide"
 
 
-def claim_order_columns(table: Table) -> None:
-    table.claim("product", "quantity", "lot_size")
-    table.require("job", "product", "quantity")
-    header = table.headers[table.roles["quantity"]]
-    place, unit = table.place(table.header_index, table.roles["quantity"]), bracketed(header)
-    if _FACTOR.search(header) or (
-        unit and not is_word("piece", unit) and not is_word("measure", unit)
-    ):
-        raise InputError(
-            f"{place} seems not to count single pieces; convert it, and head it 'quantity'"
-        )
-    if unit and not is_word("piece", unit):
-        message = f"each {unit} counts as a piece in the routings; if so, head it 'quantity'"
-        warnings.warn(f"{place}: {message}", stacklevel=2)
+def _is_fact(header: str) -> bool:
+    return bool(meaning_of("rule", header)) or has_word("quantity", header)
 
 
-def claim_step_numbers(table: Table) -> None:
+def _claim_step_numbers(table: Table) -> None:
     columns = [at for at in table.others if is_word("step_number", table.headers[at])]
+    columns = table.columns_for("step_number") + columns
     for at in [] if "step_number" in table.roles else columns[:1]:
         if "job" not in table.roles or all(map(is_number, table.texts(at))):
             table.assign("step_number", at)
 
 
-def claim_routing_columns(table: Table) -> None:
-    """Before any cell is read, since their headers may give the plan's unit."""
-    stated = set(table.roles)
-    for at in table.others:
-        if (role := timing_in(table.headers[at])) and role not in stated:
-            if role in table.roles:
-                raise table.clash(role, table.roles[role], at)
-            table.assign(role, at)
-    table.claim("product", "size_a_piece", "lot_size")
-    table.require("product")
-    claim_step_numbers(table)
-    if "time" in table.roles:
-        raise InputError(
-            f"{table.place(table.header_index, table.roles['time'])} could be for a piece or for "
-            "the whole order; head it 'time a piece' or 'fixed time', or say which "
-            "(--column 'HEADER=time a piece')"
-        )
-    table.also_called(setup="fixed_time")
-    table.require(*TIMINGS[: table.roles.keys().isdisjoint(TIMINGS)])
-    if table.roles.keys().isdisjoint(TIMINGS[:2]) and any(map(table.holds_numbers, table.others)):
-        warnings.warn(
-            f"{table.sheet.place()}: no time depends on an order's quantity; if a column should, "
-            "say so (--column 'HEADER=time a piece', or 'HEADER=pieces an hour')",
-            stacklevel=2,
-        )
-    for role in filter(table.roles.__contains__, TIMINGS):
-        _note_unit(table, role, table.roles[role])
+def _tell_ready_from_release(table: Table) -> None:
+    """With no machine in sight, a "ready time" that differs between jobs is theirs."""
+    column = table.roles.get("ready")
+    if column is None or column in table.stated or table.roles.keys() & {"machine", "release"}:
+        return
+    stage = table.roles.get("stage")
+    pairs = {
+        ("" if stage is None else text_of(row[stage]), text_of(row[column]))
+        for _, row in table.rows()
+    }
+    if loose_key(table.headers[column]).startswith("ready") and len(dict(pairs)) < len(pairs):
+        table.also_called(ready="release")
 
 
-def _note_unit(table: Table, role: str, column: int) -> None:
-    """What is not understood may be a factor, as in "(min/100)" and "(ms)"."""
-    header, place = table.headers[column], table.place(table.header_index, column)
-    ratio, bracket = ratio_in(header), bracketed(header)
-    last_word = re.split(r"[ _/]", header)[-1]
-    unit = ratio.unit if ratio else unit_named(bracket or last_word) or unit_within(header)
-    if role == "pieces_an_hour" and unit == "days":
-        raise InputError(f"{place}: a working day may have any length; give pieces an hour")
-    is_strange = bracket and not (ratio or unit_named(bracket) or _CLOCK.search(bracket))
-    if is_strange or _FACTOR.search(header) or (ratio and ratio.role != role):
+def _check_measure(table: Table, measure: str, notes: list[str]) -> None:
+    """The quantities must be in the unit that the rates count, `measure`."""
+    header = table.headers[table.roles["quantity"]]
+    place, unit = table.place(table.header_index, table.roles["quantity"]), bracketed(header)
+    if measure and not unit and loose_key(header) not in ("pcs", "pieces"):
+        notes.append(f"quantities count in {shown(measure)}, as the rates do")
+    elif measure and loose_key(unit).rstrip("s") != loose_key(measure).rstrip("s"):
         raise InputError(
-            f"{place}: {shown(bracket if is_strange else header)} is no unit that is read here; "
-            "convert the column, and head it as in 'time a piece (s)', 'pieces an hour' or "
-            "'fixed time (min)'"
+            f"{place} is not in {shown(measure)}, as the rates are; convert one of them"
         )
-    if unit:
-        table.units[column] = unit
+    is_other = not measure and unit and not is_word("piece", unit)
+    if FACTOR.search(header) or (is_other and not is_word("measure", unit)):
+        raise InputError(
+            f"{place} seems not to count single pieces; convert it, and head it 'quantity'"
+        )
+    if is_other:
+        doubt(f"{place}: each {unit} counts as a piece in the routings; if so, head it 'quantity'")

@@ -22,7 +22,9 @@ from flowspan._model.exact import as_text
 from flowspan._model.names import Directory
 
 
-def work_out_orders(draft: Draft, unit: str | None, own_times: Table | None) -> None:
+def work_out_orders(
+    draft: Draft, unit: str | None, own_times: Table | None, rounds_down: bool
+) -> None:
     """Once all machines are known. What a table says of a job wins over its routing."""
     book, jobs = draft.orders, range(len(draft.jobs.names))
     if own_times and len(jobs) > len(book.places):
@@ -41,7 +43,11 @@ def work_out_orders(draft: Draft, unit: str | None, own_times: Table | None) -> 
         products = list(map(book.product.get, jobs))
         quantity = np.array([book.quantity.get(job, np.inf) for job in jobs])
         sizes = order_sizes(book.routings, products, quantity)
-        return products, sizes, *order_times(book.routings, products, quantity, counts, unit)
+        return (
+            products,
+            sizes,
+            *order_times(book.routings, products, quantity, counts, unit, rounds_down),
+        )
 
     products, sizes, times, is_rounded = work()
     orders = split_into_lots(draft, times, sizes, set(np.flatnonzero(has_own).tolist()))
@@ -54,8 +60,9 @@ def work_out_orders(draft: Draft, unit: str | None, own_times: Table | None) -> 
         for name, job, stage, machine, amount in order_needs(book.routings, products, counts)
     ]
     if is_rounded:
+        way = "down" if rounds_down else "up"
         step = f"{as_text(10.0 ** -PLACES[unit])} {unit or ''}".strip()
-        draft.notes.append(f"times that do not come out even are rounded up to {step}")
+        draft.notes.append(f"times that do not come out even are rounded {way} to {step}")
     if own_times is not None:
         times = [np.where(has_own[:, None], *pair) for pair in zip(draft.times, times)]
         if ordered := [job for job in book.product if has_own[job]]:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import difflib
 import re
+from collections.abc import Sequence
 
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.job_rows import job_rows
-from flowspan._formats.shop.job_rules import JOB_ROLES, read_job_facts
+from flowspan._formats.shop.job_rules import read_job_facts
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import text_of
+from flowspan._formats.tables.left_out import warn_of_unused
 from flowspan._formats.tables.table import Row, Table
 from flowspan._model.errors import InputError, shown
 from flowspan._model.instance import Instance
@@ -23,12 +25,10 @@ def read_orders(draft: Draft, cells: Cells, table: Table) -> None:
     products = table.names(rows, "product", is_needed=False)
     if draft.joins is not None:
         _borrow_routings(draft, draft.joins, products, cells.unit)
-    quantities = cells.column(table, rows, column, "number")
-    if not cells.has_stated_decimal:
-        _refuse_thousands(table, rows, column, quantities)
+    ordered = quantities(cells, table, rows, column)
     book.lot_size = {job: lot for job, lot in enumerate(lot_sizes(cells, table, rows)) if lot}
     for job, ((index, _), name) in enumerate(zip(rows, table.names(rows, "job"))):
-        place, product, quantity = table.sheet.place(index), products[job], quantities[job]
+        place, product, quantity = table.sheet.place(index), products[job], ordered[job]
         if (first := draft.jobs.add(place, name)) != job:
             raise InputError(
                 f"{place} repeats the order {shown(name)} from {book.places[first]}; "
@@ -45,7 +45,7 @@ def read_orders(draft: Draft, cells: Cells, table: Table) -> None:
             book.quantity[job] = quantity
     _doubt_misspelt_products(draft)
     read_job_facts(draft, cells, table, rows, list(range(len(rows))))
-    table.warn_of_unused(["product", "quantity", "lot_size", *JOB_ROLES])
+    warn_of_unused(table)
 
 
 def _borrow_routings(draft: Draft, shop: Instance, ordered: list[str], unit: str | None) -> None:
@@ -70,23 +70,20 @@ def lot_sizes(cells: Cells, table: Table, rows: list[Row]) -> list[float | None]
     """A blank or 0 leaves an order whole."""
     if (column := table.roles.get("lot_size")) is None:
         return [None] * len(rows)
-    sizes = cells.column(table, rows, column, "number")
-    if not cells.has_stated_decimal:
-        _refuse_thousands(table, rows, column, sizes)
-    return [size or None for size in sizes]
+    return [size or None for size in quantities(cells, table, rows, column)]
 
 
-def _refuse_thousands(
-    table: Table, rows: list[Row], column: int, quantities: list[float | None]
-) -> None:
+def quantities(cells: Cells, table: Table, rows: Sequence[Row], column: int) -> list[float | None]:
     """As a quantity, 1.200 is at least as often a thousand as a little over one."""
-    for (index, row), quantity in zip(rows, quantities):
+    found = cells.column(table, rows, column, "number")
+    for (index, row), quantity in () if cells.has_stated_decimal else zip(rows, found):
         text = text_of(row[column]) if isinstance(row[column], str) else ""
         if (quantity or 0) < 1000 and re.fullmatch("[1-9][0-9]{0,2}[.,][0-9]{3}", text):
             raise InputError(
                 f"{table.place(index, column)}: {shown(text)} could be {text[:-4]} thousand or "
                 f"about {text[:-4]}; state the decimal mark (--decimal . or --decimal ,)"
             )
+    return found
 
 
 def _doubt_misspelt_products(draft: Draft) -> None:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Sequence
 
+from flowspan._formats.doubts import doubt
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.tables.headers import key_of, text_of, without_brackets
 from flowspan._formats.tables.kinds import is_long
@@ -48,10 +48,9 @@ def claim_capacity(draft: Draft, machines: Table, job_tables: Sequence[Table]) -
         _require_one_unit(machines, [header, *sizes])
     elif any(text_of(row[column]) for _, row in machines.rows()):
         machines.others.remove(column)
-        warnings.warn(
+        doubt(
             f"{machines.sheet.place()}: ignored the column {shown(header)}; if it is what an oven "
-            "takes at once, give it and the jobs' size as numbers, or head it 'oven capacity'",
-            stacklevel=2,
+            "takes at once, give it and the jobs' size as numbers, or head it 'oven capacity'"
         )
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from datetime import time, timedelta
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,33 +12,22 @@ import numpy as np
 
 from flowspan._formats.name_lists import needs_in, needs_text
 from flowspan._formats.shop.draft import Draft, Spot
+from flowspan._formats.shop.job_rows import without_totals
 from flowspan._formats.shop.job_tables import spots_of_pairs, stage_names
-from flowspan._formats.shop.order_columns import bracketed
 from flowspan._formats.shop.orders import lot_sizes
 from flowspan._formats.shop.registers import Facts
+from flowspan._formats.shop.timings import no_machine_left, read_timings
 from flowspan._formats.shop.visits import Steps, lay_out, step_numbers
 from flowspan._formats.tables.cells import Cells
-from flowspan._formats.tables.headers import text_of
-from flowspan._formats.tables.order_sheets import TIMINGS
+from flowspan._formats.tables.headers import bracketed, text_of
+from flowspan._formats.tables.left_out import warn_of_unused
+from flowspan._formats.tables.ratios import TIMINGS
 from flowspan._formats.tables.table import Row, Table, and_more, first_positions
 from flowspan._formats.words import means_any
 from flowspan._model.arrays import Ints
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
 from flowspan._model.rules.products import Routing
-from flowspan._model.sizes import UNIT_SECONDS
-
-_USED = (
-    "product",
-    "stage",
-    "machine",
-    *TIMINGS,
-    "family",
-    "size_a_piece",
-    "step_number",
-    "needs",
-    "lot_size",
-)
 
 
 class _Step(NamedTuple):
@@ -49,16 +40,6 @@ def _numbers(cells: Cells, table: Table, role: str, kind: str) -> list[float | N
     if role not in table.roles:
         return [None] * len(table.rows())
     return cells.column(table, table.rows(), table.roles[role], kind)
-
-
-def _rates(cells: Cells, table: Table) -> list[float | None]:
-    rates = _numbers(cells, table, "pieces_an_hour", "number")
-    if all(rate is None for rate in rates):
-        return rates
-    column = table.roles["pieces_an_hour"]
-    cells.note_timed(table.place(table.header_index, column))
-    per = UNIT_SECONDS[table.units.get(column, "hours")]
-    return [rate and rate * (3600 // per) for rate in rates]
 
 
 def _doubt_clock_times(draft: Draft, table: Table) -> None:
@@ -124,18 +105,6 @@ def _needs(draft: Draft, place: str, text: str) -> str | None:
     return needs_text((known.names[known.add(place, name)], n) for name, n in needs) or None
 
 
-def _check_timing(place: str, each: float | None, rate: float | None, fixed: float | None) -> None:
-    if each is not None and rate is not None:
-        raise InputError(f"{place} has both a time a piece and pieces an hour; keep one")
-    if rate == 0:
-        raise InputError(f"{place} makes 0 pieces an hour; give more, or leave the cell blank")
-    if each is None and rate is None and fixed is None:
-        raise InputError(
-            f"{place} has no time; give a time a piece, pieces an hour or a fixed time, or delete "
-            "the row"
-        )
-
-
 def _products(draft: Draft, table: Table) -> list[str]:
     """A product is often written only beside its first step."""
     rows = table.rows()
@@ -171,6 +140,10 @@ def _doubt_missing_rates(draft: Draft, table: Table, steps: list[_Step]) -> None
 
 
 def read_routings(draft: Draft, cells: Cells, table: Table) -> None:
+    kept = (
+        {index for index, _ in without_totals(draft, table, "routing")} if table.rows() else set()
+    )
+    table.drop({index for index, _ in table.rows()} - kept)
     rows, book = table.rows(), draft.orders
     if not rows:
         raise InputError(f"{table.sheet.place()} has a header and no routings; add their rows")
@@ -184,10 +157,9 @@ def read_routings(draft: Draft, cells: Cells, table: Table) -> None:
         )
     places = [table.sheet.place(index) for index, _ in rows]
     products = list(map(book.products.add, places, _products(draft, table)))
-    columns = (
-        _numbers(cells, table, "time_a_piece", "duration"),
-        _rates(cells, table),
-        _numbers(cells, table, "fixed_time", "duration"),
+    timings = read_timings(cells, table, rows)
+    columns: tuple[Sequence[Any], ...] = (
+        *([None if math.isnan(own) else own for own in part.tolist()] for part in timings[:3]),
         [name or None for name in table.names(rows, "family", is_needed=False)],
         _numbers(cells, table, "size_a_piece", "number"),
         list(map(partial(_needs, draft), places, table.names(rows, "needs", is_needed=False))),
@@ -195,16 +167,36 @@ def read_routings(draft: Draft, cells: Cells, table: Table) -> None:
     )
     steps: dict[int, list[_Step]] = {}
     laid = _laid_out(draft, cells, table, -1 - np.array(products))
-    for (_, row), place, number, spots, *facts in zip(rows, places, products, laid, *columns):
-        _check_timing(place, *facts[:3])
-        for stage, machine in spots:
+    barred: dict[tuple[int, int], Row] = {}
+    for at in np.flatnonzero(timings.is_barred).tolist():
+        barred |= {(products[at], stage): rows[at] for stage, _ in laid[at]}
+    named = {(number, *spot) for number, spots in zip(products, laid) for spot in spots}
+
+    def machines(product: int, stage: int, machine: int | None) -> list[int | None]:
+        """A row for the whole stage must not bring a barred machine back."""
+        if machine is not None or (product, stage) not in barred:
+            return [machine]
+        everyone = range(len(draft.machines[stage].names))
+        return [k for k in everyone if (product, stage, k) not in named]
+
+    for at in np.flatnonzero(~timings.is_barred).tolist():
+        number, facts = products[at], [column[at] for column in columns]
+        if facts[:3] == [None] * 3:
+            raise InputError(
+                f"{places[at]} has no time; give a time a piece, pieces an hour or a fixed time, "
+                "or delete the row"
+            )
+        for stage, machine in ((s, k) for s, own in laid[at] for k in machines(number, s, own)):
             routing = Routing(book.products.names[number], stage, machine, *facts)
-            steps.setdefault(number, []).append(_Step(place, row, routing))
+            steps.setdefault(number, []).append(_Step(places[at], rows[at][1], routing))
             book.routings.append(routing)
+    for (number, stage), row in barred.items():
+        if all(step.routing.stage != stage for step in steps.get(number, ())):
+            raise no_machine_left(table, row, "product")
     for own in steps.values():
         _require_agreement(draft, own)
         _doubt_missing_rates(draft, table, own)
-    table.warn_of_unused(_USED)
+    warn_of_unused(table, ["base_quantity", "is_fixed"] * ("time_a_piece" not in table.roles))
 
 
 def _require_agreement(draft: Draft, steps: list[_Step]) -> None:

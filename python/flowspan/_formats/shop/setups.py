@@ -5,11 +5,11 @@ from __future__ import annotations
 import difflib
 import math
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
+from flowspan._formats.doubts import doubt
 from flowspan._formats.shop.column_doubts import MOST_DOUBTS
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.families import Families
@@ -18,6 +18,7 @@ from flowspan._formats.shop.setup_matrices import ANY, Mark, fill_tables, judge_
 from flowspan._formats.shop.side_tables import scope_of
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import key_of, split_unit
+from flowspan._formats.tables.left_out import warn_of_unused
 from flowspan._formats.tables.notation import normal
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import has_word, is_word, loose_key, means_any, outer_words
@@ -37,12 +38,12 @@ class _Row(NamedTuple):
 
 def read_setups(draft: Draft, cells: Cells, table: Table) -> None:
     """A pair that is not listed takes no time. A row for one machine overrides its stage's."""
-    table.also_called(setup="time")
+    table.also_called(setup="time", time_a_piece="time", fixed_time="time")
     if "from" not in table.roles and not _is_list(table):
         table.also_called(family="from", job="from")
     table.require("from")
     if _is_list(table):
-        table.warn_of_unused(["stage", "machine", "from", "to", "time"])
+        warn_of_unused(table)
     else:
         table.taken_for.update(
             {at: f"setup time to {name}" for at, name in _targets(table).items()}
@@ -202,4 +203,4 @@ def _refuse_strangers(place: str, names: list[str], targets: set[int], used: set
     for name in (name for name in names if key_of(name) not in keys and name.isalpha()):
         for near in difflib.get_close_matches(name, list(used)[:200], 1, 0.75):
             message = f"no job has the family {shown(name)}; did you mean {shown(near)}?"
-            warnings.warn(f"{place}: {message}", stacklevel=2)
+            doubt(f"{place}: {message}")

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+import re
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.side_tables import scope_of
 from flowspan._formats.tables.cells import Cells
+from flowspan._formats.tables.left_out import warn_of_unused
 from flowspan._formats.tables.notation import length_in, normal
-from flowspan._formats.tables.table import Table
+from flowspan._formats.tables.table import Row, Table, and_more
 from flowspan._formats.tables.week import DAY, WEEK, time_of_day, time_of_day_text, weekdays
 from flowspan._formats.words import is_word
 from flowspan._model.clock import in_units
@@ -25,13 +27,18 @@ Shift = tuple[float, float, float]
 def read_shifts(draft: Draft, cells: Cells, table: Table) -> None:
     """Rows add up: a machine works its own shifts and its stage's."""
     table.also_called(start="from", end="to")
-    table.claim("days", "every")
     table.require("from", "to", *["days"] * ("every" not in table.roles))
     machines = max(len(stage.names) for stage in draft.machines) * len(draft.machines)
     limit = min(MAX_SHIFTS, MAX_ENTRIES // machines // 3)
+    closed: list[Row] = []
     first_places: dict[tuple[int, int], str] = {}
     for index, row in table.rows():
         place = table.sheet.place(index)
+        if all(_is_closed(_text(table, row, role)) for role in ("from", "to")) and _text(
+            table, row, "days"
+        ):
+            closed.append((index, row))
+            continue
         read = _on_days if _text(table, row, "days") else _plain
         shifts = [part for shift in read(cells, table, index, row) for part in _from_start(*shift)]
         if read is _on_days:
@@ -43,17 +50,61 @@ def read_shifts(draft: Draft, cells: Cells, table: Table) -> None:
                 raise InputError(
                     f"{place}: a machine has more than {limit:,} shifts; let them repeat"
                 )
+    for index, row in closed:
+        _require_no_shift(draft, cells, table, index, row)
+    _doubt_closed_days(draft, table)
     for (stage, machine), place in first_places.items():
         if all(every == math.inf for *_, every in draft.shifts[stage, machine]):
             raise InputError(
                 f"{place}: {shown(draft.machines[stage].names[machine])} has no shift that "
                 "repeats, so it would stop for good; add its usual shifts, or give it none"
             )
-    table.warn_of_unused(["stage", "machine", "days", "from", "to", "every"])
+    warn_of_unused(table)
 
 
 def _text(table: Table, row: list[Any], role: str) -> str:
     return normal(row[table.roles[role]]) if role in table.roles else ""
+
+
+def _is_closed(text: str) -> bool:
+    return text in ("", "-") or is_word("closed", text)
+
+
+def _require_no_shift(draft: Draft, cells: Cells, table: Table, index: int, row: list[Any]) -> None:
+    """A closed day only confirms that no other row has a shift then."""
+    noon = list(row)
+    noon[table.roles["from"]], noon[table.roles["to"]] = "12:00", "12:01"
+    days = _on_days(cells, table, index, noon)
+    for at in scope_of(draft, table, index, row)[0]:
+        is_worked = at not in draft.shifts or any(
+            (every == math.inf and begin <= day < end)
+            or (every < math.inf and (day - begin) % every < end - begin)
+            for begin, end, every in draft.shifts[at]
+            for day, _, _ in days
+        )
+        if is_worked:
+            raise InputError(
+                f"{table.sheet.place(index)} has no hours, but the machine works on that day; "
+                "list only the days that are worked, and put a day off in the breaks"
+            )
+
+
+def _doubt_closed_days(draft: Draft, table: Table) -> None:
+    """Beside days that have hours, 00:00 to 00:00 is how an export shows a closed one."""
+    rows = [(index, row) for index, row in table.rows() if _text(table, row, "days")]
+    whole = [
+        index
+        for index, row in rows
+        if all(
+            re.fullmatch("0?0(:00)*|12:00(:00)? ?[Aa][Mm]", _text(table, row, r))
+            for r in ("from", "to")
+        )
+    ]
+    if 0 < len(whole) < len(rows):
+        draft.doubt(
+            f"{table.sheet.place(whole[0])}{and_more(len(whole))} is read as a shift of 24 hours; "
+            "if the day is closed, delete the row, and if not, end it at 24:00"
+        )
 
 
 def _doubt_afternoon(draft: Draft, table: Table, index: int, row: list[Any]) -> None:

@@ -6,15 +6,19 @@ import math
 from typing import Any
 
 from flowspan._formats.shop.draft import Draft
-from flowspan._formats.shop.job_rules import JOB_ROLES, read_job_facts
+from flowspan._formats.shop.due_dates import is_bare_date
+from flowspan._formats.shop.job_rules import read_job_facts
 from flowspan._formats.shop.machine_cells import (
     listed_machines,
 )
 from flowspan._formats.tables.cells import Cells
+from flowspan._formats.tables.headers import text_of
+from flowspan._formats.tables.left_out import warn_of_unused
 from flowspan._formats.tables.notation import normal
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import means_any, means_forever
 from flowspan._model.errors import InputError, shown
+from flowspan._model.names import folded
 
 
 def note_crews(
@@ -32,10 +36,15 @@ def note_crews(
 def read_jobs(draft: Draft, cells: Cells, table: Table) -> None:
     table.require("job")
     rows = table.rows()
+    rows = [
+        row
+        for row, name in zip(rows, table.names(rows, "job"))
+        if folded(name) not in draft.finished
+    ]
     names = zip(rows, table.names(rows, "job"))
     jobs = [draft.jobs.find(table.sheet.place(index), name) for (index, _), name in names]
     read_job_facts(draft, cells, table, rows, jobs)
-    table.warn_of_unused(JOB_ROLES)
+    warn_of_unused(table)
 
 
 def read_crews(draft: Draft, cells: Cells, table: Table) -> None:
@@ -43,7 +52,7 @@ def read_crews(draft: Draft, cells: Cells, table: Table) -> None:
     for index, row in table.rows():
         stage = draft.stages.find(table.sheet.place(index), table.name(index, row, "stage"))
         note_crews(draft, cells, table, index, row, stage)
-    table.warn_of_unused(["stage", "crews"])
+    warn_of_unused(table)
 
 
 def scope_of(
@@ -74,6 +83,12 @@ def read_breaks(draft: Draft, cells: Cells, table: Table) -> None:
         if begin == end and cells.start is not None:
             message = "ends as it begins; a whole day runs until the next day's date"
             draft.doubt(f"{table.sheet.place(index)}: the break {message}")
+        elif begin < end and is_bare_date(row[last]) and is_bare_date(row[table.roles["from"]]):
+            draft.doubt(
+                f"{table.place(index, last)}: the break ends as "
+                f"{shown(text_of(row[last]).removesuffix(' 00:00'))} begins; if that day is off "
+                "too, add 24:00 to it, and if not, write the day before with 24:00"
+            )
         for at in scope_of(draft, table, index, row)[0] if end >= 0 else ():
             draft.breaks.setdefault(at, []).append([max(begin, 0), end])
-    table.warn_of_unused(["stage", "machine", "from", "to"])
+    warn_of_unused(table)

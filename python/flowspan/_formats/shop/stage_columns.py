@@ -61,7 +61,9 @@ def stage_for_each_column(
                 "head machines of one stage 'Stage/Machine'"
             )
         where = table.place(counts[0] if counts else table.header_index, at)
-        machines = counted_machines(where, name, (counts and text_of(counts[1][at])) or count)
+        machines = counted_machines(
+            draft, where, name, (counts and text_of(counts[1][at])) or count
+        )
         columns[at] = [draft.add_machine(place, name, machine) for machine in machines]
     if not draft.stated_stages:
         _doubt_rivals(draft, table, columns)

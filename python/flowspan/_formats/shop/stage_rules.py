@@ -2,30 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.job_rules import step_length
 from flowspan._formats.shop.side_tables import note_crews
 from flowspan._formats.shop.ties import note_needs
 from flowspan._formats.tables.cells import Cells
-from flowspan._formats.tables.notation import normal
+from flowspan._formats.tables.contents import yes_or_no
+from flowspan._formats.tables.left_out import warn_of_unused
 from flowspan._formats.tables.rule_words import STAGE_RULES
 from flowspan._formats.tables.table import Table
-from flowspan._formats.words import is_word
-from flowspan._model.errors import InputError, shown
+from flowspan._model.errors import shown
 from flowspan._model.rules.steps import NO_RULE
-
-
-def yes_or_no(place: str, cell: Any) -> bool | None:
-    """ "x" is neither: it is a tick in some countries, and a no in others."""
-    text = normal(cell)
-    is_word_alone = text.isalnum()
-    if text in ("\u2713", "\u2714") or (is_word_alone and is_word("yes", text)):
-        return True
-    if text and text != "-" and not (is_word_alone and is_word("no", text)):
-        raise InputError(f"{place} is {shown(text)}; give yes or no")
-    return False if text else None
 
 
 def read_stage_rules(draft: Draft, cells: Cells, table: Table) -> None:
@@ -54,4 +41,4 @@ def read_stage_rules(draft: Draft, cells: Cells, table: Table) -> None:
         table.rows(),
         lambda at: [(None, s, None) for s in draft.with_copies(stages[at])],
     )
-    table.warn_of_unused(["stage", "crews", "needs", *keys])
+    warn_of_unused(table)

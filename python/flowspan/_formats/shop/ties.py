@@ -11,6 +11,7 @@ from flowspan._formats.shop.machine_cells import listed_machines
 from flowspan._formats.shop.registers import Facts
 from flowspan._formats.shop.tie_book import Need
 from flowspan._formats.tables.cells import Cells
+from flowspan._formats.tables.left_out import warn_of_unused
 from flowspan._formats.tables.table import Row, Table, and_more
 from flowspan._formats.words import is_word
 from flowspan._model.errors import InputError, shown
@@ -27,18 +28,21 @@ def read_resources(draft: Draft, cells: Cells, table: Table) -> None:
         columns = [at for at in table.others if is_word(words, table.headers[at])]
         if role not in table.roles and columns:
             table.assign(role, columns[0])
-    table.also_called(machine="resource")
-    if "resource" not in table.roles or "count" not in table.roles:
+    if "machine" not in table.roles or "count" not in table.roles:
         raise InputError(
             f"{table.sheet.place(table.header_index)} needs the columns resource and count"
         )
+    table.taken_for[table.roles["machine"]] = "resource"
     for index, row in table.rows():
-        place, name = table.sheet.place(index), table.name(index, row, "resource")
+        place, name = (
+            table.sheet.place(index),
+            table.text(index, row, table.roles["machine"], "resource", is_needed=True),
+        )
         if (count := cells.value(table, index, row, table.roles["count"], "number")) is None:
             raise InputError(f"{table.place(index, table.roles['count'])} is blank; give a number")
         number = draft.ties.resources.add(place, name)
         draft.ties.counts.note(number, count, place, f"the count of {shown(name)}")
-    table.warn_of_unused(["resource", "count"])
+    warn_of_unused(table)
 
 
 def note_needs(
@@ -77,7 +81,7 @@ def read_needs(draft: Draft, cells: Cells, table: Table) -> None:
         return [(job, stage, k if machines[at] else None) for job in own for stage, k in spots]
 
     note_needs(draft, table, rows, scopes)
-    table.warn_of_unused(["job", "stage", "machine", "needs"])
+    warn_of_unused(table)
 
 
 def read_pins(draft: Draft, cells: Cells, table: Table) -> None:
@@ -88,7 +92,7 @@ def read_pins(draft: Draft, cells: Cells, table: Table) -> None:
         names = table.name(index, row, "stage", False), table.name(index, row, "machine")
         start = None if column is None else cells.value(table, index, row, column, "moment")
         draft.ties.pins.append((job, *draft.find_machines(place, *names)[0], start))
-    table.warn_of_unused(["job", "stage", "machine", "start"])
+    warn_of_unused(table)
 
 
 def note_job_ties(
@@ -111,7 +115,7 @@ def _arcs(draft: Draft) -> list[tuple[int, int, float]]:
     arcs: list[tuple[int, int, float]] = []
     for (name, job), (lag, place) in draft.ties.after.items():
         arcs += [(first, job, lag) for first in draft.jobs_named(place, name)]
-        check_count(place, len(arcs), MAX_ROWS, "pairs of jobs")
+        check_count(place, len(arcs) or 1, MAX_ROWS, "pairs of jobs")
     return arcs
 
 

@@ -55,7 +55,7 @@ def fill_times(
 
     def what(entry: int) -> str:
         stage, machine = spots[spot[entry]]
-        is_long = column[entry] == table.roles.get("time")
+        is_long = table.kind == "long"
         name = draft.machines[stage].names[machine] if is_long else table.headers[column[entry]]
         return f"the time of job {shown(draft.jobs.names[job[entry]])} on {shown(name)}"
 

@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Collection
 
+from flowspan._formats.columns import declared
+from flowspan._formats.doubts import doubt
 from flowspan._formats.options import unit_named
 from flowspan._formats.shop.column_doubts import UNIT_WORD, is_time_word, is_total
 from flowspan._formats.shop.stage_columns import name_and_count
 from flowspan._formats.tables.headers import split_unit
 from flowspan._formats.tables.kinds import may_be_machines
 from flowspan._formats.tables.table import Table, and_more
-
-_UNTIMED = (
-    *("job", "stage", "machine", "count", "family", "weight", "size", "crews", "capacity"),
-    *("product", "quantity", "pieces_an_hour", "size_a_piece", "lot_size", "step_number", "needs"),
-)
 
 
 def note_units(table: Table) -> None:
@@ -34,7 +30,7 @@ def note_units(table: Table) -> None:
 def _format_units(table: Table) -> dict[tuple[int, int], str]:
     """Those that cells of times have from their format, such as 0 "h"."""
     source = table.turned_from or table
-    unread = {source.roles.get(role) for role in _UNTIMED}
+    unread = {at for role, at in source.roles.items() if not declared()[role].is_timed}
     if source.roles.keys() & {"time", "product"}:
         unread.update(source.others)
     elif "job" in source.roles:
@@ -53,10 +49,9 @@ def _note_row_above(table: Table, is_mixed: bool) -> None:
     if is_mixed or (timed and not bare):
         table.units = above | table.units
     for at in [at for at in bare if is_mixed and at > min(above)][:1]:
-        warnings.warn(
+        doubt(
             f"{table.place(table.header_index, at)} has no unit above it, as others have, and "
-            "counts in the plan's; give it one",
-            stacklevel=2,
+            "counts in the plan's; give it one"
         )
 
 
@@ -80,9 +75,8 @@ def note_shown_units(tables: Collection[Table], unit: str | None) -> None:
                 table.units[at] = min(kinds)
         lost = [cell for cell, own in cells.items() if own != source.unit_of(cell[1])]
         if lost:
-            warnings.warn(
+            doubt(
                 f"{source.place(*lost[0])}{and_more(len(lost))} is formatted as {cells[lost[0]]}, "
                 "but only its number is read; type the unit in the cell, as in '3 h', or give "
-                "each column one unit",
-                stacklevel=2,
+                "each column one unit"
             )

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from numbers import Real
 from typing import Any
 
+from flowspan._formats.doubts import doubt
 from flowspan._formats.options import Options
 from flowspan._formats.sheets.sheet import BROKEN_FORMULA
-from flowspan._formats.tables.headers import text_of
+from flowspan._formats.tables.compact_dates import compact_dates
+from flowspan._formats.tables.headers import key_of, text_of
 from flowspan._formats.tables.notation import Notation, length_in, normal, number_readings
+from flowspan._formats.tables.ratios import unit_in_cell
 from flowspan._formats.tables.table import Row, Table, broken_formula, each_cell
 from flowspan._model.clock import in_units
 from flowspan._model.errors import InputError, shown
@@ -24,6 +27,7 @@ _BLANKS = {"", "-", "--", "\u2013", "\u2014", "x", "n/a", "na", "none", "null", 
 _CLOCK = re.compile(
     r"(?:([0-9]{1,6}) days?,? )?([0-9]{1,7}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?"
 )
+_DIGITS = re.compile("[0-9.,]+")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 31)
 
 
@@ -33,10 +37,29 @@ def _may_set_unit(table: Table, column: int) -> bool:
     return "product" not in table.roles or column in timed
 
 
+def _is_clock(cell: Any) -> bool:
+    """With two parts, such as 40:00."""
+    if isinstance(cell, time | timedelta):
+        return (cell.second if isinstance(cell, time) else cell.seconds % 60) == 0
+    return isinstance(cell, str) and re.fullmatch("[0-9]+:[0-9]{2}", cell.strip()) is not None
+
+
+def _hours_in(cell: time | timedelta | str) -> float:
+    if isinstance(cell, str):
+        return int(cell.partition(":")[0])
+    return cell.hour if isinstance(cell, time) else cell / timedelta(hours=1)
+
+
 class Cells:
     """Reads cells in the plan's unit."""
 
-    def __init__(self, tables: Iterable[Table], options: Options) -> None:
+    def __init__(
+        self, tables: Iterable[Table], options: Options, is_own: Callable[[], bool] = bool
+    ) -> None:
+        """In a file that flowspan wrote, `is_own`, a number is never a date."""
+        self._is_own = is_own
+        self._compact: dict[tuple[int, int], dict[str, datetime]] = {}
+        self._in_minutes: dict[tuple[int, int], bool] = {}
         self._tables, self._options = list(tables), options
         self._first_plain = self._first_timed = self._first_bare_time = ""
         self._dates_checked: set[tuple[int, int]] = set()
@@ -125,6 +148,8 @@ class Cells:
     def column(
         self, table: Table, rows: Sequence[Row], column: int, kind: str
     ) -> list[float | None]:
+        if column in table.unit_columns:
+            return [self.value(table, index, row, column, kind) for index, row in rows]
         return each_cell(
             rows, column, lambda index, row: self.value(table, index, row, column, kind)
         )
@@ -137,17 +162,23 @@ class Cells:
         if cell is None or cell == "":
             return None
         scale = self._scales.get((id(table), column, kind))
+        if column in table.unit_columns:
+            scale = self._scale_of_row(table, index, row, column) or scale
         if scale and type(cell) is str and self._plain.fullmatch(cell):
             cell = float(cell)
         if scale and type(cell) is float and 0 <= cell < 2**53:
             return cell if scale[0] == scale[1] else cell * scale[0] / scale[1]
         place = table.place(index, column)
         value = self._parsed(table, place, cell)
+        if isinstance(value, float) and not scale and kind not in ("number", "duration"):
+            dates = self.compact_dates(table, column)
+            value = dates.get(normal(cell)) if dates else value
         if isinstance(value, float):
             if not 0 <= value < 2**53:
-                raise InputError(f"{place} is {shown(cell)}; give a number from 0 to 9e15")
+                raise InputError(f"{place} is {shown(text_of(cell))}; give a number from 0 to 9e15")
             own, plans = scale or self._first_number(table, column, kind, place)
-            self._scales[id(table), column, kind] = own, plans
+            if not scale:
+                self._scales[id(table), column, kind] = own, plans
             return value if own == plans else value * own / plans
         if value is None:
             return None
@@ -157,9 +188,52 @@ class Cells:
             cell, str
         ):
             value = self._length(place, value, kind) / (60 if cell.count(":") == 1 else 1)
+        elif kind == "duration" and _is_clock(cell) and self._counts_minutes(table, column):
+            value = self._length(place, value, kind) / 60
         self.note_timed(place)
         is_delay = isinstance(cell, str) and ":" not in cell
         return in_units(self._length(place, value, kind, is_delay), self.unit or "minutes")
+
+    def _scale_of_row(
+        self, table: Table, index: int, row: list[Any], column: int
+    ) -> tuple[int, int] | None:
+        if not (text := normal(row[table.unit_columns[column]])):
+            return None
+        place = table.place(index, table.unit_columns[column])
+        if (unit := unit_in_cell(text)) is None:
+            raise InputError(f"{place} is {shown(text)}; give seconds, minutes, hours or days")
+        self.note_timed(place)
+        return UNIT_SECONDS[unit], UNIT_SECONDS[self.unit or "minutes"]
+
+    def compact_dates(self, table: Table, column: int) -> dict[str, datetime]:
+        if (key := (id(table), column)) not in self._compact:
+            is_plain = table.unit_of(column)
+            cells = () if is_plain else dict.fromkeys(row[column] for _, row in table.rows())
+            texts = [text for text in map(normal, cells) if _DIGITS.fullmatch(text)]
+            place = table.place(table.header_index, column)
+            is_number = not texts or self._is_own()
+            self._compact[key] = {} if is_number else compact_dates(place, texts, self.start)
+        return self._compact[key]
+
+    def _counts_minutes(self, table: Table, column: int) -> bool:
+        """Under a header in minutes, 40:00 is hardly 40 hours. 1:30 may be either."""
+        if (key := (id(table), column)) not in self._in_minutes:
+            is_odoos = key_of(table.headers[column]) == "expectedduration"
+            is_small = is_odoos or table.unit_of(column) in ("minutes", "seconds")
+            is_small = is_small and not self._is_own()
+            is_open = is_small and "h:mm" not in table.headers[column].lower()
+            cells = {
+                i: row[column] for i, row in table.rows() if is_open and _is_clock(row[column])
+            }
+            days = [i for i, cell in cells.items() if _hours_in(cell) >= 24]
+            self._in_minutes[key] = bool(days)
+            for index in (days or [i for i, cell in cells.items() if isinstance(cell, str)])[:1]:
+                doubt(
+                    f"{table.place(index, column)}: {shown(text_of(cells[index]))} is read as "
+                    f"{'minutes and seconds' if days else 'hours and minutes'}; say which in the "
+                    "header, as in 'time (mm:ss)' or 'time (h:mm)'"
+                )
+        return self._in_minutes[key]
 
     def _first_number(self, table: Table, column: int, kind: str, place: str) -> tuple[int, int]:
         """Notes a column's first plain number. Gives the seconds in its unit, and in the plan's."""

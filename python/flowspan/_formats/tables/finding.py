@@ -7,9 +7,11 @@ from collections import Counter
 
 from flowspan._formats.options import unit_named
 from flowspan._formats.sheets.sheet import HEADER_SEARCH_ROWS, Sheet
-from flowspan._formats.tables.headers import IGNORED, Vocabulary, split_unit, text_of
+from flowspan._formats.tables.headers import IGNORED, Vocabulary, key_of, split_unit, text_of
 from flowspan._formats.tables.table import Table
-from flowspan._formats.words import is_word
+from flowspan._formats.words import is_word, meaning_of
+
+_WORK_CENTER = ("workcenter", "workcentre")
 
 
 def first_widths(sheet: Sheet) -> dict[int, int]:
@@ -41,8 +43,13 @@ def table_at(sheet: Sheet, index: int, vocabulary: Vocabulary, is_matrix: bool =
     if is_matrix and not headers[0] and "from" not in map(vocabulary.meaning, headers):
         corner = next(at for at, name in enumerate(headers) if name) - 1
         headers[corner] = "from"
+    meanings = list(map(vocabulary.meaning, headers))
+    # Beside the operation, a work center is where it runs.
+    if meanings.count("stage") == 2 and "machine" not in meanings:
+        for at in [at for at, name in enumerate(headers) if key_of(name) in _WORK_CENTER][:1]:
+            meanings[at] = meanings[at] if vocabulary.is_own(headers[at]) else "machine"
     for column in sorted(range(len(headers)), key=lambda at: not vocabulary.is_own(headers[at])):
-        role = vocabulary.meaning(headers[column])
+        role = meanings[column]
         if is_matrix and role in table.roles:
             role = None
         if role is None or role in table.roles:
@@ -51,11 +58,16 @@ def table_at(sheet: Sheet, index: int, vocabulary: Vocabulary, is_matrix: bool =
             table.others += [column] * bool(headers[column])
         elif role != IGNORED:
             table.roles[role] = column
+            if vocabulary.is_own(headers[column]):
+                table.stated[column] = role
+                if unit := vocabulary.stated_unit(headers[column]):
+                    table.stated_units[column] = unit
     _add_further_roles(table, vocabulary, is_matrix)
     is_matrix = "from" in table.roles and "to" not in table.roles
     if is_matrix and (unit := table.unit_of(table.roles["from"])):
         table.units = dict.fromkeys(table.others, unit)
     _note_row_of_units(table)
+    _note_units_below(table)
     _spread_merged_text(table)
     return table
 
@@ -104,6 +116,23 @@ def _note_row_of_units(table: Table) -> None:
     is_unit = (unit and not re.fullmatch("[A-Z]", texts[at]) for at, unit in units.items())
     if units and not is_title and all(is_unit):
         table.units_above = {at: unit for at, unit in units.items() if unit}
+
+
+def _note_units_below(table: Table) -> None:
+    """A row of nothing but units, which names no job or product."""
+    below = table.sheet.rows[table.header_index + 1 : table.header_index + 2]
+    texts = [text_of(cell).strip("()[]. ") for row in below for cell in row[: len(table.headers)]]
+    named = [at for role, at in table.roles.items() if role in ("job", "product", "from")]
+    for at in [at for at in named or [0] if at < len(texts)]:
+        if texts[at] not in ("", "-") and meaning_of("rule", texts[at]) != "unit":
+            return
+        texts[at] = ""
+    units = {at: unit for at, text in enumerate(texts) if (unit := unit_named(text))}
+    rest = (text for at, text in enumerate(texts) if at not in units and text not in ("", "-", "%"))
+    if units and all(is_word("measure", text) for text in rest):
+        measures = [at for at in units if texts[at] == "m" and table.roles.get("time") != at]
+        table.has_units_below = True
+        table.units |= {at: unit for at, unit in units.items() if at not in measures}
 
 
 def _spread_merged_text(table: Table) -> None:

@@ -8,8 +8,9 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
+from flowspan._formats.columns import declared, spoken
 from flowspan._formats.options import unit_named
-from flowspan._formats.words import first_meanings, is_word, meaning_of, meanings, strict_key
+from flowspan._formats.words import first_meanings, is_word, meaning_of, strict_key
 from flowspan._model.clock import date_text
 from flowspan._model.errors import InputError, shown, suggestion
 from flowspan._model.exact import as_text
@@ -19,7 +20,9 @@ _BRACKETED = re.compile(r"\s*[(\[\uff08\u3010]\s*(\w+)\.?\s*[)\]\uff09\u3011]\s*
 _TRAILING_UNIT = re.compile(r"(?: in |_)(seconds|minutes|mins?|hours|days)$", re.IGNORECASE)
 _LAST_WORD = re.compile(r"(?: in | en | em |\s*[/_ ]\s*)([^\W_]+)\.?$")
 _NUMBER = re.compile(r"[0-9][0-9.,:]*")
+_CLOCK_FORM = re.compile(r"\s*[(\[](h?h:mm(:ss)?|mm:ss)[)\]]$", re.IGNORECASE)
 _TIMED = ("time", "setup", "release", "due", "ready")
+_PARTS_OF_TIME = ("time_a_piece", "pieces_an_hour", "fixed_time")
 IGNORED = "ignore"
 
 
@@ -50,6 +53,8 @@ def split_unit(header: str) -> tuple[str, str | None]:
     """Gives ("Time", "minutes") for "Time (min)", "Time_min" and "Time in minutes"."""
     if header.lower() in ("minutes", "hours"):
         return header, header.lower()
+    if clock := _CLOCK_FORM.search(header):
+        return header[: clock.start()], None
     stated = _BRACKETED.search(header) or _TRAILING_UNIT.search(header)
     unit = stated and not is_word("unclear_unit", stated[1]) and unit_named(stated[1])
     return (header[: stated.start()], unit) if stated and unit else (header, None)
@@ -81,9 +86,27 @@ def unit_within(header: str) -> str | None:
     return None
 
 
+def bracketed(header: str) -> str:
+    match = re.search(r"[(\[\uff08]\s*(.*?)\.?\s*[)\]\uff09]", header)
+    return match[1] if match else ""
+
+
 def without_brackets(header: str) -> str:
     """Gives "Size" for "Size (kg)"."""
     return _BRACKETED.sub("", split_unit(header)[0])
+
+
+def _meaning_named(text: str) -> tuple[str | None, str | None]:
+    """And its unit, as in "time a piece (s)"."""
+    if text == IGNORED or text.replace(" ", "_") in declared():
+        return text.replace(" ", "_"), None
+    if is_word("step_number", text):
+        return "step_number", None
+    name, unit = split_unit(text)
+    meaning = meaning_of("rule", name) or meaning_of("column", name)
+    return (
+        (meaning, unit) if meaning and (declared()[meaning].is_timed or not unit) else (None, None)
+    )
 
 
 class Vocabulary:
@@ -92,20 +115,26 @@ class Vocabulary:
     def __init__(self, columns: Mapping[str, str | None] | None) -> None:
         self._own: dict[str, str] = {}
         self._unseen: dict[str, str] = {}
-        roles = [*dict.fromkeys(meanings("column").values()), IGNORED]
-        rules = list(dict.fromkeys(meanings("rule").values()))
+        self._units: dict[str, str] = {}
+        roles = [*(role for role, column in declared().items() if column.everywhere), IGNORED]
         for header, meaning in (columns or {}).items():
             role = IGNORED if meaning is None else str(meaning).strip().lower()
             word = str(header).strip().lower()
             # "count" is a common header too, and only a column of machines can be taken for one.
-            if word in roles and (role not in roles or (role == "count" and word != "machine")):
+            is_reversed = role not in roles or (role == "count" and word != "machine")
+            is_retold = word in ("time", "setup") and _meaning_named(role)[0] in _PARTS_OF_TIME
+            if word in roles and is_reversed and not is_retold:
                 header, role = str(meaning), word
-            role = "step number" if role not in roles and is_word("step_number", role) else role
-            role = role if role in roles else meaning_of("rule", role) or role
-            if role not in roles and role not in rules:
-                remedy = suggestion(role, [*roles, *rules])
+            named, unit = _meaning_named(role)
+            if named is None:
+                remedy = suggestion(role, [*map(spoken, declared()), IGNORED])
                 raise InputError(f"columns: {shown(meaning)} is no meaning; {remedy}")
-            self._own[key_of(header)], self._unseen[key_of(header)] = role, header
+            self._own[key_of(header)], self._unseen[key_of(header)] = named, header
+            if unit:
+                self._units[key_of(header)] = unit
+
+    def stated_unit(self, header: str) -> str | None:
+        return self._units.get(key_of(header))
 
     def is_own(self, header: Any) -> bool:
         return key_of(header) in self._own

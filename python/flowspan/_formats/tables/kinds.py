@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Collection
 from typing import Any
 
+from flowspan._formats.doubts import doubt, held_back
 from flowspan._formats.options import Options
 from flowspan._formats.sheets.sheet import Sheet
 from flowspan._formats.tables.finding import find_table
@@ -25,7 +25,7 @@ _MAIN = ("times", "orders")
 
 
 def is_long(table: Table) -> bool:
-    return bool(table.roles.keys() & {"machine", "stage"})
+    return table.is_one_stage or bool(table.roles.keys() & {"machine", "stage"})
 
 
 def is_schedule(table: Table) -> bool:
@@ -124,7 +124,7 @@ def _by_kind(
     names, tables = first_meanings("sheet"), []
     for sheet in sheets:
         if sheet.is_hidden and key_of(sheet.name) not in (*names, key_of(options.sheet)):
-            warnings.warn(f"{sheet.place()}: ignored, since it is hidden", stacklevel=2)
+            doubt(f"{sheet.place()}: ignored, since it is hidden")
             continue
         is_chosen = options.sheet is not None and key_of(options.sheet) == key_of(sheet.name)
         kind = names.get(key_of(sheet.name)) if len(sheets) > 1 and not is_chosen else None
@@ -133,7 +133,7 @@ def _by_kind(
         )
         if sheet.is_hidden and not is_chosen and kind != "report":
             message = "hidden, but read like any other; delete it if it no longer holds"
-            warnings.warn(f"{sheet.place()}: {message}", stacklevel=2)
+            doubt(f"{sheet.place()}: {message}")
         if kind == "settings":
             tables.append((kind, Table(sheet, -1, [], {}, [])))
         elif kind != "report" and (table := find_table(sheet, vocabulary, is_matrix)):
@@ -177,8 +177,7 @@ def _stand_ins(found: dict[str, list[Table]], vocabulary: Vocabulary) -> list[Ta
         for table in found.get(kind, [])
         if meaning_of("sheet", table.sheet.name) != "machines"
     ]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with held_back():
         chosen = [p for p in unnamed if _kind_by_columns(arranged(p[1], vocabulary)) == "times"]
     for table in filter(lists_orders, [] if chosen else found.get("jobs", [])):
         raise InputError(
@@ -224,13 +223,13 @@ def sorted_tables(
             "stage_rules": "a column such as transfer, longest wait or blocking",
             "routings": "the columns product, stage and time a piece, and a sheet of orders",
         }.get(meaning_of("sheet", table.sheet.name) or "", "a name such as Breaks")
-        warnings.warn(f"{table.sheet.place()}: ignored; to be read, it needs {need}", stacklevel=2)
+        doubt(f"{table.sheet.place()}: ignored; to be read, it needs {need}")
     for kind, tables in found.items():
         plain = [table for table in tables if not table.is_further]
         if plain and kind != "times":
             for table in (table for table in tables if table.is_further):
                 message = f"ignored, since {plain[0].sheet.place()} holds the {kind}; merge them"
-                warnings.warn(f"{table.sheet.place()}: {message}", stacklevel=2)
+                doubt(f"{table.sheet.place()}: {message}")
             tables[:] = plain
         if len(tables) > 1:
             one, other = (shown(table.sheet.name) for table in tables[:2])
@@ -240,7 +239,7 @@ def sorted_tables(
 
 
 def read_settings(table: Table | None) -> dict[str, Any]:
-    """The plan's start, unit and objective, each beside its label."""
+    """The plan's start, unit, objective and rounding, each beside its label."""
     labels = {
         "planstart": "plan_start",
         "start": "plan_start",
@@ -248,6 +247,7 @@ def read_settings(table: Table | None) -> dict[str, Any]:
         "timeunit": "time_unit",
         "unit": "time_unit",
         "objective": "objective",
+        "rounding": "rounding",
     }
     settings = {}
     for row in table.sheet.rows if table else ():

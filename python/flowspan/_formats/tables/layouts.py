@@ -8,6 +8,7 @@ from collections.abc import Collection
 from flowspan._formats.sheets.sheet import Marks, Rows
 from flowspan._formats.tables.finding import first_widths, table_at
 from flowspan._formats.tables.headers import Vocabulary, is_number, text_of
+from flowspan._formats.tables.left_out import warn_of_unused
 from flowspan._formats.tables.orientation import FACTS, corner_roles, has_jobs_across
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import is_word, meaning_of
@@ -99,7 +100,8 @@ def _turned(table: Table, sides: list[int], columns: list[int], vocabulary: Voca
         lines[counts] = ["machine count", *(row[counts] for row in rows)]
     lines[min(sides)] = ["job", *labels]
     table.taken_for.update(dict.fromkeys(sides, "what each row holds"))
-    table.warn_of_unused(["count"])
+    table.taken_for.update({} if counts is None else {counts: "count"})
+    warn_of_unused(table)
     sheet = dataclasses.replace(table.sheet, rows=lines, first_row=1, is_turned=True, marks=Marks())
     return dataclasses.replace(table_at(sheet, min(sides), vocabulary), turned_from=table)
 

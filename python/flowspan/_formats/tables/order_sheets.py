@@ -3,45 +3,18 @@
 from __future__ import annotations
 
 import re
-import warnings
-from typing import NamedTuple
 
-from flowspan._formats.options import Options, unit_named
+from flowspan._formats.doubts import doubt
+from flowspan._formats.options import Options
 from flowspan._formats.tables.headers import key_of, split_unit
+from flowspan._formats.tables.ratios import TIMINGS, timing_in
 from flowspan._formats.tables.table import Table
-from flowspan._formats.words import is_word, meaning_of
+from flowspan._formats.words import meaning_of
 from flowspan._model.errors import InputError
 from flowspan._model.names import folded
 
 _ORDERED = ("product", "quantity")
-TIMINGS = ("time_a_piece", "pieces_an_hour", "fixed_time")
 LEFT_OUT = "left out"
-_RATIO = re.compile(
-    r"(?:^|[(\[ _])([^\W\d_]+)\.?(?: ?/ ?|[ _](?:per|an?|je|pro|par|por)[ _])([^\W\d_]+)\.?[)\]]?$"
-)
-
-
-class Ratio(NamedTuple):
-    role: str
-    unit: str
-
-
-def ratio_in(header: str) -> Ratio | None:
-    """Such as "seconds a piece", "Run time (min/pc)" and "pcs/h". A bare m may be metres."""
-    if (match := _RATIO.search(header)) and "m" not in map(str.lower, match.groups()):
-        for role, time, piece in (("time_a_piece", 1, 2), ("pieces_an_hour", 2, 1)):
-            if (unit := unit_named(match[time])) and is_word("piece", match[piece]):
-                return Ratio(role, unit)
-    return None
-
-
-def timing_in(header: str) -> str | None:
-    """The role of a column of times or rates, whatever its brackets hold."""
-    if ratio := ratio_in(header):
-        words = re.findall(r"[^\W\d_]+", _RATIO.sub("", header))
-        return ratio.role if all(is_word("run", word) or word == "k" for word in words) else None
-    role = meaning_of("rule", re.split(r"[(\[\uff08]", split_unit(header)[0])[0])
-    return role if role in TIMINGS else None
 
 
 def lists_orders(table: Table) -> bool:
@@ -101,10 +74,9 @@ def kinds_with_orders(
     rivals = (table for table in rest if not (_is_named(table, "orders") and lists_orders(table)))
     for rival in (table for table in rivals if not is_stated and _gives_times(table, places)):
         for table in routings:
-            warnings.warn(
+            doubt(
                 f"{table.sheet.place()}: ignored, since {rival.sheet.place()} has times; if that "
-                "has orders, name it Orders, and otherwise delete one of the two",
-                stacklevel=2,
+                "has orders, name it Orders, and otherwise delete one of the two"
             )
         return dict.fromkeys(routings, LEFT_OUT)
     is_sure = is_stated or any(map(_has_timings, routings))
@@ -132,6 +104,6 @@ def kinds_with_orders(
     ]
     for table in others:
         message = f"ignored, since {orders[0].sheet.place()} has the orders; merge what counts"
-        warnings.warn(f"{table.sheet.place()}: {message}", stacklevel=2)
+        doubt(f"{table.sheet.place()}: {message}")
     kinds = (("orders", orders), ("routings", routings), ("own_times", own), (LEFT_OUT, others))
     return {table: kind for kind, found in kinds for table in found if orders}

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Collection, Sequence
 from functools import cache
 
+from flowspan._formats.doubts import doubt
 from flowspan._formats.tables.headers import split_unit, text_of
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import is_word, listed, loose_key, meaning_of, meanings, outer_words
@@ -74,11 +74,10 @@ def has_jobs_across(table: Table, corner: int, columns: list[int], known: Collec
         is_across, is_sure = _by_names(headers, labels, known, is_blank, has_facts)
     if not is_sure:
         jobs = ", ".join(map(shown, (headers if is_across else labels)[:3]))
-        warnings.warn(
+        doubt(
             f"{table.place(table.header_index, corner)}: took {jobs} for jobs; to settle it, put "
             "'stage' in this corner if the rows are stages, or else 'job', and state the stages "
-            "(--stages)",
-            stacklevel=2,
+            "(--stages)"
         )
     return is_across
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 import os
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from flowspan._formats import json_format
 from flowspan._formats.disk import WORKBOOK_MARKS, naming, read_bytes
+from flowspan._formats.doubts import doubt
 from flowspan._formats.options import Options
 from flowspan._formats.sheets.delimited import parse_delimited
 from flowspan._formats.sheets.frames import frame_sheet
@@ -80,5 +80,5 @@ def side_sheet(kind: str, source: Any, options: Options, vocabulary: Vocabulary)
         if not named and sum(any(sheet.rows) for sheet in sheets) > 1:
             name = kind.replace("stage_rules", "stages").title()
             message = f"read only the first sheet; to choose another, name it {name}"
-            warnings.warn(f"{source}: {message}", stacklevel=2)
+            doubt(f"{source}: {message}")
         return dataclasses.replace((named or sheets)[0], file=str(source))

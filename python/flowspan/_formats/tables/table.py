@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import copy
 import re
-import warnings
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from typing import Any, TypeVar
 
+from flowspan._formats.columns import column_flag, columns_of
+from flowspan._formats.doubts import doubt
 from flowspan._formats.sheets.sheet import BROKEN_FORMULA, Sheet
+from flowspan._formats.tables.contents import is_answer, is_status
 from flowspan._formats.tables.headers import (
     is_number,
     key_of,
@@ -26,6 +28,11 @@ from flowspan._model.errors import InputError, shown
 
 T = TypeVar("T")
 Key = TypeVar("Key", bound=Hashable)
+_FITS: dict[str, Callable[[set[str]], bool]] = {
+    "yes or no": lambda texts: all(map(is_answer, texts)),
+    "status": lambda texts: any(map(is_status, texts)),
+    "share": lambda texts: all(is_number(text.rstrip("% ")) for text in texts),
+}
 Row = tuple[int, list[Any]]
 """Its index in the sheet, and its cells."""
 
@@ -70,7 +77,7 @@ class Table:
     others: list[int]
     """Columns with a header of no known meaning, such as machines."""
     further_roles: set[str] = field(default_factory=set)
-    """Those that no word under `first` in words.toml gave."""
+    """Those that no word under `first` in columns.toml gave."""
     is_further: bool = False
     """Nor would those words have told what the sheet is."""
     taken_for: dict[int, str] = field(default_factory=dict)
@@ -81,11 +88,25 @@ class Table:
     """Of columns, where it is stated other than at the header's end."""
     units_above: dict[int, str] = field(default_factory=dict)
     """Those in a row of units over the headers."""
+    has_units_below: bool = False
+    kind: str = ""
+    """As columns.toml names it, once that is known."""
+    stated: dict[int, str] = field(default_factory=dict)
+    """The meanings that the user gave."""
+    stated_units: dict[int, str] = field(default_factory=dict)
+    unit_columns: dict[int, int] = field(default_factory=dict)
+    """For a column of times, the one that has each row's unit."""
+    base_quantity: int = 1
+    """How many pieces the time a piece is for, by its header."""
+    measure: str = ""
+    """What its rates count, if not pieces."""
+    is_one_stage: bool = False
+    """It has only jobs and their one time."""
 
     def copy(self) -> Table:
         """One that can be read without a trace on this one."""
         other = copy.copy(self)
-        for name in ("roles", "others", "taken_for", "left_out", "units"):
+        for name in ("roles", "others", "taken_for", "left_out", "units", "unit_columns"):
             setattr(other, name, getattr(self, name).copy())
         return other
 
@@ -93,20 +114,28 @@ class Table:
         """Each row that holds anything, padded to the header's width."""
         return self._rows
 
+    def drop(self, indices: Container[int]) -> None:
+        self._rows = [row for row in self._rows if row[0] not in indices]
+
+    @property
+    def first_index(self) -> int:
+        """Of the rows below the header."""
+        return self.header_index + 1 + self.has_units_below
+
     @cached_property
     def _rows(self) -> list[Row]:
         width, header, names = len(self.headers), list(map(key_of, self.headers)), set(self.headers)
         after = min(self.roles.values(), default=0)
         unnamed = [at for at, name in enumerate(self.headers) if not name and at > after]
         unnamed = [at for at in unnamed if at not in self.roles.values()]
-        body = self.sheet.rows[self.header_index + 1 :]
+        body = self.sheet.rows[self.first_index :]
         if not unnamed and set(map(len, body)) == {width}:
-            grid = _Grid(body, self.header_index + 1)
+            grid = _Grid(body, self.first_index)
             firsts = set(map(text_of, set(grid.column(0))))
             if "" not in firsts and firsts.isdisjoint(names):
                 return grid
         rows = []
-        for index, row in enumerate(body, self.header_index + 1):
+        for index, row in enumerate(body, self.first_index):
             first = next(filter(None, map(text_of, row)), None)
             if first is None or (first in names and list(map(key_of, row[:width])) == header):
                 continue
@@ -132,7 +161,7 @@ class Table:
 
     def texts(self, column: int) -> Iterable[str]:
         """The column's cells that hold anything. Nothing is checked."""
-        rows = self.sheet.rows[self.header_index + 1 :]
+        rows = self.sheet.rows[self.first_index :]
         return filter(None, (text_of(row[column]) for row in rows if column < len(row)))
 
     def holds_numbers(self, column: int) -> bool:
@@ -145,6 +174,8 @@ class Table:
 
     def unit_of(self, column: int) -> str | None:
         header = self.headers[column]
+        if column in self.stated_units:
+            return self.stated_units[column]
         if column not in self.roles.values():
             return split_unit(header)[1] or self.units.get(column)
         is_length = column in map(self.roles.get, ("time", "setup"))
@@ -217,6 +248,19 @@ class Table:
             for column in columns:
                 self.assign(role, column)
 
+    def claim_declared(self) -> None:
+        """Gives each column the meaning that its header has in this kind of table."""
+        for role, column in columns_of(self.kind).items():
+            fits = _FITS.get(column.type)
+            if column.everywhere or column.conditional or role in self.roles:
+                continue
+            if fits is None:
+                self.claim(role)
+                continue
+            # Headers such as "state" and "done" have other uses, so the cells must bear them out.
+            for at in [at for at in self.columns_for(role) if fits(set(self.texts(at)))][:1]:
+                self.assign(role, at)
+
     def assign(self, role: str, column: int) -> None:
         self.roles[role] = column
         self.others = [at for at in self.others if at != column]
@@ -226,7 +270,7 @@ class Table:
         return InputError(
             f"{self.sheet.place(self.header_index)}: both {shown(self.headers[one])} and "
             f"{shown(self.headers[other])} could be the {role}; "
-            f"say which it is (--column 'HEADER={role}'), or remove one"
+            f"say which it is, as in {column_flag(self.headers[one], role)}, or remove one"
         )
 
     def require(self, *roles: str) -> None:
@@ -243,21 +287,7 @@ class Table:
         self.others = [at for at in self.others if at != column]
         self.roles = {role: at for role, at in self.roles.items() if at != column}
         self.left_out.add(column)
-        warnings.warn(f"{self.place(self.header_index, column)}: ignored, {why}", stacklevel=2)
-
-    def warn_of_unused(self, used: Sequence[str]) -> None:
-        """Of the roles that are not `used`, and of the other columns that nothing has taken."""
-        unused = [at for role, at in self.roles.items() if role not in used] + self.others
-        unused = sorted(set(unused) - self.taken_for.keys())
-        self.left_out.update(unused)
-        if unused:
-            names = ", ".join(shown(self.headers[at]) for at in unused[:12])
-            lines = "rows" if self.sheet.is_turned else "columns"
-            warnings.warn(
-                f"{self.sheet.place()}: ignored the {lines} {names}; "
-                "say what one means with --column 'HEADER=due', or 'HEADER=ignore'",
-                stacklevel=2,
-            )
+        doubt(f"{self.place(self.header_index, column)}: ignored, {why}")
 
     def readings(self) -> dict[int, str]:
         """What each column that was read was taken for."""

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-import warnings
 
 import numpy as np
 
+from flowspan._formats.doubts import doubt
 from flowspan._formats.tables.headers import split_unit, text_of, unit_within
 from flowspan._formats.tables.table import Table, and_more
 from flowspan._formats.words import is_word
@@ -20,23 +20,20 @@ def warn_of_unseen(table: Table) -> None:
         return
     indices = [index for index, _ in table.rows()]
     if rows := _among(indices, marks.hidden_rows):
-        warnings.warn(
+        doubt(
             f"{table.sheet.place(rows[0])}{and_more(len(rows))}: hidden or filtered out, but "
-            "read like any other row; delete what is not to be planned",
-            stacklevel=2,
+            "read like any other row; delete what is not to be planned"
         )
     if columns := _among(sorted(read), marks.hidden_columns):
-        warnings.warn(
+        doubt(
             f"{table.place(table.header_index, columns[0])}{and_more(len(columns))}: "
-            "hidden, but read like any other; delete it, or use --column 'HEADER=ignore'",
-            stacklevel=2,
+            "hidden, but read like any other; delete it, or use --column 'HEADER=ignore'"
         )
     cells = sorted(at for at in marks.doubtful if at[0] > table.header_index and at[1] in read)
     if cells:
-        warnings.warn(
+        doubt(
             f"{table.place(*cells[0])}{and_more(len(cells))} has a formula "
-            f"{marks.doubtful[cells[0]]}; recalculate the workbook, and save",
-            stacklevel=2,
+            f"{marks.doubtful[cells[0]]}; recalculate the workbook, and save"
         )
 
 
@@ -48,10 +45,9 @@ def warn_of_unit_in_title(table: Table, unit: str | None) -> None:
     for index, row in enumerate(table.sheet.rows[: table.header_index]):
         for title in map(text_of, row):
             if split_unit(title.rstrip("."))[1] not in (None, unit):
-                warnings.warn(
+                doubt(
                     f"{table.sheet.place(index)}: {shown(title)} is only a title, and the numbers "
-                    f"below count as {unit}; put their unit in their headers, as in 'time (h)'",
-                    stacklevel=2,
+                    f"below count as {unit}; put their unit in their headers, as in 'time (h)'"
                 )
                 return
 
@@ -69,11 +65,10 @@ def warn_of_unit_in_header(table: Table, unit: str | None) -> None:
             len(word) > 1 and is_word("measure", word) and " per " not in header for word in words
         )
         if (is_other_unit or is_no_time) and table.holds_numbers(at):
-            warnings.warn(
+            doubt(
                 f"{table.place(table.header_index, at)}: its numbers count as times in "
                 f"{unit or 'the one unit of the plan'}; if they are not, convert them, or state "
-                "their unit as in 'time (h)'",
-                stacklevel=2,
+                "their unit as in 'time (h)'"
             )
 
 

@@ -1,0 +1,162 @@
+"""Which columns make up the time of a piece of work, in a long table or in routings."""
+
+from __future__ import annotations
+
+import re
+
+from flowspan._formats.columns import column_flag
+from flowspan._formats.doubts import doubt
+from flowspan._formats.options import unit_named
+from flowspan._formats.tables.contents import is_answer
+from flowspan._formats.tables.headers import bracketed, is_number, key_of, unit_within
+from flowspan._formats.tables.ratios import (
+    FACTOR,
+    TIMINGS,
+    base_quantity_in,
+    ratio_in,
+    timing_in,
+    unit_in_cell,
+)
+from flowspan._formats.tables.table import Table
+from flowspan._formats.words import is_word
+from flowspan._model.errors import InputError, shown
+
+BY_PIECE = TIMINGS[:2]
+_CLOCK = re.compile("h:mm|mm:ss", re.IGNORECASE)
+
+
+def claim_timings(table: Table) -> None:
+    """Before any cell is read, since their headers may give the plan's unit."""
+    is_routings = table.kind == "routings"
+    _claim_tick(table)
+    _claim_by_headers(table, TIMINGS if is_routings or "time" not in table.roles else TIMINGS[2:])
+    has_pieces = not table.roles.keys().isdisjoint(BY_PIECE)
+    if "time" in table.roles and "is_fixed" in table.roles and not has_pieces:
+        table.also_called(time="time_a_piece")
+        has_pieces = True
+    if is_routings:
+        _require_routing_times(table, has_pieces)
+    elif has_pieces:
+        table.claim("quantity")
+        table.require("quantity")
+    if "time_a_piece" in table.roles:
+        table.claim("base_quantity")
+    setup = table.roles.get("setup")
+    if setup is not None and not is_routings and not _may_be_times(table, setup):
+        table.others.append(table.roles.pop("setup"))
+    for role in filter(table.roles.__contains__, (*TIMINGS, *["setup"] * is_routings)):
+        if table.roles[role] not in table.stated_units:
+            _note_unit(table, role, table.roles[role])
+    _claim_unit_columns(table)
+
+
+def _may_be_times(table: Table, column: int) -> bool:
+    return column in table.stated or table.holds_times(column) or not any(table.texts(column))
+
+
+def _claim_tick(table: Table) -> None:
+    """ERPNext has a tick box "Fixed Time" beside its "Operation Time"."""
+    table.claim("is_fixed")
+    has_that_form = "operationtime" in map(key_of, table.headers)
+    for at in [] if "is_fixed" in table.roles else table.columns_for("fixed_time"):
+        texts = set(table.texts(at))
+        is_tick = all(map(is_answer, texts)) and (has_that_form or not all(map(is_number, texts)))
+        if texts and is_tick and at in table.others and not bracketed(table.headers[at]):
+            table.assign("is_fixed", at)
+
+
+def _claim_by_headers(table: Table, roles: tuple[str, ...]) -> None:
+    stated = set(table.roles)
+
+    def is_in_pieces(at: int) -> bool:
+        return (ratio := ratio_in(table.headers[at])) is None or not ratio.measure
+
+    for at in sorted(table.others, key=lambda at: not is_in_pieces(at)):
+        role = timing_in(table.headers[at])
+        # Beside a time a piece, kg/h is a remark.
+        is_spare = not is_in_pieces(at) and not table.roles.keys().isdisjoint(BY_PIECE)
+        is_text = table.kind == "long" and not _may_be_times(table, at)
+        if role and role in roles and role not in stated and not (is_spare or is_text):
+            if role in table.roles:
+                raise table.clash(role, table.roles[role], at)
+            table.assign(role, at)
+
+
+def _require_routing_times(table: Table, has_pieces: bool) -> None:
+    if (column := table.roles.get("time")) is not None:
+        header = table.headers[column]
+        raise InputError(
+            f"{table.place(table.header_index, column)} could be for a piece or for the whole "
+            f"order; say which, with {column_flag(header, 'time_a_piece')} or "
+            f"{column_flag(header, 'fixed_time')}"
+        )
+    table.also_called(setup="fixed_time")
+    table.require(*TIMINGS[: table.roles.keys().isdisjoint(TIMINGS)])
+    for at in [] if has_pieces else [at for at in table.others if table.holds_numbers(at)][:1]:
+        doubt(
+            f"{table.sheet.place()}: no time depends on an order's quantity; if a column should, "
+            f"say so, as in {column_flag(table.headers[at], 'time_a_piece')}"
+        )
+
+
+def _note_unit(table: Table, role: str, column: int) -> None:
+    """What is not understood may be a factor, as in "(ms)" and "(k pcs/h)"."""
+    place = table.place(table.header_index, column)
+    header, base = base_quantity_in(table.headers[column])
+    ratio, bracket = ratio_in(header), bracketed(header)
+    last_word = re.split(r"[ _/]", header)[-1]
+    unit = ratio.unit if ratio else unit_named(bracket or last_word) or unit_within(header)
+    if role == "pieces_an_hour" and unit == "days":
+        raise InputError(f"{place}: a working day may have any length; give pieces an hour")
+    is_strange = bracket and not (ratio or unit_named(bracket) or _CLOCK.search(bracket))
+    if is_strange and role == "pieces_an_hour" and bracket.isalpha() and bracket != "k":
+        table.measure, is_strange = "" if is_word("piece", bracket) else bracket, False
+    is_other = (ratio and ratio.role != role) or (base != 1 and role != "time_a_piece")
+    if is_strange or FACTOR.search(header) or is_other:
+        raise InputError(
+            f"{place}: {shown(bracket if is_strange else header)} is no unit that is read here; "
+            "convert the column, and head it as in 'time a piece (s)', 'pieces an hour' or "
+            "'fixed time (min)'"
+        )
+    if unit:
+        table.units[column] = unit
+    table.measure = ratio.measure if ratio and ratio.measure else table.measure
+    if base != 1:
+        table.base_quantity = base
+
+
+def _claim_unit_columns(table: Table) -> None:
+    """A column "unit" may as well say kg, and "m" may be metres."""
+    timed = ("time", "time_a_piece", "setup", "fixed_time")
+    bare = {at: role for role, at in table.roles.items() if role in timed and not table.unit_of(at)}
+
+    def holds_units(at: int) -> bool:
+        texts = set(table.texts(at))
+        return at in table.stated or any(unit_in_cell(t) and t.lower() != "m" for t in texts)
+
+    found = [
+        (at, role)
+        for role in ("unit", "setup_unit")
+        for at in filter(holds_units, table.columns_for(role))
+    ]
+    is_by_position = [role for _, role in found] == ["unit", "unit"]
+    for at, role in found if len(found) < 3 else ():
+        columns = [own for own in bare if role == "unit" or bare[own] in ("setup", "fixed_time")]
+        if is_by_position:  # Each follows its number.
+            columns = sorted(own for own in columns if own < at)[-1:]
+            role = "setup_unit" if "unit" in table.roles else role
+        if columns:
+            table.assign(role, at)
+        texts = list(table.texts(at))
+        units = set(map(unit_in_cell, set(texts)))
+        is_uniform = len(units) == 1 and len(texts) >= len(table.rows())
+        for column in columns:
+            table.units.pop(column, None)
+            if is_uniform and (unit := next(iter(units))):
+                table.units[column] = unit
+                table.unit_columns.pop(column, None)
+            else:
+                table.unit_columns[column] = at
+    for role in ("unit", "setup_unit"):
+        if role in table.roles and not bare:
+            table.others.append(table.roles.pop(role))
