@@ -236,3 +236,11 @@ def test_the_manual_has_the_declared_columns():
         (spoken(name), f"{own.about} | {own.type} | {spoken(', '.join(own.tables))}")
         for name, own in declared().items()
     ]
+
+
+def test_one_bad_date_does_not_turn_the_others_into_times(read):
+    options = {"plan_start": "2027-01-04", "due_at": "00:00"}
+    shop = read("job,time (h),due\nA,1,20270105.0\nB,1,00000000\nC,1,99991231", **options)
+    assert shop.due.tolist() == [24, np.inf, np.inf]
+    with pytest.raises(fs.InputError, match="has dates, and '20271305'"):
+        read("job,time (h),due\nA,1,20270105\nB,1,20271305", **options)

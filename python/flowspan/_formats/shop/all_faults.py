@@ -17,6 +17,8 @@ from flowspan._model.errors import InputError, shown
 Tables = dict[str, Table]
 _SECONDS = 2.0
 _MISSES = re.compile("there is no |no stage has |has no time on any|no machine can|no shift that")
+_OF_ALL = re.compile(r"\(--|is perhaps a date|has dates, and|may be a date")
+"""Faults whose remedy holds for every row, so that one mention will do."""
 _PLACE = re.compile(r"(.*?(?:row|column) )([0-9]+)\b", re.DOTALL)
 
 
@@ -28,12 +30,13 @@ def with_further_faults(
     tables = {kind: table.copy() for kind, table in tables.items()}
     lost: set[str] = set()
     with held_back():
-        # A flag's remedy holds for every row, so one mention will do.
-        while len(faults) <= SCREENFUL and time.monotonic() < deadline and "(--" not in fault:
+        while (
+            len(faults) <= SCREENFUL and time.monotonic() < deadline and not _OF_ALL.search(fault)
+        ):
             if (found := _row_named(fault, tables)) is None:
                 break
             kind, row = found
-            tables[kind].drop({row[0]})
+            tables[kind].keep([own for own in tables[kind].rows() if own[0] != row[0]])
             copies = {own: table.copy() for own, table in tables.items()}
             try:
                 read(copies)
@@ -77,5 +80,5 @@ def _bad_cells(tables: Tables, kind: str, row: Row, options: Options) -> Iterato
             try:
                 cells.value(table, row[0], row[1], column, type_)
             except InputError as error:
-                if "(--" not in str(error):
+                if not _OF_ALL.search(str(error)):
                     yield str(error)

@@ -10,7 +10,7 @@ from typing import Any
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.headers import text_of
-from flowspan._formats.tables.notation import has_no_time, length_in, normal
+from flowspan._formats.tables.notation import has_no_time, length_in, normal, number_readings
 from flowspan._formats.tables.table import Row, Table, and_more, each_cell
 from flowspan._formats.tables.week import time_of_day_text
 from flowspan._model.clock import in_units
@@ -41,9 +41,13 @@ def with_time_of_day(
     if cells.start is None:
         return dues
     column = table.roles[role]
-    days = {text for text in cells.compact_dates(table, column) if len(text) <= 8}
+    days = {number for number in cells.compact_dates(table, column) if number < 1e8}
+
+    def is_day(cell: Any) -> bool:
+        return bool(days) and not days.isdisjoint(number_readings(normal(cell)).values())
+
     are_bare = each_cell(
-        rows, column, lambda _, row: is_bare_date(row[column]) or normal(row[column]) in days
+        rows, column, lambda _, row: is_bare_date(row[column]) or is_day(row[column])
     )
     if draft.due_at is not None:
         # An export may write midnight after every date.

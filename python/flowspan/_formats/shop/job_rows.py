@@ -27,7 +27,8 @@ def _is_total(draft: Draft, text: str) -> bool:
 
 def job_rows(draft: Draft, table: Table) -> list[Row]:
     """Those of open work."""
-    return open_rows(draft, table, _required(table, without_totals(draft, table, "job")))
+    table.keep(open_rows(draft, table, _required(table, without_totals(draft, table, "job"))))
+    return table.rows()
 
 
 def without_totals(draft: Draft, table: Table, what: str) -> list[Row]:
@@ -46,6 +47,7 @@ def without_totals(draft: Draft, table: Table, what: str) -> list[Row]:
             doubt(message)
         else:
             kept.append(row)
+    table.keep(kept)
     return kept
 
 

@@ -38,8 +38,10 @@ def read_orders(draft: Draft, cells: Cells, table: Table) -> None:
         if product:
             book.product[job] = book.products.names[book.products.find(place, product)]
             if not quantity:
+                text = text_of(rows[job][1][column])
+                typed = text if text == "0" else shown(text) if text else "blank"
                 raise InputError(
-                    f"{table.place(index, column)} is {'blank' if quantity is None else 0}; "
+                    f"{table.place(index, column)} is {typed}; "
                     "give a quantity above 0, or delete the row"
                 )
             book.quantity[job] = quantity

@@ -140,11 +140,8 @@ def _doubt_missing_rates(draft: Draft, table: Table, steps: list[_Step]) -> None
 
 
 def read_routings(draft: Draft, cells: Cells, table: Table) -> None:
-    kept = (
-        {index for index, _ in without_totals(draft, table, "routing")} if table.rows() else set()
-    )
-    table.drop({index for index, _ in table.rows()} - kept)
-    rows, book = table.rows(), draft.orders
+    rows = without_totals(draft, table, "routing") if table.rows() else []
+    book = draft.orders
     if not rows:
         raise InputError(f"{table.sheet.place()} has a header and no routings; add their rows")
     if "time_a_piece" in table.roles:

@@ -75,7 +75,7 @@ def _claim_by_headers(table: Table, roles: tuple[str, ...]) -> None:
         role = timing_in(table.headers[at])
         # Beside a time a piece, kg/h is a remark.
         is_spare = not is_in_pieces(at) and not table.roles.keys().isdisjoint(BY_PIECE)
-        is_text = table.kind == "long" and not _may_be_times(table, at)
+        is_text = role and table.kind == "long" and not _may_be_times(table, at)
         if role and role in roles and role not in stated and not (is_spare or is_text):
             if role in table.roles:
                 raise table.clash(role, table.roles[role], at)

@@ -27,7 +27,7 @@ _BLANKS = {"", "-", "--", "\u2013", "\u2014", "x", "n/a", "na", "none", "null", 
 _CLOCK = re.compile(
     r"(?:([0-9]{1,6}) days?,? )?([0-9]{1,7}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?"
 )
-_DIGITS = re.compile("[0-9.,]+")
+_DIGITS = re.compile("[0-9][0-9.,' ]{4,}|[0-9]+")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 31)
 
 
@@ -58,7 +58,7 @@ class Cells:
     ) -> None:
         """In a file that flowspan wrote, `is_own`, a number is never a date."""
         self._is_own = is_own
-        self._compact: dict[tuple[int, int], dict[str, datetime]] = {}
+        self._compact: dict[tuple[int, int], dict[float, datetime]] = {}
         self._in_minutes: dict[tuple[int, int], bool] = {}
         self._tables, self._options = list(tables), options
         self._first_plain = self._first_timed = self._first_bare_time = ""
@@ -120,7 +120,7 @@ class Cells:
             )
 
     def _parsed(
-        self, table: Table, place: str, cell: Any
+        self, table: Table, place: str, cell: Any, kind: str
     ) -> float | timedelta | time | date | None:
         if isinstance(cell, date | time | timedelta):
             length = length_in(cell) if isinstance(cell, date) else None
@@ -143,7 +143,10 @@ class Cells:
             return value
         if cell == BROKEN_FORMULA:
             raise broken_formula(place)
-        raise InputError(f"{place} is {shown(cell)}; give a number, a duration or a date")
+        wanted = {"number": "a number", "duration": "a number or a duration"}
+        raise InputError(
+            f"{place} is {shown(cell)}; give {wanted.get(kind, 'a number, a duration or a date')}"
+        )
 
     def column(
         self, table: Table, rows: Sequence[Row], column: int, kind: str
@@ -169,10 +172,10 @@ class Cells:
         if scale and type(cell) is float and 0 <= cell < 2**53:
             return cell if scale[0] == scale[1] else cell * scale[0] / scale[1]
         place = table.place(index, column)
-        value = self._parsed(table, place, cell)
+        value = self._parsed(table, place, cell, kind)
         if isinstance(value, float) and not scale and kind not in ("number", "duration"):
             dates = self.compact_dates(table, column)
-            value = dates.get(normal(cell)) if dates else value
+            value = dates.get(value) if dates else value
         if isinstance(value, float):
             if not 0 <= value < 2**53:
                 raise InputError(f"{place} is {shown(text_of(cell))}; give a number from 0 to 9e15")
@@ -205,14 +208,19 @@ class Cells:
         self.note_timed(place)
         return UNIT_SECONDS[unit], UNIT_SECONDS[self.unit or "minutes"]
 
-    def compact_dates(self, table: Table, column: int) -> dict[str, datetime]:
+    def compact_dates(self, table: Table, column: int) -> dict[float, datetime]:
         if (key := (id(table), column)) not in self._compact:
-            is_plain = table.unit_of(column)
-            cells = () if is_plain else dict.fromkeys(row[column] for _, row in table.rows())
-            texts = [text for text in map(normal, cells) if _DIGITS.fullmatch(text)]
+            first = {normal(row[column]) for _, row in table.rows()[:200]} - {"", "0"}
+            # Most columns begin with short numbers, and need no closer look.
+            is_plain = 0 < max(map(len, first), default=0) < 6 or table.unit_of(column)
+            rows = () if is_plain or self._is_own() else table.rows()
+            texts = filter(_DIGITS.fullmatch, map(normal, {row[column]: 0 for _, row in rows}))
+            numbers = dict.fromkeys(
+                float(text) if text.isdigit() else max(number_readings(text).values(), default=0)
+                for text in texts
+            )
             place = table.place(table.header_index, column)
-            is_number = not texts or self._is_own()
-            self._compact[key] = {} if is_number else compact_dates(place, texts, self.start)
+            self._compact[key] = compact_dates(place, numbers, self.start)
         return self._compact[key]
 
     def _counts_minutes(self, table: Table, column: int) -> bool:

@@ -129,7 +129,7 @@ def _note_units_below(table: Table) -> None:
         texts[at] = ""
     units = {at: unit for at, text in enumerate(texts) if (unit := unit_named(text))}
     rest = (text for at, text in enumerate(texts) if at not in units and text not in ("", "-", "%"))
-    if units and all(is_word("measure", text) for text in rest):
+    if any(texts) and all(is_word("measure", text) for text in rest):
         measures = [at for at in units if texts[at] == "m" and table.roles.get("time") != at]
         table.has_units_below = True
         table.units |= {at: unit for at, unit in units.items() if at not in measures}

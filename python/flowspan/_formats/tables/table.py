@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import re
-from collections.abc import Callable, Container, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
@@ -114,8 +114,9 @@ class Table:
         """Each row that holds anything, padded to the header's width."""
         return self._rows
 
-    def drop(self, indices: Container[int]) -> None:
-        self._rows = [row for row in self._rows if row[0] not in indices]
+    def keep(self, rows: list[Row]) -> None:
+        """From now on it has only these."""
+        self._rows = rows
 
     @property
     def first_index(self) -> int:
