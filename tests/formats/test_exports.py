@@ -77,6 +77,9 @@ def test_the_result_is_right_or_a_message_names_the_cell(monkeypatch, command, o
         ("time a piece,unit,base quantity", "0.5,H,100", 60),
         ("setup time,setup unit,time a piece,unit", "1,HOURS,30,SEC", 160),
         ("setup time,unit,time a piece,unit", "1,H,30,SEC", 160),
+        ("setup time,time a piece,run time unit", "30,1,HOURS", 12030),
+        ("setup time,unit,time a piece", "1,H,2", 460),
+        ("time a piece (min),unit", "2,MIN", 400),
         ("setup time (min),fixed time (h),min/pc", "5,1,1", 265),
         ("min/pc,pcs/h", "0,100", 120),
         ("min/pc,pcs/h", "2,0", 400),
@@ -98,7 +101,7 @@ def test_a_unit_of_quantity_is_no_unit_of_time_and_a_price_is_no_rate(read):
     with pytest.raises(fs.InputError, match="not in 't', as the rates are"):
         read("job,product,quantity (kg)\nA,Pin,2", routings="product,stage,t/h\nPin,Cut,1")
     with pytest.raises(fs.InputError, match="row 3, column 'unit' is 'WK'"):
-        read("job,stage,time,unit\nA,Cut,1,H\nB,Cut,1,WK")
+        read("job,stage,time,unit\nA,Cut,1,HR\nB,Cut,1,WK")
 
 
 def test_a_row_for_the_stage_does_not_bring_a_barred_machine_back(read):
@@ -170,6 +173,7 @@ def test_units_in_formats(book, code):
 LEFT_OUT = [
     "job,stage,time (min),Make ready\nA,Cut,5,1\nA,Weld,5,2",
     "job,stage,time,Qty\nA,Cut,5,10\nB,Cut,5,20",
+    "job,stage,quantity,time (min)\nA,Cut,200,30",
     "job,stage,time,Colour\nA,Cut,5,red\nB,Cut,5,red",
     "job,stage,machine,time,OK?\nA,Cut,M1,5,Y\nA,Cut,M2,5,N",
     "job,stage,time,Mass unit's code\nA,Cut,5,H\nB,Cut,5,MIN",
@@ -244,3 +248,48 @@ def test_one_bad_date_does_not_turn_the_others_into_times(read):
     assert shop.due.tolist() == [24, np.inf, np.inf]
     with pytest.raises(fs.InputError, match="has dates, and '20271305'"):
         read("job,time (h),due\nA,1,20270105\nB,1,20271305", **options)
+
+
+def test_work_that_is_done_still_tells_of_its_job_and_of_the_shop(read):
+    rows = "A,Cut,Saw,3,Done,10\nA,Weld,Arc,4,Open,\nB,Cut,Saw,5,Open,\nC,Cut,Old,,Cancelled,soon"
+    sides = {"breaks": "machine,from,to\nOld,0,1", "setups": "stage,from,to,time\nCut,C,B,9"}
+    with pytest.warns(UserWarning, match="by their status"):
+        shop = read(f"job,stage,machine,time,status,due\n{rows}", **sides)
+    assert (shop.job_names, shop.due.tolist()) == (("A", "B"), [10, np.inf])
+    assert fs.solve(shop).objective == 5
+
+
+def test_a_converted_time_does_not_spill_out_of_its_shift(read):
+    rows = "".join(f"{job},160,MIN\n" for job in "ABC")
+    shop = read(f"job,time,unit\n{rows}", shifts="from,to,every\n0,8,24", time_unit="hours")
+    assert fs.solve(shop).objective == pytest.approx(8)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("job,time,unit\nA,2,H\nB,4,", "row 3, column 'unit' is blank"),
+        ("job,time (min),unit\nA,2,H", "is 'H', but 'time .min.' is in minutes"),
+        ("job,stage,time,status\nA,Cut,3,Cancelled\nA,Weld,4,", "row 3, column 'status' is blank"),
+        ("job,Cut (min/100),quantity\nA,30,200", "depends on a quantity"),
+        ("job,stage,time,efficiency\nA,Cut,3,50%", "move it to a table of machines"),
+    ],
+)
+def test_a_strict_reading_guesses_nothing(read, text, message):
+    with pytest.raises(fs.InputError, match=message):
+        read(text, time_unit="minutes", strict=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "minutes"),
+    [
+        ("job,time (mm:ss)\nA,20:30", None, 20.5),
+        ("job,time (h:mm)\nA,20:30", None, 1230),
+        ("job,Expected Duration,stage\nA,20:30,C", {"Expected Duration": "time (mm:ss)"}, 20.5),
+        ("job,stage,quantity,time\n,,pcs,min/100\nA,Cut,200,30", None, 60),
+        ("Manufacturing Order,Work Order,Work Center,Duration (min)\nMO1,Cut,Saw,7", None, 7),
+        ("job,Complete (min)\nA,1", None, 1),
+    ],
+)
+def test_a_strict_reading_takes_what_is_stated(read, text, columns, minutes):
+    assert read(text, columns=columns, strict=True).times[0].item() == minutes

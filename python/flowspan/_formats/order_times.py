@@ -49,6 +49,11 @@ def order_times(
     return np.split(rounded, firsts[1:-1], axis=1), not is_exact
 
 
+def rounded_down(times: Floats) -> Floats:
+    """To the six places that an instance keeps."""
+    return _rounded(times, 6, is_down=True)[0]
+
+
 def has_calendars(shop: Instance) -> bool:
     return not shop._fields.keys().isdisjoint(("shifts", "breaks"))
 

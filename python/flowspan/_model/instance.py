@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from flowspan._model.arrays import Floats, frozen
+from flowspan._model.arrays import Floats, Ints, frozen
 from flowspan._model.clock import moment_text
 from flowspan._model.engine import core
 from flowspan._model.errors import (
@@ -262,6 +262,14 @@ class Instance(
 
     def __repr__(self) -> str:
         return f"Instance(jobs={self.jobs}, machines={self.machines})"
+
+
+def fields_of_jobs(shop: Instance, jobs: Ints) -> Fields:
+    """The fields of an instance with just these jobs, under their old names and families."""
+    fields = dict(shop._fields)
+    for rule in RULES:
+        fields.update(rule.of_jobs(shop, jobs))
+    return fields
 
 
 def _restore(fields: Mapping[str, Any]) -> Instance:

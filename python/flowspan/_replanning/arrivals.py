@@ -1,4 +1,4 @@
-"""An instance with some of its jobs, and with new ones."""
+"""An instance with new jobs."""
 
 from __future__ import annotations
 
@@ -10,18 +10,10 @@ from flowspan._model.arguments import of_type
 from flowspan._model.arrays import Ints
 from flowspan._model.clock import in_units
 from flowspan._model.errors import InputError
-from flowspan._model.instance import RULES, Instance, are_equal
+from flowspan._model.instance import RULES, Instance, are_equal, fields_of_jobs
 from flowspan._model.names import Directory
 from flowspan._model.rules.rule import Arrival
 from flowspan._model.sizes import UNIT_SECONDS, Fields
-
-
-def fields_of_jobs(shop: Instance, jobs: Ints) -> Fields:
-    """The fields of an instance with just these jobs, under their old names and families."""
-    fields = dict(shop._fields)
-    for rule in RULES:
-        fields.update(rule.of_jobs(shop, jobs))
-    return fields
 
 
 def add_jobs(fields: Fields, shop: Instance, new: Any, now: float) -> Fields:

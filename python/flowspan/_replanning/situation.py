@@ -14,11 +14,11 @@ from flowspan._model.arrays import Ints, frozen
 from flowspan._model.engine import core
 from flowspan._model.errors import InputError
 from flowspan._model.facts import BEGUN, WAITS_TOO_LONG, Facts
-from flowspan._model.instance import Instance
+from flowspan._model.instance import Instance, fields_of_jobs
 from flowspan._model.rules.tie_rows import numbers_of
 from flowspan._model.schedule import Schedule, assemble
 from flowspan._model.sizes import Fields
-from flowspan._replanning.arrivals import add_jobs, fields_of_jobs, is_repeat
+from flowspan._replanning.arrivals import add_jobs, is_repeat
 from flowspan._replanning.retire import after_retiring, finished_jobs
 
 Mask = NDArray[np.bool_]

@@ -37,6 +37,7 @@ from flowspan._formats.shop.shared_machines import (
 from flowspan._formats.shop.shifts import read_shifts
 from flowspan._formats.shop.speeds import apply_efficiencies, widen_unlimited_stages
 from flowspan._formats.shop.stage_rules import read_stage_rules
+from flowspan._formats.shop.statuses import without_finished_jobs
 from flowspan._formats.shop.units import note_shown_units, note_units
 from flowspan._formats.tables.accounting import give_account
 from flowspan._formats.tables.cells import Cells
@@ -91,6 +92,7 @@ def _read_instance(tables: dict[str, Table], options: Options, origin: _Origin) 
     )
     note_shown_units(read, options.time_unit)
     draft = Draft(options, is_as_written)
+    draft.rounds_down = origin.rounds_down
     draft.has_own_form = cache(partial(has_own_form, of_jobs[0]))
     draft.keeps_machines_apart = origin.keeps_machines_apart
     cells = Cells(read, options, is_own=origin.keeps_machines_apart)
@@ -122,7 +124,7 @@ def _read_instance(tables: dict[str, Table], options: Options, origin: _Origin) 
         side_tables.read_jobs(draft, cells, tables["jobs"])
     apply_efficiencies(draft)
     if orders:
-        work_out_orders(draft, cells.unit_so_far, times, origin.rounds_down)
+        work_out_orders(draft, cells.unit_so_far, times)
     widen_unlimited_stages(draft)
     if "setups" not in tables:
         draft.settle_families(set())
@@ -135,7 +137,8 @@ def _read_instance(tables: dict[str, Table], options: Options, origin: _Origin) 
     spread_stage_facts(draft)
     order = stage_order(draft, options.stages)
     fields = draft.fields(order) | ties.tie_fields(draft, order)
-    return Instance(**fields, time_unit=cells.final_unit(), plan_start=cells.start)
+    shop = Instance(**fields, time_unit=cells.final_unit(), plan_start=cells.start)
+    return without_finished_jobs(draft, shop)
 
 
 def _words_in(table: Table) -> set[str]:

@@ -6,8 +6,10 @@ import itertools
 import re
 from functools import cache
 
+from flowspan._formats.columns import column_flag
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.tables.headers import split_unit
+from flowspan._formats.tables.rule_words import rule_named
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import (
     has_word,
@@ -68,7 +70,7 @@ def refuse_parts_of_operations(table: Table, headers: dict[int, str], stages: se
             raise InputError(
                 f"{table.place(table.header_index, at)} looks like a setup time, and not like a "
                 "machine of its own; add it to the times, or give a table of setups "
-                "(--setups FILE) and leave it out (--column 'HEADER=ignore')"
+                f"(--setups FILE) and leave it out ({column_flag(table.headers[at], 'ignore')})"
             )
 
 
@@ -138,7 +140,7 @@ def doubt_machines(draft: Draft, table: Table, pairs: dict[int, tuple[str, str]]
         draft.doubt(
             f"{table.place(table.header_index, column)}: read as times on machine {shown(machine)} "
             f"of stage {shown(stage)}; write a unit of time as in 'Cut (min)', and leave a "
-            f"quantity out (--column 'HEADER=ignore'); {AS_MACHINE}"
+            f"quantity out ({column_flag(table.headers[column], 'ignore')}); {AS_MACHINE}"
         )
 
 
@@ -147,7 +149,7 @@ def may_be_a_stage(header: str, has_unit_of_time: bool) -> bool:
     if has_word("no_stage", header) or has_word("about_stage", header):
         return False
     if has_unit_of_time:
-        is_fact = any(outer_words(header, _words_for(*_FACTS))) or meaning_of("rule", header)
+        is_fact = any(outer_words(header, _words_for(*_FACTS))) or rule_named(header)
         return not (is_total(header) or is_fact or loose_key(header) in _NO_WORK)
     bracket = _IN_BRACKETS.search(header)
     name = header[: bracket.start()] if bracket else header
@@ -158,7 +160,7 @@ def may_be_a_stage(header: str, has_unit_of_time: bool) -> bool:
         or name.startswith("Unnamed:")
         or loose_key(name) in known
         or meaning_of("column", name) in ("job", "stage", "machine")
-        or meaning_of("rule", name) not in (None, "after")
+        or rule_named(name) not in (None, "after")
         or is_word("name", name)
         or (bracket and _is_measure(bracket[1]))
         or any(outer_words(name, known | units))

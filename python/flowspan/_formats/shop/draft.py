@@ -58,6 +58,7 @@ class Draft:
         self.times: list[Floats] = []
         self.ready, self.crews, self.capacity = Facts(), Facts(), Facts()
         self.efficiency = Facts()
+        self.rounds_down = False
         self.finished: set[str] = set()
         """The folded names of jobs that are left out by their status."""
         self.unlimited: set[str] = set()
@@ -152,7 +153,8 @@ class Draft:
             for job, (order, _) in self.ties.lot_of.items():
                 self._lots.setdefault(folded(order), []).append(job)
         lots = self._lots.get(folded(name)) if self.jobs.get(name) is None else None
-        return [] if folded(name) in self.finished else lots or [self.jobs.find(place, name)]
+        is_gone = folded(name) in self.finished and self.jobs.get(name) is None
+        return [] if is_gone else lots or [self.jobs.find(place, name)]
 
     def machines_named(self, name: str) -> list[tuple[int, int]]:
         return [

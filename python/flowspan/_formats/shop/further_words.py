@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
+from flowspan._formats.columns import column_flag
 from flowspan._formats.doubts import doubt, held_back
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import is_word
@@ -28,7 +29,8 @@ def leave_out_unreadable(tables: Tables, read: Callable[[Tables], object]) -> No
         return
     for table in tables.values():
         if has_unclear_weight(table):
-            remedy = "if it is the jobs' importance, say so (--column 'HEADER=weight')"
+            flag = column_flag(table.headers[table.roles["weight"]], "weight")
+            remedy = f"if it is the jobs' importance, say so ({flag})"
             table.leave_out(table.roles["weight"], f"since it may be a mass; {remedy}")
     matches = _matches(tables)
     if not matches or not _fault(tables, (), read) or _fault(tables, matches, read):

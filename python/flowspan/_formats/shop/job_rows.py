@@ -9,7 +9,7 @@ import numpy as np
 
 from flowspan._formats.doubts import doubt
 from flowspan._formats.shop.draft import Draft
-from flowspan._formats.shop.statuses import open_rows
+from flowspan._formats.shop.statuses import with_open_work
 from flowspan._formats.tables.headers import key_of, split_unit, text_of
 from flowspan._formats.tables.table import Row, Table, and_more, each_cell
 from flowspan._formats.words import has_word, is_word, meaning_of
@@ -27,7 +27,7 @@ def _is_total(draft: Draft, text: str) -> bool:
 
 def job_rows(draft: Draft, table: Table) -> list[Row]:
     """Those of open work."""
-    table.keep(open_rows(draft, table, _required(table, without_totals(draft, table, "job"))))
+    table.keep(with_open_work(draft, table, _required(table, without_totals(draft, table, "job"))))
     return table.rows()
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from flowspan._formats.columns import declared
+from flowspan._formats.columns import column_flag, declared
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.due_dates import with_time_of_day
 from flowspan._formats.shop.families import Families
@@ -57,10 +57,11 @@ def read_job_facts(
     if draft.has_ovens or (table.taken_for and has_sizes):
         table.claim("size")
     if has_unclear_weight(table):
+        header = table.headers[table.roles["weight"]]
         draft.doubt(
             f"{table.place(table.header_index, table.roles['weight'])}: read as the jobs' "
-            "importance; if so, confirm it (--column 'HEADER=weight'), and if it is a mass, "
-            "leave it out (--column 'HEADER=ignore')"
+            f"importance; if so, confirm it ({column_flag(header, 'weight')}), and if it is a "
+            f"mass, leave it out ({column_flag(header, 'ignore')})"
         )
     for role in filter(table.roles.__contains__, draft.of_job):
         values = cells.column(table, rows, table.roles[role], declared()[role].type)

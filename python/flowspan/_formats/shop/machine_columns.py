@@ -4,21 +4,18 @@ from __future__ import annotations
 
 import re
 
+from flowspan._formats.columns import column_flag
 from flowspan._formats.shop import column_doubts
 from flowspan._formats.shop.draft import Draft, Spot
 from flowspan._formats.shop.job_rules import stage_columns
 from flowspan._formats.shop.stage_columns import name_and_count, stage_for_each_column
-from flowspan._formats.tables.headers import key_of, split_unit, text_of
+from flowspan._formats.tables.headers import bracketed, key_of, split_unit, text_of
 from flowspan._formats.tables.kinds import may_be_machines
+from flowspan._formats.tables.ratios import base_quantity_in, ratio_in
 from flowspan._formats.tables.table import Row, Table
 from flowspan._formats.words import loose_key, meaning_of
 from flowspan._model.errors import InputError, shown
 from flowspan._model.names import folded
-
-_HOW_TO_NAME_STAGES = (
-    "head it 'Stage/Machine', or list it in a table of machines (--machines FILE), "
-    "or leave it out (--column 'HEADER=ignore')"
-)
 
 
 def _by_separator(headers: dict[int, str]) -> dict[int, tuple[str, str]]:
@@ -78,6 +75,14 @@ def _listed(draft: Draft, place: str, headers: dict[int, str]) -> dict[int, list
 def _unlisted(table: Table, rest: dict[int, str]) -> dict[int, str]:
     """Leaves out quantities such as "Length/mm", and takes "Time:" off a header."""
     rest = dict(rest)
+    for at, header in rest.items():
+        bracket = bracketed(header)
+        if header.count("/") == 1 and ratio_in(base_quantity_in(bracket)[0]):
+            raise InputError(
+                f"{table.place(table.header_index, at)} depends on a quantity, and a column for "
+                "each stage holds whole times; give a row for each step with its quantity, or "
+                f"leave it out ({column_flag(table.headers[at], 'ignore')})"
+            )
     for at, header in list(rest.items()):
         if any(
             column_doubts.is_plainly_a_quantity(*p) for p in _by_separator({at: header}).values()
@@ -137,7 +142,11 @@ def machine_columns(
     known = {*columns, *stage_columns(draft, table), *sizes, *table.left_out}
     for at in filter(table.holds_numbers, rest.keys() - known):
         name = shown(headers[at])
-        raise InputError(f"{place}: the stage of column {name} is unknown; {_HOW_TO_NAME_STAGES}")
+        raise InputError(
+            f"{place}: the stage of column {name} is unknown; head it 'Stage/Machine', or list it "
+            "in a table of machines (--machines FILE), or leave it out "
+            f"({column_flag(table.headers[at], 'ignore')})"
+        )
     if not columns:
         table.require("machine")
     for at, spots in columns.items():

@@ -22,9 +22,7 @@ from flowspan._model.exact import as_text
 from flowspan._model.names import Directory
 
 
-def work_out_orders(
-    draft: Draft, unit: str | None, own_times: Table | None, rounds_down: bool
-) -> None:
+def work_out_orders(draft: Draft, unit: str | None, own_times: Table | None) -> None:
     """Once all machines are known. What a table says of a job wins over its routing."""
     book, jobs = draft.orders, range(len(draft.jobs.names))
     if own_times and len(jobs) > len(book.places):
@@ -46,7 +44,7 @@ def work_out_orders(
         return (
             products,
             sizes,
-            *order_times(book.routings, products, quantity, counts, unit, rounds_down),
+            *order_times(book.routings, products, quantity, counts, unit, draft.rounds_down),
         )
 
     products, sizes, times, is_rounded = work()
@@ -60,7 +58,7 @@ def work_out_orders(
         for name, job, stage, machine, amount in order_needs(book.routings, products, counts)
     ]
     if is_rounded:
-        way = "down" if rounds_down else "up"
+        way = "down" if draft.rounds_down else "up"
         step = f"{as_text(10.0 ** -PLACES[unit])} {unit or ''}".strip()
         draft.notes.append(f"times that do not come out even are rounded {way} to {step}")
     if own_times is not None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from flowspan._formats.columns import column_flag
 from flowspan._formats.doubts import doubt
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.tables.headers import key_of, text_of, without_brackets
@@ -42,7 +43,7 @@ def claim_capacity(draft: Draft, machines: Table, job_tables: Sequence[Table]) -
             draft.doubt(
                 f"{machines.place(machines.header_index, column)}: taken for what an oven holds at "
                 f"once, in the jobs' {shown(sizes[0])}; if so, head it 'oven capacity', and if it "
-                "is a rate, leave it out (--column 'HEADER=ignore')"
+                f"is a rate, leave it out ({column_flag(header, 'ignore')})"
             )
         machines.assign("capacity", column)
         _require_one_unit(machines, [header, *sizes])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from flowspan._formats.order_times import rounded_down
 from flowspan._formats.shop.draft import Draft, Spot
 from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.notation import normal
@@ -51,7 +52,7 @@ def apply_efficiencies(draft: Draft) -> None:
     }
     for (stage, machine), share in shares.items() if draft.times else ():
         times = draft.times[stage]
-        times[:, machine] = np.floor(times[:, machine] / share * 1e6 + 1e-3) / 1e6
+        times[:, machine] = rounded_down(times[:, machine] / share)
     book = draft.orders
     named = {row[:3] for row in book.routings}
     routings = []

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 
+from flowspan._formats.columns import column_flag
 from flowspan._formats.shop.column_doubts import may_be_a_stage, moments_among, without_time_word
 from flowspan._formats.shop.draft import Draft, Spot
 from flowspan._formats.shop.machine_cells import counted_machines
@@ -109,7 +110,8 @@ def _doubt_numbers(draft: Draft, table: Table, columns: list[int]) -> None:
             draft.doubt(
                 f"{table.place(table.header_index, at)}: read as a stage, though its numbers look "
                 f"like {'yes and no' if is_flag else 'due times or totals'}; if it is none, say "
-                f"what it is (--column 'HEADER=due', or 'HEADER=ignore'); {_AS_STAGE}"
+                f"what it is ({column_flag(headers[at], 'ignore' if is_flag else 'due')}); "
+                f"{_AS_STAGE}"
             )
 
 

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowspan._formats.order_times import rounded_down
 from flowspan._formats.shop.draft import Draft, Spot
 from flowspan._formats.shop.registers import Facts
+from flowspan._formats.shop.statuses import finished_jobs
 from flowspan._formats.tables.table import Row, Table, and_more
 from flowspan._model.arrays import Floats, Ints
 from flowspan._model.errors import InputError, shown
@@ -75,7 +77,10 @@ def fill_times(
             "if it is a second job, give it a name of its own"
         )
     whole = np.full((jobs, len(spots)), np.inf)
-    whole[job, spot] = time
+    whole[job, spot] = rounded_down(time) if draft.rounds_down else time
+    # Until it is taken out, a finished job must be able to run somewhere.
+    is_finished = np.isin(job, finished_jobs(draft))
+    whole[job[is_finished], spot[is_finished]] = 0
     for idle in np.unique(job[np.isinf(whole).all(axis=1)[job]])[:1]:
         raise InputError(
             f"{table.sheet.place(rows[job_of_row.index(idle)][0])}: job "

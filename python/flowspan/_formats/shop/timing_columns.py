@@ -8,7 +8,7 @@ from flowspan._formats.columns import column_flag
 from flowspan._formats.doubts import doubt
 from flowspan._formats.options import unit_named
 from flowspan._formats.tables.contents import is_answer
-from flowspan._formats.tables.headers import bracketed, is_number, key_of, unit_within
+from flowspan._formats.tables.headers import bracketed, is_number, key_of, text_of, unit_within
 from flowspan._formats.tables.ratios import (
     FACTOR,
     TIMINGS,
@@ -17,7 +17,7 @@ from flowspan._formats.tables.ratios import (
     timing_in,
     unit_in_cell,
 )
-from flowspan._formats.tables.table import Table
+from flowspan._formats.tables.table import Table, and_more
 from flowspan._formats.words import is_word
 from flowspan._model.errors import InputError, shown
 
@@ -125,38 +125,72 @@ def _note_unit(table: Table, role: str, column: int) -> None:
         table.base_quantity = base
 
 
+def _holds_units(table: Table, column: int) -> bool:
+    """A column "unit" may as well say kg, or name a department. A lone "m" may be metres."""
+    texts = set(table.texts(column))
+    units = set(filter(unit_in_cell, texts))
+    is_plain = units == texts or any(len(text) > 1 for text in units)
+    return column in table.stated or (is_plain and bool({*map(str.lower, units)} - {"m"}))
+
+
 def _claim_unit_columns(table: Table) -> None:
-    """A column "unit" may as well say kg, and "m" may be metres."""
-    timed = ("time", "time_a_piece", "setup", "fixed_time")
-    bare = {at: role for role, at in table.roles.items() if role in timed and not table.unit_of(at)}
-
-    def holds_units(at: int) -> bool:
-        texts = set(table.texts(at))
-        return at in table.stated or any(unit_in_cell(t) and t.lower() != "m" for t in texts)
-
+    runs, setups = (
+        [table.roles[role] for role in roles if role in table.roles]
+        for roles in (("time", "time_a_piece"), ("setup", "fixed_time"))
+    )
+    has_unit = set(filter(table.unit_of, (*runs, *setups)))
     found = [
         (at, role)
         for role in ("unit", "setup_unit")
-        for at in filter(holds_units, table.columns_for(role))
+        for at in table.columns_for(role)
+        if _holds_units(table, at)
     ]
-    is_by_position = [role for _, role in found] == ["unit", "unit"]
-    for at, role in found if len(found) < 3 else ():
-        columns = [own for own in bare if role == "unit" or bare[own] in ("setup", "fixed_time")]
-        if is_by_position:  # Each follows its number.
-            columns = sorted(own for own in columns if own < at)[-1:]
-            role = "setup_unit" if "unit" in table.roles else role
+    for at, role in found[:2]:
+        is_of_run = "run" in key_of(table.headers[at])
+        before = max((own for own in (*runs, *setups) if own < at), default=-1)
+        # One that stands between the two times, or is one of two, goes with the time before it.
+        is_between = before >= 0 and any(own > at for own in (*runs, *setups))
+        if role == "setup_unit" or is_of_run:
+            columns = runs if is_of_run else setups
+        elif is_between or [own for _, own in found[:2]] == ["unit", "unit"]:
+            columns = [before] * (before >= 0)
+        else:
+            columns = runs + setups
         if columns:
-            table.assign(role, at)
-        texts = list(table.texts(at))
-        units = set(map(unit_in_cell, set(texts)))
-        is_uniform = len(units) == 1 and len(texts) >= len(table.rows())
+            table.assign("setup_unit" if table.roles.get(role, at) != at else role, at)
         for column in columns:
-            table.units.pop(column, None)
-            if is_uniform and (unit := next(iter(units))):
-                table.units[column] = unit
-                table.unit_columns.pop(column, None)
-            else:
-                table.unit_columns[column] = at
+            if column not in has_unit:
+                _take_units(table, column, at)
+            elif has_unit.issuperset(columns):
+                _require_same_unit(table, column, at)
     for role in ("unit", "setup_unit"):
-        if role in table.roles and not bare:
+        if role in table.roles and not (runs or setups):
             table.others.append(table.roles.pop(role))
+
+
+def _take_units(table: Table, column: int, at: int) -> None:
+    texts = list(table.texts(at))
+    units = set(map(unit_in_cell, set(texts)))
+    table.units.pop(column, None)
+    if len(units) == 1 and len(texts) >= len(table.rows()) and (unit := units.pop()):
+        table.units[column] = unit
+        table.unit_columns.pop(column, None)
+        return
+    table.unit_columns[column] = at
+    bare = [i for i, row in table.rows() if is_number(row[column]) and not text_of(row[at])]
+    for index in bare[:1]:
+        doubt(
+            f"{table.place(index, at)}{and_more(len(bare))} is blank, so its time counts in the "
+            "plan's unit; fill it in"
+        )
+
+
+def _require_same_unit(table: Table, column: int, at: int) -> None:
+    units = {table.unit_of(own) for own in table.roles.values()}
+    for index, row in table.rows():
+        if (unit := unit_in_cell(text_of(row[at]))) and unit not in units:
+            raise InputError(
+                f"{table.place(index, at)} is {shown(text_of(row[at]))}, but "
+                f"{shown(table.headers[column])} is in {table.unit_of(column)}; take the unit out "
+                f"of that header, or add {column_flag(table.headers[at], 'ignore')}"
+            )

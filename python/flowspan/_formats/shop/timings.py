@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowspan._formats.order_times import rounded_down
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.orders import quantities
 from flowspan._formats.tables.cells import Cells
@@ -88,7 +89,7 @@ def long_times(
             "counts as barred; if the work takes no more, give it the time 0"
         )
     times = times + np.nan_to_num(fixed)
-    times = np.where(np.isnan(times) | is_barred, np.inf, np.floor(times * 1e6 + 1e-3) / 1e6)
+    times = np.where(np.isnan(times) | is_barred, np.inf, rounded_down(times))
     steps = jobs * (stages.max() + 1) + stages
     for at in np.flatnonzero(is_barred & ~np.isin(steps, steps[times < np.inf]))[:1]:
         raise no_machine_left(table, rows[at], "job")

@@ -10,11 +10,12 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from flowspan._formats.doubts import doubt
+from flowspan._formats.columns import column_flag
 from flowspan._formats.options import Options
 from flowspan._formats.sheets.sheet import BROKEN_FORMULA
+from flowspan._formats.tables.clock_times import counts_minutes, is_clock
 from flowspan._formats.tables.compact_dates import compact_dates
-from flowspan._formats.tables.headers import key_of, text_of
+from flowspan._formats.tables.headers import text_of
 from flowspan._formats.tables.notation import Notation, length_in, normal, number_readings
 from flowspan._formats.tables.ratios import unit_in_cell
 from flowspan._formats.tables.table import Row, Table, broken_formula, each_cell
@@ -35,19 +36,6 @@ def _may_set_unit(table: Table, column: int) -> bool:
     """Pieces take seconds in shops whose other numbers are minutes."""
     timed = map(table.roles.get, ("fixed_time", "release", "due"))
     return "product" not in table.roles or column in timed
-
-
-def _is_clock(cell: Any) -> bool:
-    """With two parts, such as 40:00."""
-    if isinstance(cell, time | timedelta):
-        return (cell.second if isinstance(cell, time) else cell.seconds % 60) == 0
-    return isinstance(cell, str) and re.fullmatch("[0-9]+:[0-9]{2}", cell.strip()) is not None
-
-
-def _hours_in(cell: time | timedelta | str) -> float:
-    if isinstance(cell, str):
-        return int(cell.partition(":")[0])
-    return cell.hour if isinstance(cell, time) else cell / timedelta(hours=1)
 
 
 class Cells:
@@ -191,7 +179,7 @@ class Cells:
             cell, str
         ):
             value = self._length(place, value, kind) / (60 if cell.count(":") == 1 else 1)
-        elif kind == "duration" and _is_clock(cell) and self._counts_minutes(table, column):
+        elif kind == "duration" and is_clock(cell) and self._counts_minutes(table, column):
             value = self._length(place, value, kind) / 60
         self.note_timed(place)
         is_delay = isinstance(cell, str) and ":" not in cell
@@ -204,7 +192,10 @@ class Cells:
             return None
         place = table.place(index, table.unit_columns[column])
         if (unit := unit_in_cell(text)) is None:
-            raise InputError(f"{place} is {shown(text)}; give seconds, minutes, hours or days")
+            flag = column_flag(table.headers[table.unit_columns[column]], "ignore")
+            raise InputError(
+                f"{place} is {shown(text)}; give seconds, minutes, hours or days, or add {flag}"
+            )
         self.note_timed(place)
         return UNIT_SECONDS[unit], UNIT_SECONDS[self.unit or "minutes"]
 
@@ -224,23 +215,8 @@ class Cells:
         return self._compact[key]
 
     def _counts_minutes(self, table: Table, column: int) -> bool:
-        """Under a header in minutes, 40:00 is hardly 40 hours. 1:30 may be either."""
         if (key := (id(table), column)) not in self._in_minutes:
-            is_odoos = key_of(table.headers[column]) == "expectedduration"
-            is_small = is_odoos or table.unit_of(column) in ("minutes", "seconds")
-            is_small = is_small and not self._is_own()
-            is_open = is_small and "h:mm" not in table.headers[column].lower()
-            cells = {
-                i: row[column] for i, row in table.rows() if is_open and _is_clock(row[column])
-            }
-            days = [i for i, cell in cells.items() if _hours_in(cell) >= 24]
-            self._in_minutes[key] = bool(days)
-            for index in (days or [i for i, cell in cells.items() if isinstance(cell, str)])[:1]:
-                doubt(
-                    f"{table.place(index, column)}: {shown(text_of(cells[index]))} is read as "
-                    f"{'minutes and seconds' if days else 'hours and minutes'}; say which in the "
-                    "header, as in 'time (mm:ss)' or 'time (h:mm)'"
-                )
+            self._in_minutes[key] = not self._is_own() and counts_minutes(table, column)
         return self._in_minutes[key]
 
     def _first_number(self, table: Table, column: int, kind: str, place: str) -> tuple[int, int]:

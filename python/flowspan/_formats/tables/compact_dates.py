@@ -9,7 +9,7 @@ from flowspan._model.errors import InputError, shown
 
 _CLOCKS = {0: "", 2: "%H", 4: "%H%M", 6: "%H%M%S"}
 _SURE = (8, 12, 14)
-_NO_DATE = (0, 99991231)
+_NO_DATE = (0, 17530101, 19000101, 99991231)
 """As exports write it."""
 _EPOCH_SECONDS = range(1_500_000_000, 2_500_000_000)
 

@@ -8,6 +8,7 @@ from collections import Counter
 from flowspan._formats.options import unit_named
 from flowspan._formats.sheets.sheet import HEADER_SEARCH_ROWS, Sheet
 from flowspan._formats.tables.headers import IGNORED, Vocabulary, key_of, split_unit, text_of
+from flowspan._formats.tables.ratios import base_quantity_in, ratio_in
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import is_word, meaning_of
 
@@ -43,11 +44,7 @@ def table_at(sheet: Sheet, index: int, vocabulary: Vocabulary, is_matrix: bool =
     if is_matrix and not headers[0] and "from" not in map(vocabulary.meaning, headers):
         corner = next(at for at, name in enumerate(headers) if name) - 1
         headers[corner] = "from"
-    meanings = list(map(vocabulary.meaning, headers))
-    # Beside the operation, a work center is where it runs.
-    if meanings.count("stage") == 2 and "machine" not in meanings:
-        for at in [at for at, name in enumerate(headers) if key_of(name) in _WORK_CENTER][:1]:
-            meanings[at] = meanings[at] if vocabulary.is_own(headers[at]) else "machine"
+    meanings = _meanings(headers, vocabulary)
     for column in sorted(range(len(headers)), key=lambda at: not vocabulary.is_own(headers[at])):
         role = meanings[column]
         if is_matrix and role in table.roles:
@@ -62,6 +59,7 @@ def table_at(sheet: Sheet, index: int, vocabulary: Vocabulary, is_matrix: bool =
                 table.stated[column] = role
                 if unit := vocabulary.stated_unit(headers[column]):
                     table.stated_units[column] = unit
+                headers[column] = vocabulary.with_clock_form(headers[column])
     _add_further_roles(table, vocabulary, is_matrix)
     is_matrix = "from" in table.roles and "to" not in table.roles
     if is_matrix and (unit := table.unit_of(table.roles["from"])):
@@ -70,6 +68,23 @@ def table_at(sheet: Sheet, index: int, vocabulary: Vocabulary, is_matrix: bool =
     _note_units_below(table)
     _spread_merged_text(table)
     return table
+
+
+def _meanings(headers: list[str], vocabulary: Vocabulary) -> list[str | None]:
+    meanings = list(map(vocabulary.meaning, headers))
+    free = {key_of(name): at for at, name in enumerate(headers) if not vocabulary.is_own(name)}
+    # In Odoo, the work orders are the operations of a manufacturing order.
+    if free.keys() >= {"manufacturingorder", "workorder"} and meanings.count("job") == 1:
+        meanings[free["manufacturingorder"]] = "job"
+        has_operation = any(
+            m == "stage" and key_of(h) not in _WORK_CENTER for m, h in zip(meanings, headers)
+        )
+        meanings[free["workorder"]] = None if has_operation else "stage"
+    # Beside the operation, a work center is where it runs.
+    if meanings.count("stage") == 2 and "machine" not in meanings:
+        for key in free.keys() & _WORK_CENTER:
+            meanings[free[key]] = "machine"
+    return meanings
 
 
 def _add_further_roles(table: Table, vocabulary: Vocabulary, is_matrix: bool) -> None:
@@ -128,10 +143,15 @@ def _note_units_below(table: Table) -> None:
             return
         texts[at] = ""
     units = {at: unit for at, text in enumerate(texts) if (unit := unit_named(text))}
-    rest = (text for at, text in enumerate(texts) if at not in units and text not in ("", "-", "%"))
+    ratios = {at: text for at, text in enumerate(texts) if ratio_in(base_quantity_in(text)[0])}
+    rest = (t for at, t in enumerate(texts) if at not in units | ratios and t not in ("", "-", "%"))
     if any(texts) and all(is_word("measure", text) for text in rest):
         measures = [at for at in units if texts[at] == "m" and table.roles.get("time") != at]
         table.has_units_below = True
+        for at, text in ratios.items():
+            table.headers[at] += f" ({text})"
+            if table.roles.get("time") == at:
+                table.others.append(table.roles.pop("time"))
         table.units |= {at: unit for at, unit in units.items() if at not in measures}
 
 

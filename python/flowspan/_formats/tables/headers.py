@@ -116,6 +116,7 @@ class Vocabulary:
         self._own: dict[str, str] = {}
         self._unseen: dict[str, str] = {}
         self._units: dict[str, str] = {}
+        self._clock_forms: dict[str, str] = {}
         roles = [*(role for role, column in declared().items() if column.everywhere), IGNORED]
         for header, meaning in (columns or {}).items():
             role = IGNORED if meaning is None else str(meaning).strip().lower()
@@ -130,8 +131,15 @@ class Vocabulary:
                 remedy = suggestion(role, [*map(spoken, declared()), IGNORED])
                 raise InputError(f"columns: {shown(meaning)} is no meaning; {remedy}")
             self._own[key_of(header)], self._unseen[key_of(header)] = named, header
+            if clock := _CLOCK_FORM.search(role):
+                self._clock_forms[key_of(header)] = clock[0]
             if unit:
                 self._units[key_of(header)] = unit
+
+    def with_clock_form(self, header: str) -> str:
+        """As if it were headed so."""
+        form = self._clock_forms.get(key_of(header))
+        return split_unit(header)[0] + form if form else header
 
     def stated_unit(self, header: str) -> str | None:
         return self._units.get(key_of(header))

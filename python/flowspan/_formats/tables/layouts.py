@@ -10,8 +10,9 @@ from flowspan._formats.tables.finding import first_widths, table_at
 from flowspan._formats.tables.headers import Vocabulary, is_number, text_of
 from flowspan._formats.tables.left_out import warn_of_unused
 from flowspan._formats.tables.orientation import FACTS, corner_roles, has_jobs_across
+from flowspan._formats.tables.rule_words import rule_named
 from flowspan._formats.tables.table import Table
-from flowspan._formats.words import is_word, meaning_of
+from flowspan._formats.words import is_word
 
 
 def with_job_column(table: Table) -> Table:
@@ -63,7 +64,7 @@ def arranged(table: Table, vocabulary: Vocabulary, known: Collection[str] = ()) 
     columns = [
         at
         for at in down.others
-        if at > sides[-1] and down.holds_times(at) and not meaning_of("rule", down.headers[at])
+        if at > sides[-1] and down.holds_times(at) and not rule_named(down.headers[at])
     ]
     if not columns:
         return down

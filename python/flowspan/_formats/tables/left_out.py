@@ -50,7 +50,7 @@ def _contents(texts: list[str]) -> str | None:
         return "numbers"
     if all(map(_DATE.match, distinct)):
         return "dates"
-    if all(map(unit_named, distinct)):
+    if any(map(unit_named, distinct - {"m"})) and len(distinct) < 8:
         return "units"
     if any(is_word("over", text) for text in distinct) or all(map(is_status, distinct)):
         return "statuses"
@@ -92,12 +92,29 @@ def _hinted(header: str) -> list[str]:
     return [hint for hint in hints if hint]
 
 
+def _tables_of(meaning: str) -> str:
+    kinds = (_TABLE_NAMES.get(kind, spoken(kind)) for kind in declared()[meaning].tables)
+    return f"a table of {' or '.join(kinds)}"
+
+
 def _advice(table: Table, column: int, contents: str) -> str:
     header, own = table.headers[column], columns_of(table.kind)
     hints = _hinted(header)
     if "quantity" in hints and table.kind == "long" and "time" in table.roles:
-        flag = column_flag(table.headers[table.roles["time"]], "time_a_piece")
-        return f"if the time is for one piece, add {flag} {column_flag(header, 'quantity')}"
+        time = table.roles["time"]
+        unit = f" ({table.unit_of(time)})" * bool(table.unit_of(time))
+        flag = column_flag(table.headers[time], "time_a_piece" + unit)
+        if not table.columns_for("quantity"):
+            flag += " " + column_flag(header, "quantity")
+        piece = "the base quantity" if table.columns_for("base_quantity") else "one piece"
+        return f"if the time is for {piece}, add {flag}"
+    plain = meanings("column").get(
+        key := loose_key(without_brackets(header)), meanings("rule").get(key)
+    )
+    if plain in own and plain not in table.roles and own[plain].type == "yes or no":
+        return "to have it read, give yes or no in each row"
+    if plain and plain not in (*own, "ready", "product"):
+        return f"to have it read, move it to {_tables_of(plain)}"
     for meaning in (*hints, *["release"] * ("ready" in hints), *_LIKELIEST[contents]):
         fits = meaning in own and own[meaning].type in _TYPES[contents]
         if fits and _would_be_read(table, column, meaning):
@@ -146,8 +163,7 @@ def require_effect(tables: Iterable[Table]) -> None:
                 idle[loose_key(table.headers[at])] = table, at, meaning
     for table, at, meaning in (idle[key] for key in idle.keys() - read):
         column = declared()[meaning]
-        kinds = dict.fromkeys(_TABLE_NAMES.get(kind, spoken(kind)) for kind in column.tables)
-        why = f"it belongs in a table of {' or '.join(kinds)}"
+        why = f"it belongs in {_tables_of(meaning)}"
         if table.kind in column.tables:
             why = "nothing else in these tables needs it"
         raise InputError(

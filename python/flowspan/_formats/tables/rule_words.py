@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+from flowspan._formats.words import meaning_of
+
 STAGE_RULES = ("transfer", "max_wait", "blocking", "unattended", "unbroken")
 JOB_TIES = ("needs", "after", "hard_deadline", "lot_of")
 """Columns beside the jobs."""
@@ -23,3 +25,9 @@ _FORMS = [
 def stage_readings(header: str) -> list[tuple[str, str]]:
     """Gives ("family", "Oven") for "Oven family" and for "family at Oven"."""
     return [(key, match[1]) for key, form in _FORMS if (match := form.fullmatch(header))]
+
+
+def rule_named(header: str) -> str | None:
+    """Over times, a header such as "Complete" is a stage like any other."""
+    meaning = meaning_of("rule", header)
+    return None if meaning in ("done", "capable", "unit", "status") else meaning

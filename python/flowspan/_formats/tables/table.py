@@ -260,6 +260,8 @@ class Table:
                 continue
             # Headers such as "state" and "done" have other uses, so the cells must bear them out.
             for at in [at for at in self.columns_for(role) if fits(set(self.texts(at)))][:1]:
+                if self.kind == "wide" and self.holds_numbers(at) and "0" not in self.texts(at):
+                    continue  # A stage "Complete" that takes 1.
                 self.assign(role, at)
 
     def assign(self, role: str, column: int) -> None:

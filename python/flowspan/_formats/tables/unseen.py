@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from flowspan._formats.columns import column_flag
 from flowspan._formats.doubts import doubt
 from flowspan._formats.tables.headers import split_unit, text_of, unit_within
 from flowspan._formats.tables.table import Table, and_more
@@ -27,7 +28,8 @@ def warn_of_unseen(table: Table) -> None:
     if columns := _among(sorted(read), marks.hidden_columns):
         doubt(
             f"{table.place(table.header_index, columns[0])}{and_more(len(columns))}: "
-            "hidden, but read like any other; delete it, or use --column 'HEADER=ignore'"
+            "hidden, but read like any other; delete it, or use "
+            + column_flag(table.headers[columns[0]], "ignore")
         )
     cells = sorted(at for at in marks.doubtful if at[0] > table.header_index and at[1] in read)
     if cells:
@@ -64,7 +66,8 @@ def warn_of_unit_in_header(table: Table, unit: str | None) -> None:
         is_no_time = is_word("quantity", header) or any(
             len(word) > 1 and is_word("measure", word) and " per " not in header for word in words
         )
-        if (is_other_unit or is_no_time) and table.holds_numbers(at):
+        is_clock = re.search("h:mm|mm:ss", header, re.IGNORECASE)
+        if (is_other_unit or is_no_time) and not is_clock and table.holds_numbers(at):
             doubt(
                 f"{table.place(table.header_index, at)}: its numbers count as times in "
                 f"{unit or 'the one unit of the plan'}; if they are not, convert them, or state "
