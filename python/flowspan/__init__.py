@@ -25,6 +25,7 @@ from flowspan._verify.check import check
 
 if _typing.TYPE_CHECKING:
     from flowspan import reference
+    from flowspan._model.builder import Model
     from flowspan._replanning.entry import replan
     from flowspan._replanning.report import Affected, Instruction, Move, Replan
     from flowspan._solve.many import BatchError, solve_many
@@ -33,6 +34,7 @@ else:
     # Loaded on first use, to keep the import and the command line quick.
     _LAZY = {
         "reference": "reference",
+        "Model": "_model.builder",
         "BatchError": "_solve.many",
         "solve_many": "_solve.many",
         "MILPModel": "_solve.milp.custom",
@@ -68,6 +70,7 @@ __all__ = [
     "Instruction",
     "MILPModel",
     "MachineUse",
+    "Model",
     "Move",
     "NoScheduleError",
     "Reason",

@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from flowspan._model.arrays import Floats, Ints, frozen
+from flowspan._model.by_name import by_name
 from flowspan._model.clock import moment_text
 from flowspan._model.engine import core
 from flowspan._model.errors import (
@@ -119,6 +120,7 @@ class Instance(
             raise InputError(f"times is missing; give times[stage][job][machine]{remedy}")
         given = {key: value for key in KEYS if (value := arguments[key]) is not None}
         jobs, machines = count_machines(times)
+        given = by_name(given, len(machines))
         fields: Fields = {}
         self.__dict__.update(
             jobs=jobs, stages=len(machines), machines=machines, _fields=fields, _goals={}
