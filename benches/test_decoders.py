@@ -99,3 +99,13 @@ def test_pymoos_generation(measure):
     ga.setup(Line(n_var=60, n_obj=1, xl=0.0, xu=1.0), termination=("n_gen", 10**6), seed=1)
     ga.next()
     measure("pymoo generation", ga.next)
+
+
+@pytest.mark.parametrize("count", [1, 3])
+@pytest.mark.parametrize("setups", [False, True])
+@each_decoder
+def test_several_objectives(measure, decoder, setups, count):
+    shop = fs.generate(30, (4, 4), seed=1, setups=setups, due_dates=True)
+    objectives = ["total_tardiness", "makespan", "total_flow_time"][:count]
+    call = partial(fs.evaluate, shop, KEYS, decoder, objective=objectives, threads=1)
+    measure(f"{decoder}{' with setups' * setups}, {count} objectives", call, len(KEYS))

@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from flowspan._model.arguments import of_type, one_of, thread_count
 from flowspan._model.arrays import Floats
 from flowspan._model.engine import core
+from flowspan._model.errors import InputError
 from flowspan._model.instance import Instance
 from flowspan._model.keys import DECODERS, key_table, order_table
 from flowspan._model.objective import Objective, goal_of
 from flowspan._model.schedule import Schedule, from_engine
+
+_LISTS = (list, tuple)
+
+
+def _engines(instance: Instance, objectives: Any) -> tuple[core.Objective, ...]:
+    if not objectives:
+        raise InputError("objective is an empty list; give at least one")
+    return tuple([goal_of(instance, own).engine for own in objectives])
 
 
 def evaluate(
@@ -18,7 +28,7 @@ def evaluate(
     keys: Any,
     decoder: str = "assign_first",
     *,
-    objective: Objective = "makespan",
+    objective: Objective | Sequence[Objective] = "makespan",
     threads: int | None = None,
 ) -> Floats:
     """One objective value for each row of `keys[chromosome, gene]`.
@@ -26,19 +36,22 @@ def evaluate(
     A chromosome has `stages * jobs` genes in [0, 1]; a single one gives an array of one value.
     C-contiguous float64 keys are read in place, so do not change them during the call.
     A chromosome that leaves some job without a place has the value infinity.
+    A list of objectives gives an array [row][objective], from one decoding of each row.
     """
-    goal = goal_of(instance, objective)
+    own: Any = objective
+    is_list = type(own) in _LISTS
+    goals = _engines(instance, own) if is_list else (goal_of(instance, own).engine,)
     if instance._ties:
         instance._refuse_ties("the decoders")
     if threads is not None:
         threads = thread_count(threads)
     # The engine takes ready arguments at once, and returns None for any that need a second look.
-    values = core.evaluate(instance._engine, goal.engine, keys, decoder, threads)
+    values = core.evaluate(instance._engine, goals, keys, decoder, threads)
     if values is None:
         keys, decoder = key_table(instance, keys, True), one_of("decoder", decoder, DECODERS)
-        values = core.evaluate(instance._engine, goal.engine, keys, str(decoder), threads)
+        values = core.evaluate(instance._engine, goals, keys, str(decoder), threads)
         assert values is not None
-    return values
+    return values.reshape(-1, len(goals)) if is_list else values
 
 
 def decode(instance: Instance, keys: Any, decoder: str = "assign_first") -> Schedule:
@@ -56,18 +69,22 @@ def evaluate_orders(
     instance: Instance,
     orders: Any,
     *,
-    objective: Objective = "makespan",
+    objective: Objective | Sequence[Objective] = "makespan",
     threads: int | None = None,
 ) -> Floats:
     """One objective value for each row of `orders`, a permutation of the jobs.
 
     The first stage takes the jobs in that order and later stages in order of arrival. Each
-    operation goes to the machine that would finish it soonest.
+    operation goes to the machine that would finish it soonest. A list of objectives gives an array
+    [row][objective].
     """
-    goal = goal_of(instance, objective)
+    own: Any = objective
+    is_list = type(own) in _LISTS
+    goals = _engines(instance, own) if is_list else (goal_of(instance, own).engine,)
     instance._refuse_ties("a job order")
     orders = order_table(instance, orders, True)
-    return core.evaluate_orders(instance._engine, goal.engine, orders, thread_count(threads))
+    values = core.evaluate_orders(instance._engine, goals, orders, thread_count(threads))
+    return values.reshape(-1, len(goals)) if is_list else values
 
 
 def decode_order(instance: Instance, order: Any) -> Schedule:

@@ -3,12 +3,14 @@
 use crate::host::Host;
 use crate::shop::{Columns, Objective, Shop, Vector, columns};
 use crate::{InputError, refused};
+use flowspan_core::Objective as Goal;
 use flowspan_core::decode::{self as decoders, Decoder};
 use flowspan_core::vector::Level;
 use numpy::prelude::*;
 use numpy::{PyArray1, PyArrayDyn, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
+use pyo3::types::PyTuple;
 
 /// Fewer genes than this take less time than getting the GIL back can.
 const LONG_WORK: usize = 2_000;
@@ -51,13 +53,24 @@ fn without_gil_if<T: Send>(py: Python, is_long: bool, work: impl FnOnce() -> T +
     if is_long { py.detach(work) } else { work() }
 }
 
-/// One value for each chromosome. `None` unless `keys` is a plain C-ordered float64 array of the
+/// The objectives, of which there must be some, and each as the engine has it.
+fn on_shop(objectives: &Bound<PyTuple>, shop: &Shop) -> PyResult<(Vec<Objective>, Vec<Goal>)> {
+    let own = objectives.iter().map(|own| Ok(*own.cast::<Objective>()?.get()));
+    let own = own.collect::<PyResult<Vec<_>>>()?;
+    if own.is_empty() {
+        return Err(InputError::new_err("objective is an empty list; give at least one"));
+    }
+    let goals = own.iter().map(|objective| objective.on(shop)).collect::<PyResult<_>>()?;
+    Ok((own, goals))
+}
+
+/// One value for each chromosome and objective. `None` unless `keys` is a plain C-ordered float64 array of the
 /// right shape, and `decoder` a known name.
 #[pyfunction]
 pub fn evaluate<'py>(
     py: Python<'py>,
     shop: &Shop,
-    objective: &Objective,
+    objectives: &Bound<'py, PyTuple>,
     keys: &Bound<'py, PyAny>,
     decoder: &Bound<'py, PyAny>,
     threads: Option<usize>,
@@ -72,11 +85,13 @@ pub fn evaluate<'py>(
     let (Some(keys), Ok(decoder)) = (keys, decoder.extract().and_then(decoder_named)) else {
         return Ok(None);
     };
-    let task = (&shop.inner, &objective.on(shop)?, decoder);
-    let (mut values, mut host) = (vec![0.0; keys.len() / genes], Host::new(shop, (None, None)));
+    let (objectives, goals) = on_shop(objectives, shop)?;
+    let task = (&shop.inner, &goals[..], decoder);
+    let mut values = vec![0.0; keys.len() / genes * goals.len()];
+    let mut host = Host::new(shop, (None, None));
     let is_done = without_gil_if(py, keys.len() > LONG_WORK, || {
         let row = |index: usize| &keys[index * genes..][..genes];
-        let value = |cost| objective.value(cost);
+        let value = |index: usize, cost| objectives[index].value(cost);
         shop.evaluator.run(task, (level, threads), &mut host, row, value, &mut values)
     });
     host.raise()?;
@@ -103,21 +118,22 @@ pub fn decode<'py>(
     Ok(columns(py, table.map_err(refused)?))
 }
 
-/// One value for each job order.
+/// One value for each job order and objective.
 #[pyfunction]
 pub fn evaluate_orders<'py>(
     py: Python<'py>,
     shop: &Shop,
-    objective: &Objective,
+    objectives: &Bound<'py, PyTuple>,
     orders: PyReadonlyArrayDyn<i64>,
     threads: Option<usize>,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let (task, orders) = ((&shop.inner, &objective.on(shop)?), orders.as_slice()?);
+    let (objectives, goals) = on_shop(objectives, shop)?;
+    let (task, orders) = ((&shop.inner, &goals[..]), orders.as_slice()?);
     let level = level(py)?;
-    let mut values = vec![0.0; orders.len() / shop.inner.jobs];
+    let mut values = vec![0.0; orders.len() / shop.inner.jobs * goals.len()];
     let mut host = Host::new(shop, (None, None));
-    let outcome = without_gil_if(py, values.len() * shop.inner.operations() > LONG_WORK, || {
-        let value = |cost| objective.value(cost);
+    let outcome = without_gil_if(py, orders.len() * shop.inner.stages.len() > LONG_WORK, || {
+        let value = |index: usize, cost| objectives[index].value(cost);
         shop.evaluator.run_orders(task, (level, threads), &mut host, orders, value, &mut values)
     });
     host.raise()?;

@@ -98,7 +98,8 @@ impl Shop {
 }
 
 /// Whole-number coefficients, and the fraction of the user's unit that one cost is.
-#[pyclass(frozen, module = "flowspan._core")]
+#[pyclass(frozen, skip_from_py_object, module = "flowspan._core")]
+#[derive(Clone, Copy)]
 pub struct Objective {
     weights: Weights,
     unit: (f64, f64),

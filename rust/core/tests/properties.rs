@@ -72,8 +72,8 @@ proptest! {
                 let cost = |index| decode(&shop, decoder, row(index)).map(|plan| plan.cost(&shop, &objective));
                 let expected = (0..count).map(cost).collect::<Result<Vec<_>, _>>()?;
                 for level in [Level::Scalar, Level::Portable, Level::Avx2, Level::Avx512] {
-                    let (mut costs, task) = (vec![0; count], (&shop, &objective, decoder));
-                    let is_done = Evaluator::default().run(task, (level, None), &mut (), row, |cost| cost, &mut costs);
+                    let (mut costs, task) = (vec![0; count], (&shop, &[objective][..], decoder));
+                    let is_done = Evaluator::default().run(task, (level, None), &mut (), row, |_, cost| cost, &mut costs);
                     prop_assert!(is_done);
                     prop_assert_eq!(&costs, &expected);
                 }

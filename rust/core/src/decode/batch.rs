@@ -35,21 +35,22 @@ pub(crate) fn scalar_nanos(shop: &Shop) -> usize {
     (if shop.is_tied() { 80 } else { 15 }) * shop.operations() + scans
 }
 
-/// Fills `out` in chunks, with `work(state, first index, chunk)`, where an item takes about
+/// Fills the rows of `out` in chunks, with `work(state, first row, chunk)`, where a row takes about
 /// `nanos`. Returns `false` if `work` or the observer called a halt.
 pub(super) fn in_chunks<T: Send, S>(
-    out: &mut [T],
+    (out, width): (&mut [T], usize),
     (nanos, multiple): (usize, usize),
     threads: Option<usize>,
     observer: &mut dyn Observer,
     new_state: impl Fn() -> S + Sync,
     work: impl Fn(&mut S, usize, &mut [T]) -> bool + Sync,
 ) -> bool {
-    let size = (CHUNK_NANOS / nanos).max(1).next_multiple_of(multiple);
-    let repaid = (out.len().saturating_mul(nanos) / THREAD_NANOS).min(out.len().div_ceil(size));
+    let size = (CHUNK_NANOS / nanos.max(1)).max(1).next_multiple_of(multiple);
+    let rows = out.len() / width;
+    let repaid = (rows.saturating_mul(nanos) / THREAD_NANOS).min(rows.div_ceil(size));
     let threads =
         if repaid < 2 { 1 } else { threads.unwrap_or_else(threads::available).min(repaid) };
-    let chunks = Mutex::new(out.chunks_mut(size).enumerate());
+    let chunks = Mutex::new(out.chunks_mut(size * width).enumerate());
     let halted = AtomicBool::new(false);
     let drain = |observer: &mut dyn Observer| {
         let mut state = new_state();
@@ -71,64 +72,73 @@ impl Evaluator {
         is_wanted.then(|| self.tables.get_or_init(|| vector::Tables::new(shop)).as_ref()).flatten()
     }
 
-    /// Sets `out[i]` to `convert` of the cost of chromosome `row(i)`, using vectors up to `level`.
+    /// Sets `out`, by row and objective, to `convert` of the objective's index and the cost of
+    /// chromosome `row(i)`, using vectors up to `level`. Each row is decoded once.
     /// Returns `false`, with `out` unfinished, if a key is out of range or the observer objects.
     pub fn run<'k, T: Send>(
         &self,
-        (shop, objective, decoder): (&Shop, &Objective, Decoder),
+        task @ (shop, objectives, decoder): (&Shop, &[Objective], Decoder),
         (level, threads): (Level, Option<usize>),
         observer: &mut dyn Observer,
         row: impl Fn(usize) -> &'k [f64] + Sync,
-        convert: impl Fn(Cost) -> T + Sync,
+        convert: impl Fn(usize, Cost) -> T + Sync,
         out: &mut [T],
     ) -> bool {
-        if let [value] = out
-            && shop.jobs <= MOST_JOBS_KEPT
-        {
+        let width = objectives.len();
+        if out.len() == width && shop.jobs <= MOST_JOBS_KEPT {
             let keys = row(0);
-            return are_keys(keys)
-                && KEPT.with_borrow_mut(|scratch| {
-                    *value = convert(scratch.cost(shop, objective, decoder, keys));
-                    true
-                });
+            let score = |scratch: &mut Scratch| scratch.score(task, keys, &convert, out);
+            return are_keys(keys).then(|| KEPT.with_borrow_mut(score)).is_some();
         }
-        let tables = self.tables(shop, level, out.len());
+        let tables = self.tables(shop, level, out.len() / width);
         let pace = match tables {
-            Some(_) => ((scalar_nanos(shop) / 8).max(1), vector::MAX_LANES),
+            Some(_) => (scalar_nanos(shop) / 8, vector::MAX_LANES),
             None => (scalar_nanos(shop), 1),
         };
-        let new_state = || (Scratch::default(), tables.and_then(|t| Kernel::new(level, shop, t)));
-        in_chunks(out, pace, threads, observer, new_state, |(scratch, kernel), first, chunk| {
-            let mut one = |keys: &[f64]| scratch.cost(shop, objective, decoder, keys);
+        let new_state = || {
+            let kernel = tables.and_then(|tables| Kernel::new(level, shop, tables));
+            (Scratch::default(), kernel, vec![[0; vector::MAX_LANES]; width])
+        };
+        in_chunks((out, width), pace, threads, observer, new_state, |state, first, chunk| {
+            let (scratch, kernel, costs) = state;
             let lanes = kernel.as_ref().map_or(1, Kernel::lanes);
-            for (block, out) in chunk.chunks_mut(lanes).enumerate() {
-                let (first, last) = (first + block * lanes, out.len() - 1);
-                match kernel {
-                    Some(kernel) if out.len() >= FEWEST_FOR_VECTORS => {
-                        let rows = std::array::from_fn(|lane| row(first + lane.min(last)));
-                        let mut costs = [0; vector::MAX_LANES];
-                        let Some(unsure) =
-                            kernel.run(Input::Keys(decoder, &rows), objective, &mut costs)
-                        else {
-                            return false;
-                        };
-                        for (lane, value) in out.iter_mut().enumerate() {
-                            let is_sure = unsure >> lane & 1 == 0;
-                            *value = convert(if is_sure { costs[lane] } else { one(rows[lane]) });
-                        }
+            for (block, out) in chunk.chunks_mut(lanes * width).enumerate() {
+                let first = first + block * lanes;
+                let mut unsure = u32::MAX;
+                if let Some(kernel) =
+                    kernel.as_mut().filter(|_| out.len() >= FEWEST_FOR_VECTORS * width)
+                {
+                    let last = out.len() / width - 1;
+                    let rows = std::array::from_fn(|lane| row(first + lane.min(last)));
+                    match kernel.run(Input::Keys(decoder, &rows), objectives, costs) {
+                        Some(lanes) => unsure = lanes,
+                        None => return false,
                     }
-                    _ => {
-                        for (lane, value) in out.iter_mut().enumerate() {
-                            let keys = row(first + lane);
-                            if !are_keys(keys) {
-                                return false;
-                            }
-                            *value = convert(one(keys));
-                        }
+                }
+                for (lane, values) in out.chunks_mut(width).enumerate() {
+                    if unsure >> lane & 1 == 0 {
+                        take_lane(costs, lane, &convert, values);
+                    } else if are_keys(row(first + lane)) {
+                        scratch.score(task, row(first + lane), &convert, values);
+                    } else {
+                        return false;
                     }
                 }
             }
             true
         })
+    }
+}
+
+/// One row's values, from costs by objective and lane.
+#[inline]
+pub(super) fn take_lane<T>(
+    costs: &[[Cost; vector::MAX_LANES]],
+    lane: usize,
+    convert: impl Fn(usize, Cost) -> T,
+    values: &mut [T],
+) {
+    for (index, (value, costs)) in values.iter_mut().zip(costs).enumerate() {
+        *value = convert(index, costs[lane]);
     }
 }

@@ -39,9 +39,20 @@ pub(crate) struct Scratch {
 }
 
 impl Scratch {
-    fn cost(&mut self, shop: &Shop, objective: &Objective, decoder: Decoder, keys: &[f64]) -> Cost {
+    /// Sets `out` to the chromosome's value under each objective.
+    #[inline]
+    fn score<T>(
+        &mut self,
+        (shop, objectives, decoder): (&Shop, &[Objective], Decoder),
+        keys: &[f64],
+        convert: impl Fn(usize, Cost) -> T,
+        out: &mut [T],
+    ) {
         let decoded = self.decode(shop, decoder, keys, &mut ());
-        decoded.map_or(INFEASIBLE, |()| objective.cost(shop, &self.ends, self.total_setup))
+        for (index, (value, objective)) in out.iter_mut().zip(objectives).enumerate() {
+            let cost = || objective.cost(shop, &self.ends, self.total_setup);
+            *value = convert(index, if decoded.is_ok() { cost() } else { INFEASIBLE });
+        }
     }
 
     pub fn decode(

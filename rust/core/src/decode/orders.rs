@@ -1,6 +1,6 @@
 //! Job orders, for hosts with an encoding of their own.
 
-use super::batch::{Evaluator, in_chunks};
+use super::batch::{Evaluator, in_chunks, take_lane};
 use crate::control::Observer;
 use crate::dispatch::{Dispatcher, SoonestEnd};
 use crate::error::{InputError, require};
@@ -42,42 +42,47 @@ pub fn decode_order(shop: &Shop, row: &[i64]) -> Result<Plan, InputError> {
 }
 
 impl Evaluator {
-    /// Sets `out[i]` to `convert` of the cost of the `i`th order, unless the observer objects.
+    /// As [`Self::run`] does, for job orders laid end to end.
     pub fn run_orders<T: Send>(
         &self,
-        (shop, objective): (&Shop, &Objective),
+        (shop, objectives): (&Shop, &[Objective]),
         (level, threads): (Level, Option<usize>),
         observer: &mut dyn Observer,
         orders: &[i64],
-        convert: impl Fn(Cost) -> T + Sync,
+        convert: impl Fn(usize, Cost) -> T + Sync,
         out: &mut [T],
     ) -> Result<(), InputError> {
+        let width = objectives.len();
         require!(
-            orders.len() == out.len() * shop.jobs,
+            orders.len() * width == out.len() * shop.jobs,
             "orders: expected {} jobs a row",
             shop.jobs
         );
         let rows = || orders.chunks_exact(shop.jobs).enumerate();
         let (tables, nanos) = (
-            self.tables(shop, level, out.len()),
+            self.tables(shop, level, out.len() / width),
             shop.jobs * (2 * shop.machines() + 8 * shop.stages.len()),
         );
         let pace = tables.map_or((nanos, 1), |_| (nanos / 4, MAX_LANES));
         let new_state = || {
             let kernel = tables.and_then(|tables| Kernel::new(level, shop, tables));
-            (kernel, Dispatcher::default(), Vec::new(), Vec::new(), Vec::new())
+            let costs = vec![[0; MAX_LANES]; width];
+            (kernel, Dispatcher::default(), Vec::new(), Vec::new(), Vec::new(), costs)
         };
+        let out = (out, width);
         let is_done = in_chunks(out, pace, threads, observer, new_state, |state, first, chunk| {
-            let ((kernel, dispatcher, order, seen, lanes), mut rows) = (state, rows().skip(first));
-            let mut costs = [0; MAX_LANES];
-            for out in chunk.chunks_mut(kernel.as_ref().map_or(1, Kernel::lanes)) {
-                for (lane, row) in rows.by_ref().take(out.len()).enumerate() {
+            let (kernel, dispatcher, order, seen, lanes, costs) = state;
+            let mut rows = rows().skip(first);
+            for out in chunk.chunks_mut(width * kernel.as_ref().map_or(1, Kernel::lanes)) {
+                for (lane, row) in rows.by_ref().take(out.len() / width).enumerate() {
                     if read_order(row, order, seen).is_err() {
                         return false;
                     }
                     if kernel.is_none() {
                         dispatcher.run(shop, order, &SoonestEnd, &mut ());
-                        costs[0] = dispatcher.cost(shop, objective);
+                        for (costs, objective) in costs.iter_mut().zip(objectives) {
+                            costs[0] = dispatcher.cost(shop, objective);
+                        }
                         continue;
                     }
                     // Lanes that are left over keep some earlier order.
@@ -85,9 +90,11 @@ impl Evaluator {
                     lanes.iter_mut().zip(&*order).for_each(|(jobs, &job)| jobs[lane] = job as i32);
                 }
                 if let Some(kernel) = kernel {
-                    kernel.run(Input::Orders(lanes), objective, &mut costs);
+                    kernel.run(Input::Orders(lanes), objectives, costs);
                 }
-                out.iter_mut().zip(costs).for_each(|(value, cost)| *value = convert(cost));
+                for (lane, values) in out.chunks_mut(width).enumerate() {
+                    take_lane(costs, lane, &convert, values);
+                }
             }
             true
         });

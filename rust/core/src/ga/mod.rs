@@ -79,9 +79,9 @@ impl Population {
         row: impl Fn(usize) -> &'k [f64] + Sync,
     ) -> Option<Vec<Cost>> {
         let Habitat { shop, evaluator, objective, level, threads } = *habitat;
-        let (task, mut costs) = ((shop, &objective, self.decoder), vec![0; count]);
+        let (task, mut costs) = ((shop, &[objective][..], self.decoder), vec![0; count]);
         evaluator
-            .run(task, (level, threads), observer, row, |cost| cost, &mut costs)
+            .run(task, (level, threads), observer, row, |_, cost| cost, &mut costs)
             .then_some(costs)
     }
 

@@ -15,10 +15,10 @@ pub(super) struct Avx2(__m256i);
 pub(super) fn decode(
     block: &mut Block<Avx2>,
     input: Input,
-    objective: &Objective,
-    costs: &mut [Cost; MAX_LANES],
+    objectives: &[Objective],
+    costs: &mut [[Cost; MAX_LANES]],
 ) -> Option<u32> {
-    block.run(input, objective, costs)
+    block.run(input, objectives, costs)
 }
 
 #[target_feature(enable = "avx2")]

@@ -16,10 +16,10 @@ pub(super) struct Avx512(__m512i);
 pub(super) fn decode(
     block: &mut Block<Avx512>,
     input: Input,
-    objective: &Objective,
-    costs: &mut [Cost; MAX_LANES],
+    objectives: &[Objective],
+    costs: &mut [[Cost; MAX_LANES]],
 ) -> Option<u32> {
-    block.run(input, objective, costs)
+    block.run(input, objectives, costs)
 }
 
 #[target_feature(enable = "avx2,avx512f")]

@@ -52,8 +52,8 @@ impl<'a, V: Lanes> Block<'a, V> {
     pub fn run(
         &mut self,
         input: Input,
-        objective: &Objective,
-        costs: &mut [Cost; MAX_LANES],
+        objectives: &[Objective],
+        costs: &mut [[Cost; MAX_LANES]],
     ) -> Option<u32> {
         let (shop, tables) = (self.shop, self.tables);
         if let Input::Keys(decoder, rows) = input {
@@ -62,9 +62,10 @@ impl<'a, V: Lanes> Block<'a, V> {
             V::read_keys(rows, factors, &mut self.genes).then_some(())?;
         }
         let (mut makespan, mut unsure) = (V::ZERO, 0);
+        let needs_ends = !objectives.iter().all(Objective::is_makespan);
         self.total_setup = V::ZERO;
         for stage in 0..shop.stages.len() {
-            let keeps_ends = stage + 1 < shop.stages.len() || !objective.is_makespan();
+            let keeps_ends = stage + 1 < shop.stages.len() || needs_ends;
             let is_plain = tables.stages[stage].is_plain;
             makespan = match input {
                 Input::Orders(orders) => self.soonest_end_machine(stage, orders),
@@ -83,21 +84,24 @@ impl<'a, V: Lanes> Block<'a, V> {
                 }
             };
         }
-        if objective.is_makespan() {
-            let makespans = makespan.shr(V::splat(tables.low_bits)).to_array();
-            *costs = makespans.map(Cost::from);
-            return Some(unsure);
-        }
-        self.lane_ends.resize(V::WIDTH * shop.jobs, 0);
-        for job in 0..shop.jobs {
-            let ends = self.ends[job].shr(V::splat(tables.low_bits)).to_array();
-            for lane in 0..V::WIDTH {
-                self.lane_ends[lane * shop.jobs + job] = ends[lane].into();
+        if needs_ends {
+            self.lane_ends.resize(V::WIDTH * shop.jobs, 0);
+            for job in 0..shop.jobs {
+                let ends = self.ends[job].shr(V::splat(tables.low_bits)).to_array();
+                for lane in 0..V::WIDTH {
+                    self.lane_ends[lane * shop.jobs + job] = ends[lane].into();
+                }
             }
         }
         let setups = self.total_setup.shr(V::splat(tables.low_bits)).to_array();
-        for (lane, ends) in self.lane_ends.chunks_exact(shop.jobs).enumerate() {
-            costs[lane] = objective.cost(shop, ends, setups[lane].into());
+        for (objective, costs) in objectives.iter().zip(costs) {
+            if objective.is_makespan() {
+                *costs = makespan.shr(V::splat(tables.low_bits)).to_array().map(Cost::from);
+                continue;
+            }
+            for (lane, ends) in self.lane_ends.chunks_exact(shop.jobs).enumerate() {
+                costs[lane] = objective.cost(shop, ends, setups[lane].into());
+            }
         }
         Some(unsure)
     }

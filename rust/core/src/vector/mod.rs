@@ -107,22 +107,22 @@ impl<'a> Kernel<'a> {
         }
     }
 
-    /// Fills `costs`, and returns a bit for each lane whose keys were too close to order here.
+    /// Fills `costs` by objective and lane, and returns a bit for each lane whose keys were too close to order here.
     /// `None` if a key is out of range.
     pub fn run(
         &mut self,
         input: Input,
-        objective: &Objective,
-        costs: &mut [Cost; MAX_LANES],
+        objectives: &[Objective],
+        costs: &mut [[Cost; MAX_LANES]],
     ) -> Option<u32> {
         match &mut self.0 {
-            Width::Portable(block) => block.run(input, objective, costs),
+            Width::Portable(block) => block.run(input, objectives, costs),
             // SAFETY: `new` makes this variant only after detecting AVX2.
             #[cfg(target_arch = "x86_64")]
-            Width::Avx2(block) => unsafe { avx2::decode(block, input, objective, costs) },
+            Width::Avx2(block) => unsafe { avx2::decode(block, input, objectives, costs) },
             // SAFETY: `new` makes this variant only after detecting AVX2 and AVX-512F.
             #[cfg(target_arch = "x86_64")]
-            Width::Avx512(block) => unsafe { avx512::decode(block, input, objective, costs) },
+            Width::Avx512(block) => unsafe { avx512::decode(block, input, objectives, costs) },
         }
     }
 }
