@@ -54,3 +54,21 @@ def test_start_to_exit(measure, name):
         lambda: subprocess.run([sys.executable, *words], capture_output=True, check=True),
         rounds=5,
     )
+
+
+@pytest.mark.parametrize("way", ["simulate", "loop"])
+def test_scenarios(measure, way):
+    shop = fs.generate(30, (4, 4), seed=1, setups=True, due_dates=True)
+    plan = fs.solve(shop, max_iterations=100, threads=1).schedule
+    factors = np.random.default_rng(1).uniform(0.8, 1.2, (4096, 30, 2)).round(3)
+    sequences = plan.sequences
+
+    def loop():
+        for own in factors[:50]:
+            times = [table * own[:, [stage]] for stage, table in enumerate(shop.times)]
+            fs.Schedule.from_sequences(shop.replace(times=times), sequences)
+
+    if way == "loop":
+        measure("a scenario, by replace and from_sequences", loop, 50)
+    else:
+        measure("a scenario, by simulate", lambda: plan.simulate(factors, threads=1), len(factors))

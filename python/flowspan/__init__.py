@@ -13,6 +13,7 @@ from flowspan._model.measures import MachineUse
 from flowspan._model.reasons import Reason
 from flowspan._model.result import Improvement, Result
 from flowspan._model.schedule import Schedule
+from flowspan._model.simulation import Simulation
 from flowspan._pickles import open_old_paths as _open_old_paths
 from flowspan._show.notebook import show_schedules as _show_schedules
 from flowspan._show.plots import plot_convergence, plot_gantt
@@ -78,6 +79,7 @@ __all__ = [
     "Result",
     "Schedule",
     "Search",
+    "Simulation",
     "__version__",
     "check",
     "decode",

@@ -141,3 +141,6 @@ def replan(
     allowance: _Allowance,
     listeners: _Listeners,
 ) -> tuple[Report, tuple[list[tuple[int, int]], int, tuple[int, int] | None]]: ...
+def simulate(
+    shop: Shop, situation: object, waits: _Ints, factors: _Floats, threads: int | None
+) -> _Floats | None: ...

@@ -7,7 +7,7 @@ import sys
 import warnings
 from typing import Any
 
-from flowspan._cli import files, planning, research
+from flowspan._cli import files, planning, research, risk
 from flowspan._cli.flag_files import expanded
 from flowspan._cli.parser import build_parser
 from flowspan._formats.doubts import lines_of
@@ -21,6 +21,7 @@ _COMMANDS = {
     "check": planning.check,
     "replan": planning.replan,
     "why": planning.why,
+    "risk": risk.risk,
     "inspect": files.inspect,
     "convert": files.convert,
     "template": files.template,

@@ -153,6 +153,23 @@ def _why(parser: Parser) -> None:
     _reading(parser)
 
 
+def _risk(parser: Parser) -> None:
+    """Show each order's chance of being on time, if the work takes more or less than planned."""
+    add = parser.add_argument
+    add("file", type=Path, help="a saved schedule")
+    add(
+        "--noise",
+        default="15%",
+        metavar="SHARE",
+        help="the standard deviation of each time; by default 15%%",
+    )
+    add("--scenarios", type=int, default=500, metavar="N", help="how many to try; by default 500")
+    _seed(parser)
+    _instance(parser)
+    _json(parser)
+    _reading(parser)
+
+
 def _inspect(parser: Parser) -> None:
     """Show in full what a file is read as, and what each column is taken for."""
     parser.add_argument("file", type=Path, help="an instance or a schedule")
@@ -232,6 +249,7 @@ def build_parser() -> tuple[Parser, dict[str, Parser]]:
         _check,
         _replan,
         _why,
+        _risk,
         _inspect,
         _convert,
         _template,

@@ -33,6 +33,7 @@ from flowspan._model.names import Directories
 from flowspan._model.objective import MEASURES, Objective, goal_of, weights_of
 from flowspan._model.reasons import Reason, Reasons
 from flowspan._model.rows import schedule_frame
+from flowspan._model.simulation import Simulation, Simulator
 from flowspan._model.timetable import Operation, Timetable, loads_of
 
 _COLUMNS = ("machine", "setup_start", "start", "end", "_rank")
@@ -165,6 +166,19 @@ class Schedule(Timetable):
     def _reasons(self) -> Reasons:
         return Reasons(self)
 
+    def simulate(self, factors: Any, threads: int | None = None) -> Simulation:
+        """The outcome in each scenario, where `factors[scenario][job][stage]` multiplies each time.
+
+        Machines, sequences and loads stay, and so does work that had begun at the last replan. The
+        rest starts as early as the rules allow, but where a longest wait follows it or a pin holds
+        it, never before its planned start. C-contiguous float64 factors are read in place.
+        """
+        return self._simulator.run(factors, threads)
+
+    @cached_property
+    def _simulator(self) -> Simulator:
+        return Simulator(self, self.total_setup)
+
     def value(self, objective: Objective) -> float:
         """The value of an objective, or of a weighted sum of them."""
         return plain(exact_value(self, objective))
@@ -239,14 +253,6 @@ def from_engine(
         is_whole = own == 1 and not any((column % scale).any() for column in columns[1:4])
         columns[1:4] = [column // scale if is_whole else column / scale for column in columns[1:4]]
     return assemble(instance, columns, made_for)
-
-
-def in_ticks(times: Any, scale: int) -> Ints:
-    """A flat table for the engine."""
-    times = np.ravel(times)
-    return np.asarray(
-        times * scale if times.dtype.kind == "i" else np.rint(times * scale), np.int64
-    )
 
 
 def exact_value(schedule: Schedule, objective: Objective) -> Fraction:

@@ -202,3 +202,11 @@ def loads_of(line: list[Operation]) -> list[list[Operation]]:
             loads.append([])
         loads[-1].append(op)
     return loads
+
+
+def in_ticks(times: Any, scale: int) -> Ints:
+    """A flat table for the engine."""
+    times = np.ravel(times)
+    return np.asarray(
+        times * scale if times.dtype.kind == "i" else np.rint(times * scale), np.int64
+    )

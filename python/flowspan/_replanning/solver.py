@@ -10,13 +10,12 @@ import numpy as np
 
 from flowspan._model.arrays import Ints
 from flowspan._model.engine import core
-from flowspan._model.exact import MILLION, millionths
 from flowspan._model.facts import BEGUN, START_REPORTED
 from flowspan._model.instance import Instance
 from flowspan._model.objective import Goal
+from flowspan._model.past import PastInTicks, moments_in, past_in_ticks, rows_among
 from flowspan._model.result import Result
-from flowspan._model.schedule import Schedule, assemble, from_engine, in_ticks
-from flowspan._model.timetable import claiming_rows
+from flowspan._model.schedule import Schedule, assemble, from_engine
 from flowspan._replanning.breaches import affected_jobs, summary, with_facts
 from flowspan._replanning.changes import with_changes
 from flowspan._replanning.report import Affected, Replan, differences, start_now
@@ -26,21 +25,6 @@ from flowspan._solve.request import Request, Standing, raise_with
 
 PROBE_ITERATIONS = 300
 """For finding out whether what is left after a job has been dropped can be planned."""
-
-
-class _InTicks(NamedTuple):
-    """The situation as the engine reads it, by these names."""
-
-    now: int
-    begun: Ints
-    waiting: Ints
-    went: list[Ints]
-    departures: list[tuple[int, int, int]]
-    awaited: list[tuple[int, int]]
-    traces: list[tuple[int, int, int, int]]
-    most_moves: int | None
-    frozen: list[bool]
-    has_news: bool
 
 
 class Solver(NamedTuple):
@@ -54,7 +38,7 @@ class Solver(NamedTuple):
         """Raises what `run` would, but gives up soon."""
         brief = dataclasses.replace(request, time_limit=None, max_iterations=PROBE_ITERATIONS)
         shop, stated = self._prepare(brief)
-        free, goal = stated._replace(most_moves=None, frozen=[]), brief.goal.engine
+        free, goal = (stated, None, list[bool](), self.has_news), brief.goal.engine
         try:
             core.replan(shop._engine, goal, free, (brief.seed, 1), brief.allowance(), (None, None))
         except core.OperationError as error:
@@ -67,37 +51,20 @@ class Solver(NamedTuple):
         is_listed[old_jobs] = ((went.machine >= 0) & (facts.flags & BEGUN == 0))[: len(old_jobs)]
         if self.old._facts is not None:
             is_listed &= self.old._facts.flags & START_REPORTED == 0
-        rows = claiming_rows(_only(self.old, is_listed))
+        rows = rows_among(self.old, is_listed)
         rows[:, 0] = np.searchsorted(old_jobs, rows[:, 0])
         return rows
 
-    def _prepare(self, request: Request) -> tuple[Instance, _InTicks]:
+    def _prepare(self, request: Request) -> tuple[Instance, PastInTicks]:
         """The shop in ticks that can count the past, and that past."""
         went, facts, *_ = self.situation
-        awaited = {job: time for job, (time, _) in facts.awaited.items()}
-        told = [facts.now, *facts.left.values(), *awaited.values(), *(t.end for t in facts.traces)]
-        shop = request.instance._counting(np.append(went._columns[1:4], told).astype(float))
+        shop = request.instance._counting(moments_in(went, facts))
         request.goal = Goal(shop, request.goal.stated, needs_due=False)
-        scale = shop._engine.time_scale
-
-        def ticks(time: float) -> int:
-            return millionths(time) * scale // MILLION
-
-        return shop, _InTicks(
-            ticks(facts.now),
-            claiming_rows(_only(went, facts.flags & BEGUN > 0)),
-            self._waiting_rows(),
-            [in_ticks(own, scale if 0 < at < 4 else 1) for at, own in enumerate(went._columns)],
-            [(*cell, ticks(time)) for cell, time in facts.left.items()],
-            [(job, ticks(time)) for job, time in awaited.items()],
-            [(stage, machine, ticks(end), own) for stage, machine, end, own in facts.traces],
-            self.steadiness.max_moves,
-            self.steadiness.frozen(self.old, self.situation),
-            self.has_news,
-        )
+        return shop, past_in_ticks(went, facts, self._waiting_rows(), shop._engine.time_scale)
 
     def run(self, request: Request) -> Result:
         (shop, stated), (went, facts, old_jobs, is_retired) = self._prepare(request), self.situation
+        frozen = self.steadiness.frozen(self.old, self.situation)
         if request.time_limit is not None:
             # Reporting takes about as long as preparing did. The search keeps a share.
             spent = request.elapsed()
@@ -109,7 +76,7 @@ class Solver(NamedTuple):
         report, (moves, thawed, unmoved) = core.replan(
             shop._engine,
             request.goal.engine,
-            stated,
+            (stated, self.steadiness.max_moves, frozen, self.has_news),
             (request.seed, request.threads),
             request.allowance(),
             (hear if request.on_improvement else None, request.on_pulse),

@@ -13,8 +13,8 @@ from flowspan._model.errors import InputError
 from flowspan._model.exact import from_millionths
 from flowspan._model.facts import BEGUN, REPORTED, SET_UP, START_REPORTED, Cell, Facts
 from flowspan._model.lookups import rules_of
-from flowspan._model.schedule import Schedule, assemble, in_ticks
-from flowspan._model.timetable import claiming_rows
+from flowspan._model.schedule import Schedule, assemble
+from flowspan._model.timetable import claiming_rows, in_ticks
 from flowspan._replanning.news import News
 from flowspan._replanning.past import Past
 from flowspan._replanning.reports import named

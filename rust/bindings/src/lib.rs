@@ -63,5 +63,6 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(search::search, module)?)?;
     module.add_function(wrap_pyfunction!(shop::timetable_from, module)?)?;
     module.add_function(wrap_pyfunction!(replan::replan, module)?)?;
+    module.add_function(wrap_pyfunction!(replan::simulate, module)?)?;
     Ok(())
 }

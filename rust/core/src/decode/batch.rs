@@ -37,7 +37,7 @@ pub(crate) fn scalar_nanos(shop: &Shop) -> usize {
 
 /// Fills the rows of `out` in chunks, with `work(state, first row, chunk)`, where a row takes about
 /// `nanos`. Returns `false` if `work` or the observer called a halt.
-pub(super) fn in_chunks<T: Send, S>(
+pub(crate) fn in_chunks<T: Send, S>(
     (out, width): (&mut [T], usize),
     (nanos, multiple): (usize, usize),
     threads: Option<usize>,

@@ -7,7 +7,7 @@ mod sequence_first;
 mod tied;
 
 pub use batch::Evaluator;
-pub(crate) use batch::scalar_nanos;
+pub(crate) use batch::{in_chunks, scalar_nanos};
 pub use orders::decode_order;
 
 use crate::dispatch::Passage;

@@ -4,6 +4,8 @@
 
 mod past;
 mod remainder;
+mod simulation;
 
 pub use past::{Past, Trace};
 pub(crate) use remainder::Remainder;
+pub use simulation::{SUMMARY_COLUMNS, Simulation};

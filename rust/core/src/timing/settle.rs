@@ -93,6 +93,17 @@ impl Network {
         patience: Patience,
     ) -> Result<(), Stuck> {
         self.link(shop, plan).map_err(Stuck::at)?;
+        self.raise(shop, clock, patience)
+    }
+
+    /// The same, for loads that are linked and have no times yet.
+    #[inline]
+    pub(super) fn raise(
+        &mut self,
+        shop: &Shop,
+        clock: &impl Clock,
+        patience: Patience,
+    ) -> Result<(), Stuck> {
         let (count, mut order) = (self.loads.len(), std::mem::take(&mut self.order));
         order.is_outdated.clear();
         order.is_outdated.resize(count, true);
