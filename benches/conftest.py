@@ -21,13 +21,30 @@ RATIOS = [
     ),
     *(
         (
-            f"{name} with setups: off / {fast}",
-            f"{name} with setups off",
-            f"{name} with setups {fast}",
+            f"{name} with {rule}: off / {fast}",
+            f"{name} with {rule} off",
+            f"{name} with {rule} {fast}",
             target,
         )
+        for rule in ("setups", "breaks", "shifts")
         for name in ("assign_first", "sequence_first", "orders")
         for fast, target in (("avx512", ">= 2.5"), ("avx2", ""), ("portable", ""))
+    ),
+    *(
+        (
+            f"{name}: three objectives / one",
+            f"{name}, 3 objectives",
+            f"{name}, 1 objectives",
+            "<= 1.4",
+        )
+        for decoder in ("assign_first", "sequence_first")
+        for name in (decoder, f"{decoder} with setups")
+    ),
+    (
+        "a scenario: loop / simulate",
+        "a scenario, by replace and from_sequences",
+        "a scenario, by simulate",
+        ">= 300",
     ),
     ("generation: pymoo / flowspan", "pymoo generation", "GA generation", ">= 500"),
     ("MILP: paper / tight", "MILP paper", "MILP tight", ">= 3"),

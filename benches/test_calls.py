@@ -65,7 +65,7 @@ def test_scenarios(measure, way):
 
     def loop():
         for own in factors[:50]:
-            times = [table * own[:, [stage]] for stage, table in enumerate(shop.times)]
+            times = [(table * own[:, [stage]]).round(3) for stage, table in enumerate(shop.times)]
             fs.Schedule.from_sequences(shop.replace(times=times), sequences)
 
     if way == "loop":

@@ -13,6 +13,7 @@ from flowspan.reference import _decode
 
 SHOP = fs.generate(30, (4, 4), seed=1)
 KEYS = np.random.default_rng(1).random((16_384, 60))
+CALENDARS = {"breaks": [[20, 30]], "shifts": [[0, 16, 24]]}
 each_decoder = pytest.mark.parametrize("decoder", ["assign_first", "sequence_first"])
 each_level = pytest.mark.parametrize("level", ["off", "portable", "avx2", "avx512"])
 
@@ -109,3 +110,17 @@ def test_several_objectives(measure, decoder, setups, count):
     objectives = ["total_tardiness", "makespan", "total_flow_time"][:count]
     call = partial(fs.evaluate, shop, KEYS, decoder, objective=objectives, threads=1)
     measure(f"{decoder}{' with setups' * setups}, {count} objectives", call, len(KEYS))
+
+
+@each_level
+@pytest.mark.parametrize("rule", CALENDARS)
+@pytest.mark.parametrize("decoder", ["assign_first", "sequence_first", "orders"])
+def test_calendars(measure, monkeypatch, decoder, rule, level):
+    use(level, monkeypatch)
+    shop, orders = SHOP.replace(**{rule: [[CALENDARS[rule]] * 4] * 2}), KEYS[:, :30].argsort()
+    call = (
+        partial(fs.evaluate_orders, shop, orders)
+        if decoder == "orders"
+        else partial(fs.evaluate, shop, KEYS, decoder)
+    )
+    measure(f"{decoder} with {rule} {level}", partial(call, threads=1), len(KEYS))

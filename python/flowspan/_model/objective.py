@@ -77,6 +77,7 @@ class Goal:
             raise InputError("objective: its weights are too far apart; bring them closer")
         ratio = (float(self.unit.numerator), float(self.unit.denominator))
         self.engine = core.Objective(instance._engine, coefficients, ratio)
+        self.engines = (self.engine,)
 
     def value(self, cost: int) -> float:
         numerator, denominator = cost * self.unit.numerator, self.unit.denominator

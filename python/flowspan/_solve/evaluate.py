@@ -40,7 +40,7 @@ def evaluate(
     """
     own: Any = objective
     is_list = type(own) in _LISTS
-    goals = _engines(instance, own) if is_list else (goal_of(instance, own).engine,)
+    goals = _engines(instance, own) if is_list else goal_of(instance, own).engines
     if instance._ties:
         instance._refuse_ties("the decoders")
     if threads is not None:
@@ -80,7 +80,7 @@ def evaluate_orders(
     """
     own: Any = objective
     is_list = type(own) in _LISTS
-    goals = _engines(instance, own) if is_list else (goal_of(instance, own).engine,)
+    goals = _engines(instance, own) if is_list else goal_of(instance, own).engines
     instance._refuse_ties("a job order")
     orders = order_table(instance, orders, True)
     values = core.evaluate_orders(instance._engine, goals, orders, thread_count(threads))

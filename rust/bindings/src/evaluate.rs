@@ -85,8 +85,17 @@ pub fn evaluate<'py>(
     let (Some(keys), Ok(decoder)) = (keys, decoder.extract().and_then(decoder_named)) else {
         return Ok(None);
     };
-    let (objectives, goals) = on_shop(objectives, shop)?;
-    let task = (&shop.inner, &goals[..], decoder);
+    // For one row and one objective, lists would add a tenth to the cost of the call.
+    let (one, many);
+    let (objectives, goals) = if objectives.len() == 1 {
+        let own = *objectives.get_borrowed_item(0)?.cast::<Objective>()?.get();
+        one = ([own], [own.on(shop)?]);
+        (&one.0[..], &one.1[..])
+    } else {
+        many = on_shop(objectives, shop)?;
+        (&many.0[..], &many.1[..])
+    };
+    let task = (&shop.inner, goals, decoder);
     let mut values = vec![0.0; keys.len() / genes * goals.len()];
     let mut host = Host::new(shop, (None, None));
     let is_done = without_gil_if(py, keys.len() > LONG_WORK, || {

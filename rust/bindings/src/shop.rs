@@ -98,7 +98,7 @@ impl Shop {
 }
 
 /// Whole-number coefficients, and the fraction of the user's unit that one cost is.
-#[pyclass(frozen, skip_from_py_object, module = "flowspan._core")]
+#[pyclass(frozen, module = "flowspan._core")]
 #[derive(Clone, Copy)]
 pub struct Objective {
     weights: Weights,

@@ -114,14 +114,15 @@ impl Evaluator {
                         Some(lanes) => unsure = lanes,
                         None => return false,
                     }
+                    take_lanes(costs, &convert, out);
                 }
-                for (lane, values) in out.chunks_mut(width).enumerate() {
-                    if unsure >> lane & 1 == 0 {
-                        take_lane(costs, lane, &convert, values);
-                    } else if are_keys(row(first + lane)) {
+                for (lane, values) in out.chunks_mut(width).enumerate().take_while(|_| unsure != 0)
+                {
+                    if unsure >> lane & 1 == 1 {
+                        if !are_keys(row(first + lane)) {
+                            return false;
+                        }
                         scratch.score(task, row(first + lane), &convert, values);
-                    } else {
-                        return false;
                     }
                 }
             }
@@ -130,15 +131,19 @@ impl Evaluator {
     }
 }
 
-/// One row's values, from costs by objective and lane.
-#[inline]
-pub(super) fn take_lane<T>(
+/// Fills rows of values from costs by objective and lane.
+#[inline(always)]
+pub(super) fn take_lanes<T>(
     costs: &[[Cost; vector::MAX_LANES]],
-    lane: usize,
     convert: impl Fn(usize, Cost) -> T,
-    values: &mut [T],
+    out: &mut [T],
 ) {
-    for (index, (value, costs)) in values.iter_mut().zip(costs).enumerate() {
-        *value = convert(index, costs[lane]);
+    if let [costs] = costs {
+        return out.iter_mut().zip(costs).for_each(|(value, &cost)| *value = convert(0, cost));
+    }
+    for (lane, values) in out.chunks_mut(costs.len()).enumerate() {
+        for (index, (value, own)) in values.iter_mut().zip(costs).enumerate() {
+            *value = convert(index, own[lane]);
+        }
     }
 }

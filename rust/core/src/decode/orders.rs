@@ -1,6 +1,6 @@
 //! Job orders, for hosts with an encoding of their own.
 
-use super::batch::{Evaluator, in_chunks, take_lane};
+use super::batch::{Evaluator, in_chunks, take_lanes};
 use crate::control::Observer;
 use crate::dispatch::{Dispatcher, SoonestEnd};
 use crate::error::{InputError, require};
@@ -92,9 +92,7 @@ impl Evaluator {
                 if let Some(kernel) = kernel {
                     kernel.run(Input::Orders(lanes), objectives, costs);
                 }
-                for (lane, values) in out.chunks_mut(width).enumerate() {
-                    take_lane(costs, lane, &convert, values);
-                }
+                take_lanes(costs, &convert, out);
             }
             true
         });

@@ -1,4 +1,4 @@
-//! Both decoders and job orders across lanes, in a stage that may have setups and transfers.
+//! Both decoders and job orders across lanes, in a stage that may have setups, transfers and calendars.
 //! Each returns the latest end.
 
 use super::MAX_LANES;
@@ -53,7 +53,7 @@ impl<V: Lanes> Block<'_, V> {
         let (visits, family) =
             (machine.lt(V::splat(machines as i32)), look_up(&tables.family, job));
         let setup = V::select(visits, look_up(&tables.setups, row.add(family)), V::ZERO);
-        let end = free.add(setup).max(arrival).add(time);
+        let end = tables.hours.end(machine, (free, setup), arrival, time);
         self.book(tables, machine, family, (setup, end));
         V::select(visits, end.add(look_up(&tables.transfers, job)), arrival)
     }
@@ -118,7 +118,12 @@ impl<V: Lanes> Block<'_, V> {
                 let (mut soonest, mut its_family, mut its_setup) = (nothing, V::ZERO, V::ZERO);
                 for own in &self.own_jobs[..count] {
                     let setup = look_up(&tables.setups, row.add(own.family));
-                    let end = free.add(setup).max(own.release).add(own.time);
+                    let end = tables.hours.end(
+                        V::splat(machine as i32),
+                        (free, setup),
+                        own.release,
+                        own.time,
+                    );
                     let end = V::select(own.time.eq(nothing), nothing, end);
                     let is_sooner = end.lt(soonest);
                     its_family = V::select(is_sooner, own.family, its_family);
@@ -211,11 +216,9 @@ impl<V: Lanes> Block<'_, V> {
                     V::look_up(column, job),
                     look_up(&tables.setups, self.rows[machine].add(family)),
                 );
-                let end = V::select(
-                    time.eq(nothing),
-                    nothing,
-                    self.free[machine].add(setup).max(arrival).add(time),
-                );
+                let turn = (self.free[machine], setup);
+                let end = tables.hours.end(V::splat(machine as i32), turn, arrival, time);
+                let end = V::select(time.eq(nothing), nothing, end);
                 (its_setup, soonest) =
                     (V::select(end.lt(soonest), setup, its_setup), soonest.min(end));
             }

@@ -1,7 +1,7 @@
 //! Kernels that work on many chromosomes, orders or moves at once, one in each 32-bit vector lane.
 //!
-//! The decoders here restate the timing rule for shops with at most setups and transfers; tests
-//! hold them to the scalar ones. A time and its job share one lane, `time << job_bits | job`, so
+//! The decoders here restate the timing rule for shops with at most setups, transfers and
+//! calendars; tests hold them to the scalar ones. A time and its job share one lane, `time << job_bits | job`, so
 //! that one comparison also breaks ties.
 
 mod assign_first;
@@ -12,6 +12,7 @@ mod avx512;
 mod block;
 mod changeovers;
 mod floats;
+mod hours;
 mod lanes;
 mod portable;
 mod sequence_first;

@@ -1,5 +1,6 @@
 //! A shop's data in the form that the kernels read. Times are shifted left by `low_bits`.
 
+use super::hours::Hours;
 use crate::model::{BARRED, Shop, Stage, Time};
 
 /// Past these sizes the sorting network and the loops over machines lose to the scalar path.
@@ -18,8 +19,9 @@ pub(super) struct Candidate {
 }
 
 pub(super) struct StageTables {
-    /// Whether it has neither setups nor transfers.
+    /// Whether it has no setups, transfers or calendars.
     pub is_plain: bool,
+    pub hours: Hours,
     pub ready: Vec<i32>,
     /// Shifted setups by `[table][from][to]`, where the last `from` is no job; empty if none.
     pub setups: Vec<i32>,
@@ -73,13 +75,11 @@ impl Tables {
         let is_stated = |stage: &Stage| {
             let entries =
                 stage.setups.as_ref().map_or(0, |s| s.families * s.families * stage.machines);
-            stage.crews.is_none()
-                && stage.calendars.is_empty()
-                && stage.underway.reserved.is_empty()
-                && entries <= MOST_SETUPS
+            stage.crews.is_none() && stage.underway.reserved.is_empty() && entries <= MOST_SETUPS
         };
         if !fits
             || shop.is_tied()
+            || !Hours::can_state(shop)
             || !shop.stages.iter().all(is_stated)
             || shop.jobs > MOST_JOBS
             || widest > MOST_MACHINES
@@ -158,6 +158,7 @@ impl StageTables {
         let with_transfers = 0..jobs * usize::from(stage.steps.has_transfers());
         Self {
             is_plain: !stage.has_rules(),
+            hours: Hours::new(stage, horizon, low_bits),
             setups,
             families: families as i32,
             stride: stride as i32,

@@ -157,6 +157,11 @@ impl Calendar {
         self.staffed.run(earliest, setup)
     }
 
+    /// Whether all work pauses when the machine does, and goes on sooner or later.
+    pub(crate) fn only_pauses(&self) -> bool {
+        self.unattended.is_none() && !self.is_unbroken && self.gone_from.is_none()
+    }
+
     /// The start and end of an operation that may begin at `earliest`.
     #[inline]
     pub fn process(&self, earliest: Time, work: Time) -> (Time, Time) {

@@ -1,9 +1,10 @@
-"""A list of objectives gives what each gives alone, and what the decoded schedule measures."""
+"""A batch has the same values by any path, and for objectives alone or in a list."""
 
 import numpy as np
 import pytest
 
 import flowspan as fs
+from support import shops
 
 OBJECTIVES = ["makespan", "total_tardiness", {"tardy_jobs": 2.5, "total_setup": 1}]
 
@@ -37,3 +38,34 @@ def test_an_empty_list_and_bad_keys_are_refused():
         fs.evaluate(shop, np.zeros(6), objective=[])
     with pytest.raises(fs.InputError, match=r"keys\[0\]\[0\]"):
         fs.evaluate(shop, np.full((5, 6), 2.0), objective=["makespan", "total_flow_time"])
+
+
+@pytest.mark.parametrize("level", ["portable", "avx2", "avx512"])
+def test_vectors_give_the_scalar_values_under_breaks_and_shifts(monkeypatch, level):
+    for seed in range(150):
+        draw = np.random.default_rng(seed)
+        fields = shops.random_fields(seed, jobs=1 + seed % 12) | {"crews": None}
+        machines = [len(stage[0]) for stage in fields["times"]]
+
+        def spans(count, draw=draw):
+            return [[a, a + b] for a, b in draw.integers(1, 12, (count, 2)).tolist()]
+
+        fields["breaks"] = [[spans(seed % 3) for _ in range(count)] for count in machines]
+        if seed % 2:
+            fields["shifts"] = [
+                [[[*span, 24] for span in spans(k % 3)] for k in range(1, count + 1)]
+                for count in machines
+            ]
+        shop = fs.Instance(**fields)
+        keys = draw.random((20, shop.jobs * shop.stages))
+        wanted = {"objective": ["makespan", "total_flow_time", "total_setup"]}
+        values = []
+        for own in ("off", level):
+            monkeypatch.setenv("FLOWSPAN_SIMD", own)
+            found = [
+                fs.evaluate(shop, keys, d, **wanted) for d in ("assign_first", "sequence_first")
+            ]
+            values.append(
+                [*found, fs.evaluate_orders(shop, keys[:, : shop.jobs].argsort(), **wanted)]
+            )
+        assert np.array_equal(*values), seed
