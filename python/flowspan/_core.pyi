@@ -21,6 +21,7 @@ __all__ = [
     "lower_bound",
     "replan",
     "search",
+    "simulate",
     "timetable",
     "timetable_from",
     "vector_level",
