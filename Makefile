@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 ENGINE := $(shell find rust -name '*.rs' -o -name Cargo.toml) Cargo.toml Cargo.lock pyproject.toml
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: example test lint
+.PHONY: example test lint bench
 
 example: $(VENV)/built
 	$(BIN)/flowspan solve examples/paper.json
@@ -22,6 +22,10 @@ lint: $(VENV)/built $(VENV)/test-tools $(VENV)/lint-tools
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest flowspan._core
+
+bench: $(VENV)/built $(VENV)/test-tools
+	$(BIN)/pip install --quiet -r benches/requirements.txt
+	$(BIN)/pytest -q benches --ignore benches/test_milp.py --benchmark-max-time 0.1 --benchmark-quiet
 
 $(BIN)/maturin:
 	$(PYTHON) -m venv $(VENV)

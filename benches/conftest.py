@@ -77,9 +77,10 @@ def measure(benchmark):
 
 
 def pytest_terminal_summary(terminalreporter):
-    terminalreporter.section("figures")
-    for name, seconds in SECONDS.items():
+    terminalreporter.section("figures, for each row, scenario or call")
+    for name, seconds in sorted(SECONDS.items()):
         terminalreporter.write_line(f"{name:55}{1e6 * seconds:14.3f} us")
+    terminalreporter.section("ratios, and their targets")
     for title, first, second, target in RATIOS:
         if first in SECONDS and second in SECONDS:
             terminalreporter.write_line(

@@ -12,6 +12,7 @@ import pytest
 import flowspan as fs
 from flowspan._formats.columns import declared, spoken
 from flowspan._formats.options import SIDE_TABLES
+from flowspan._formats.sheets.surveyor import Surveyor
 from support import flowspan_here
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -293,3 +294,15 @@ def test_a_strict_reading_guesses_nothing(read, text, message):
 )
 def test_a_strict_reading_takes_what_is_stated(read, text, columns, minutes):
     assert read(text, columns=columns, strict=True).times[0].item() == minutes
+
+
+def test_a_comment_does_not_hide_the_unit_of_an_ods_cell():
+    surveyor = Surveyor({})
+    surveyor.follow(
+        "content.xml",
+        b'<table:table table:name="Jobs"><table:table-row>'
+        b'<table:table-cell office:value-type="float" office:value="2">'
+        b"<office:annotation><text:p>Ask first</text:p></office:annotation><text:p>2 h</text:p>"
+        b"</table:table-cell></table:table-row></table:table>",
+    )
+    assert surveyor.marks["Jobs"].units == {(0, 0): "hours"}
