@@ -15,6 +15,7 @@ from flowspan._formats.writing import CHART_SUFFIXES, checked_suffix, write
 from flowspan._model.errors import InputError
 from flowspan._model.instance import Instance
 from flowspan._model.schedule import Schedule
+from flowspan._verify.check import check
 
 DELIMITED = (".csv", ".tsv")
 
@@ -35,6 +36,13 @@ def read_plan(arguments: Namespace) -> Schedule:
     return require_schedule(
         arguments.file, read_and_show(arguments, arguments.file, values.spelling(arguments), shop)
     )
+
+
+def read_valid_plan(arguments: Namespace) -> Schedule:
+    plan = read_plan(arguments)
+    for breach in check(plan):
+        raise InputError(f"the schedule is not valid: {breach}; mend it first")
+    return plan
 
 
 def _read_either(arguments: Namespace) -> Instance | Schedule:

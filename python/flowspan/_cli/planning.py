@@ -15,7 +15,7 @@ from typing import Any
 
 import flowspan as fs
 from flowspan._cli import values
-from flowspan._cli.files import DELIMITED, protect_inputs, read_plan
+from flowspan._cli.files import DELIMITED, protect_inputs, read_plan, read_valid_plan
 from flowspan._cli.understood import read_and_show
 from flowspan._formats.disk import ensure_writable
 from flowspan._formats.reading import instance_in
@@ -108,9 +108,7 @@ def check(arguments: Namespace) -> None:
 def why(arguments: Namespace) -> None:
     from flowspan._show import reasons
 
-    schedule = read_plan(arguments)
-    for breach in fs.check(schedule):
-        raise InputError(f"the schedule is not valid: {breach}; mend it first")
+    schedule = read_valid_plan(arguments)
     show = reasons.as_json if arguments.json else reasons.text
     print(show(schedule, arguments.names))
 

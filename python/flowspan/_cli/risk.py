@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from flowspan._cli.files import read_plan
+from flowspan._cli.files import read_valid_plan
 from flowspan._model.arguments import whole_number
 from flowspan._model.arrays import Floats
 from flowspan._model.clock import moment_text
@@ -18,7 +18,6 @@ from flowspan._model.exact import plain
 from flowspan._model.schedule import Schedule
 from flowspan._model.sizes import UNIT_SECONDS
 from flowspan._show.report import table
-from flowspan._verify.check import check
 
 _CELLS_AT_ONCE = 2_000_000
 _MOST_RESULTS = 50_000_000
@@ -59,9 +58,7 @@ def _rounded_up(plan: Schedule, time: float) -> float:
 
 
 def risk(arguments: Namespace) -> None:
-    noise, plan = _share(arguments.noise), read_plan(arguments)
-    for breach in check(plan):
-        raise InputError(f"the schedule is not valid: {breach}; mend it first")
+    noise, plan = _share(arguments.noise), read_valid_plan(arguments)
     shop, seed = plan.instance, whole_number("--seed", arguments.seed, 0)
     scenarios = whole_number("--scenarios", arguments.scenarios, 1, _MOST_RESULTS // shop.jobs)
     ends, broken = _order_ends(plan, noise, scenarios, seed)

@@ -51,12 +51,7 @@ def _read(source: Any, plan: Schedule, options: Options | None) -> Actuals:
     vocabulary = Vocabulary(options.columns)
     table = _table(side_sheet("actuals", source, options, vocabulary), vocabulary)
     cells, rows, reader = Cells([table], options), table.rows(), _Rows(plan)
-    starts, ends = (
-        cells.column(table, rows, table.roles[role], "moment")
-        if role in table.roles
-        else [None] * len(rows)
-        for role in ("start", "end")
-    )
+    starts, ends = (cells.optional_column(table, rows, role, "moment") for role in ("start", "end"))
     if cells.unit_so_far and shop.time_unit is None:
         raise InputError(f"{table.sheet.place()} has units, and the plan has none; give numbers")
     for (index, row), *times in sorted(zip(rows, starts, ends), key=lambda own: own[2] is None):

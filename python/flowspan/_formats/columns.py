@@ -39,6 +39,12 @@ def columns_of(kind: str) -> dict[str, Column]:
     return {meaning: column for meaning, column in declared().items() if kind in column.tables}
 
 
+def claimed_by_header(kind: str) -> dict[str, Column]:
+    """Those whose words count in this kind of table, and need no reader to decide."""
+    own = columns_of(kind).items()
+    return {meaning: c for meaning, c in own if not (c.everywhere or c.conditional)}
+
+
 def spoken(meaning: str) -> str:
     """As the user writes it."""
     return meaning.replace("_", " ")

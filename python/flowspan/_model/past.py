@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from flowspan._model.arrays import Bools, Floats, Ints
 from flowspan._model.exact import MILLION, millionths
 from flowspan._model.facts import BEGUN, Facts
 from flowspan._model.timetable import Timetable, claiming_rows, in_ticks
+
+Plan = TypeVar("Plan", bound=Timetable)
 
 
 class PastInTicks(NamedTuple):
@@ -31,12 +33,16 @@ def moments_in(went: Timetable, facts: Facts) -> Floats:
     return np.append(went._columns[1:4], told).astype(float)
 
 
-def rows_among(plan: Timetable, is_listed: Bools) -> Ints:
-    """The claiming rows of just these operations."""
+def only(plan: Plan, is_kept: Bools) -> Plan:
+    """As if all other operations were skipped. It has no facts."""
     some: Any = object.__new__(type(plan))
-    machine = np.where(is_listed, plan.machine, -1)
-    some._fill(plan.instance, [machine, *plan._columns[1:]], "makespan")
-    return claiming_rows(some)
+    machine = np.where(is_kept, plan.machine, -1)
+    some._fill(plan.instance, [machine, *plan._columns[1:]], vars(plan)["made_for"])
+    return cast(Plan, some)
+
+
+def rows_among(plan: Timetable, is_listed: Bools) -> Ints:
+    return claiming_rows(only(plan, is_listed))
 
 
 def past_in_ticks(went: Timetable, facts: Facts, waiting: Ints, scale: int) -> PastInTicks:

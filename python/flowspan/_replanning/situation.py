@@ -8,9 +8,8 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from flowspan._model.arrays import Ints, frozen
+from flowspan._model.arrays import Bools, Ints, frozen
 from flowspan._model.engine import core
 from flowspan._model.errors import InputError
 from flowspan._model.facts import BEGUN, WAITS_TOO_LONG, Facts
@@ -21,8 +20,6 @@ from flowspan._model.sizes import Fields
 from flowspan._replanning.arrivals import add_jobs, is_repeat
 from flowspan._replanning.retire import after_retiring, finished_jobs
 
-Mask = NDArray[np.bool_]
-
 
 class Situation(NamedTuple):
     went: Schedule
@@ -30,7 +27,7 @@ class Situation(NamedTuple):
     facts: Facts
     old_jobs: Ints
     """The old plan's number for each job that is not new."""
-    is_retired: Mask
+    is_retired: Bools
     """By the old plan's numbers."""
 
 
@@ -46,7 +43,7 @@ class Comings(NamedTuple):
     new_jobs: Instance | None
     retires: bool
 
-    def remaining(self, went: Schedule) -> tuple[Ints, Mask, Mask]:
+    def remaining(self, went: Schedule) -> tuple[Ints, Bools, Bools]:
         """The jobs that are left, the operations that are cancelled, and the jobs that retire."""
         facts, is_planned = facts_of(went), went.machine >= 0
         is_dropped, jobs = np.zeros(went.machine.shape, bool), sorted(self.cancelled)
@@ -108,7 +105,7 @@ def situation_of(known: Instance, changes: Fields, went: Schedule, comings: Comi
     return Situation(assemble(shop, columns, went.made_for, facts), facts, jobs, is_retired)
 
 
-def _fields_left(known: Instance, jobs: Ints, is_dropped: Mask) -> Fields:
+def _fields_left(known: Instance, jobs: Ints, is_dropped: Bools) -> Fields:
     fields = fields_of_jobs(known, jobs)
     fields["times"] = [
         np.where(is_dropped[jobs][:, [stage]], np.inf, table)

@@ -13,9 +13,9 @@ from flowspan._model.engine import core
 from flowspan._model.facts import BEGUN, START_REPORTED
 from flowspan._model.instance import Instance
 from flowspan._model.objective import Goal
-from flowspan._model.past import PastInTicks, moments_in, past_in_ticks, rows_among
+from flowspan._model.past import PastInTicks, moments_in, only, past_in_ticks, rows_among
 from flowspan._model.result import Result
-from flowspan._model.schedule import Schedule, assemble, from_engine
+from flowspan._model.schedule import Schedule, from_engine
 from flowspan._replanning.breaches import affected_jobs, summary, with_facts
 from flowspan._replanning.changes import with_changes
 from flowspan._replanning.report import Affected, Replan, differences, start_now
@@ -89,7 +89,7 @@ class Solver(NamedTuple):
             warnings.warn(fresh, stacklevel=6)
         if forced := self.steadiness.breach(len(moves), thawed):
             warnings.warn(forced, stacklevel=6)
-        moved, displaced = differences(_only(self.old, ~is_retired[:, None]), plan, old_jobs, moves)
+        moved, displaced = differences(only(self.old, ~is_retired[:, None]), plan, old_jobs, moves)
         result = Replan(
             **vars(request.finish(plan, report.last, report.history, None)),
             start_now=start_now(plan, facts),
@@ -103,8 +103,3 @@ class Solver(NamedTuple):
         if report.error is not None:
             raise_with(report.error, result)
         return result
-
-
-def _only(plan: Schedule, is_kept: np.typing.NDArray[np.bool_]) -> Schedule:
-    machine = np.where(is_kept, plan.machine, -1)
-    return assemble(plan.instance, [machine, *plan._columns[1:]], plan.made_for)

@@ -37,12 +37,7 @@ def read_operations(
     rows, pins = table.rows(), []
     table.kind = "schedule"
     table.claim("pinned")
-    columns = (
-        cells.column(table, rows, table.roles[role], "moment")
-        if role in table.roles
-        else [None] * len(rows)
-        for role in _TIMES
-    )
+    columns = (cells.optional_column(table, rows, role, "moment") for role in _TIMES)
     for (index, row), *times in zip(rows, *columns):
         begun, start, end = (
             _unrounded(shop, time, table, row, at) for at, time in enumerate(times)

@@ -19,6 +19,7 @@ from flowspan._formats.shop.registers import Facts
 from flowspan._formats.shop.timings import no_machine_left, read_timings
 from flowspan._formats.shop.visits import Steps, lay_out, step_numbers
 from flowspan._formats.tables.cells import Cells
+from flowspan._formats.tables.clock_times import is_clock
 from flowspan._formats.tables.headers import bracketed, text_of
 from flowspan._formats.tables.left_out import warn_of_unused
 from flowspan._formats.tables.ratios import TIMINGS
@@ -36,18 +37,12 @@ class _Step(NamedTuple):
     routing: Routing
 
 
-def _numbers(cells: Cells, table: Table, role: str, kind: str) -> list[float | None]:
-    if role not in table.roles:
-        return [None] * len(table.rows())
-    return cells.column(table, table.rows(), table.roles[role], kind)
-
-
 def _doubt_clock_times(draft: Draft, table: Table) -> None:
     """For one piece, 0:45 is more likely 45 seconds than 45 minutes."""
 
     def is_unclear(cell: Any) -> bool:
         if isinstance(cell, time | timedelta):
-            return (cell.second if isinstance(cell, time) else cell.seconds % 60) == 0
+            return is_clock(cell)
         return text_of(cell).count(":") == 1 and "mm:ss" not in table.headers[column].lower()
 
     column = table.roles["time_a_piece"]
@@ -158,7 +153,7 @@ def read_routings(draft: Draft, cells: Cells, table: Table) -> None:
     columns: tuple[Sequence[Any], ...] = (
         *([None if math.isnan(own) else own for own in part.tolist()] for part in timings[:3]),
         [name or None for name in table.names(rows, "family", is_needed=False)],
-        _numbers(cells, table, "size_a_piece", "number"),
+        cells.optional_column(table, rows, "size_a_piece", "number"),
         list(map(partial(_needs, draft), places, table.names(rows, "needs", is_needed=False))),
         lot_sizes(cells, table, rows),
     )

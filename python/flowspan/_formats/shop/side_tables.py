@@ -35,14 +35,10 @@ def note_crews(
 
 def read_jobs(draft: Draft, cells: Cells, table: Table) -> None:
     table.require("job")
-    rows = table.rows()
-    rows = [
-        row
-        for row, name in zip(rows, table.names(rows, "job"))
-        if folded(name) not in draft.finished
-    ]
-    names = zip(rows, table.names(rows, "job"))
-    jobs = [draft.jobs.find(table.sheet.place(index), name) for (index, _), name in names]
+    named = zip(table.rows(), table.names(table.rows(), "job"))
+    kept = [(row, name) for row, name in named if folded(name) not in draft.finished]
+    rows = [row for row, _ in kept]
+    jobs = [draft.jobs.find(table.sheet.place(index), name) for (index, _), name in kept]
     read_job_facts(draft, cells, table, rows, jobs)
     warn_of_unused(table)
 

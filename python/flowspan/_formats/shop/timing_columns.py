@@ -8,7 +8,14 @@ from flowspan._formats.columns import column_flag
 from flowspan._formats.doubts import doubt
 from flowspan._formats.options import unit_named
 from flowspan._formats.tables.contents import is_answer
-from flowspan._formats.tables.headers import bracketed, is_number, key_of, text_of, unit_within
+from flowspan._formats.tables.headers import (
+    NAMES_A_CLOCK,
+    bracketed,
+    is_number,
+    key_of,
+    text_of,
+    unit_within,
+)
 from flowspan._formats.tables.ratios import (
     FACTOR,
     TIMINGS,
@@ -22,7 +29,6 @@ from flowspan._formats.words import is_word
 from flowspan._model.errors import InputError, shown
 
 BY_PIECE = TIMINGS[:2]
-_CLOCK = re.compile("h:mm|mm:ss", re.IGNORECASE)
 
 
 def claim_timings(table: Table) -> None:
@@ -108,7 +114,7 @@ def _note_unit(table: Table, role: str, column: int) -> None:
     unit = ratio.unit if ratio else unit_named(bracket or last_word) or unit_within(header)
     if role == "pieces_an_hour" and unit == "days":
         raise InputError(f"{place}: a working day may have any length; give pieces an hour")
-    is_strange = bracket and not (ratio or unit_named(bracket) or _CLOCK.search(bracket))
+    is_strange = bracket and not (ratio or unit_named(bracket) or NAMES_A_CLOCK.search(bracket))
     if is_strange and role == "pieces_an_hour" and bracket.isalpha() and bracket != "k":
         table.measure, is_strange = "" if is_word("piece", bracket) else bracket, False
     is_other = (ratio and ratio.role != role) or (base != 1 and role != "time_a_piece")

@@ -29,9 +29,7 @@ class Timings(NamedTuple):
 
 
 def _numbers(cells: Cells, table: Table, rows: Sequence[Row], role: str, kind: str) -> Floats:
-    if role not in table.roles:
-        return np.full(len(rows), np.nan)
-    return np.array(cells.column(table, rows, table.roles[role], kind), float)
+    return np.array(cells.optional_column(table, rows, role, kind), float)
 
 
 def _answers(table: Table, rows: Sequence[Row], role: str, answer: bool) -> Bools:

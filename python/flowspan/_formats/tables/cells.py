@@ -145,6 +145,14 @@ class Cells:
             rows, column, lambda index, row: self.value(table, index, row, column, kind)
         )
 
+    def optional_column(
+        self, table: Table, rows: Sequence[Row], role: str, kind: str
+    ) -> list[float | None]:
+        """All blank if no column has that meaning."""
+        if role not in table.roles:
+            return [None] * len(rows)
+        return self.column(table, rows, table.roles[role], kind)
+
     def value(
         self, table: Table, index: int, row: list[Any], column: int, kind: str
     ) -> float | None:

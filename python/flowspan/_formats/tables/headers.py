@@ -20,6 +20,7 @@ _BRACKETED = re.compile(r"\s*[(\[\uff08\u3010]\s*(\w+)\.?\s*[)\]\uff09\u3011]\s*
 _TRAILING_UNIT = re.compile(r"(?: in |_)(seconds|minutes|mins?|hours|days)$", re.IGNORECASE)
 _LAST_WORD = re.compile(r"(?: in | en | em |\s*[/_ ]\s*)([^\W_]+)\.?$")
 _NUMBER = re.compile(r"[0-9][0-9.,:]*")
+NAMES_A_CLOCK = re.compile("h:mm|mm:ss", re.IGNORECASE)
 _CLOCK_FORM = re.compile(r"\s*[(\[](h?h:mm(:ss)?|mm:ss)[)\]]$", re.IGNORECASE)
 _TIMED = ("time", "setup", "release", "due", "ready")
 _PARTS_OF_TIME = ("time_a_piece", "pieces_an_hour", "fixed_time")

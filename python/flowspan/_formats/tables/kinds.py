@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection
 from typing import Any
 
+from flowspan._formats.columns import claimed_by_header
 from flowspan._formats.doubts import doubt, held_back
 from flowspan._formats.options import Options
 from flowspan._formats.sheets.sheet import Sheet
@@ -13,7 +14,7 @@ from flowspan._formats.tables.finding import find_table
 from flowspan._formats.tables.headers import Vocabulary, key_of, split_unit, text_of
 from flowspan._formats.tables.layouts import arranged
 from flowspan._formats.tables.order_sheets import LEFT_OUT, kinds_with_orders, lists_orders
-from flowspan._formats.tables.rule_words import JOB_TIES, STAGE_RULES, stage_readings
+from flowspan._formats.tables.rule_words import STAGE_RULES, stage_readings
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import first_meanings, is_word, meaning_of
 from flowspan._model.errors import InputError, shown, suggestion
@@ -37,7 +38,7 @@ def is_schedule(table: Table) -> bool:
 
 
 def may_be_machines(table: Table) -> list[int]:
-    ties = {at for role in JOB_TIES for at in table.columns_for(role)}
+    ties = {at for role in claimed_by_header("jobs") for at in table.columns_for(role)}
     return [
         at for at in sorted({*table.others} - ties) if not _NOT_A_MACHINE.match(table.headers[at])
     ]

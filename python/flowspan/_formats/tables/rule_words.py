@@ -7,8 +7,6 @@ import re
 from flowspan._formats.words import meaning_of
 
 STAGE_RULES = ("transfer", "max_wait", "blocking", "unattended", "unbroken")
-JOB_TIES = ("needs", "after", "hard_deadline", "lot_of")
-"""Columns beside the jobs."""
 
 _WORDS = {
     "family": "family|제품군",

@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import chain
 from typing import Any, TypeVar
 
-from flowspan._formats.columns import column_flag, columns_of
+from flowspan._formats.columns import claimed_by_header, column_flag
 from flowspan._formats.doubts import doubt
 from flowspan._formats.sheets.sheet import BROKEN_FORMULA, Sheet
 from flowspan._formats.tables.contents import is_answer, is_status
@@ -251,9 +251,9 @@ class Table:
 
     def claim_declared(self) -> None:
         """Gives each column the meaning that its header has in this kind of table."""
-        for role, column in columns_of(self.kind).items():
+        for role, column in claimed_by_header(self.kind).items():
             fits = _FITS.get(column.type)
-            if column.everywhere or column.conditional or role in self.roles:
+            if role in self.roles:
                 continue
             if fits is None:
                 self.claim(role)

@@ -8,7 +8,7 @@ import numpy as np
 
 from flowspan._formats.columns import column_flag
 from flowspan._formats.doubts import doubt
-from flowspan._formats.tables.headers import split_unit, text_of, unit_within
+from flowspan._formats.tables.headers import NAMES_A_CLOCK, split_unit, text_of, unit_within
 from flowspan._formats.tables.table import Table, and_more
 from flowspan._formats.words import is_word
 from flowspan._model.errors import shown
@@ -66,8 +66,11 @@ def warn_of_unit_in_header(table: Table, unit: str | None) -> None:
         is_no_time = is_word("quantity", header) or any(
             len(word) > 1 and is_word("measure", word) and " per " not in header for word in words
         )
-        is_clock = re.search("h:mm|mm:ss", header, re.IGNORECASE)
-        if (is_other_unit or is_no_time) and not is_clock and table.holds_numbers(at):
+        if (
+            (is_other_unit or is_no_time)
+            and not NAMES_A_CLOCK.search(header)
+            and table.holds_numbers(at)
+        ):
             doubt(
                 f"{table.place(table.header_index, at)}: its numbers count as times in "
                 f"{unit or 'the one unit of the plan'}; if they are not, convert them, or state "
