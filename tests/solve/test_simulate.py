@@ -1,65 +1,83 @@
-"""A schedule under other times, against a shop that is built with those times."""
+"""A schedule under other times."""
 
 import contextlib
 import json
 import random
+import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
 
 import flowspan as fs
-from flowspan import _core
-from flowspan._model.schedule import from_engine
-from flowspan._model.timetable import claiming_rows, in_ticks, next_starts
 from support import flowspan_here, news, shops
+from support.retiming import Retiming, TooLateError
 
 QUICK = {"max_iterations": 30, "threads": 1}
 
 
-def retimed(plan, factors):
-    """A valid schedule of the changed shop, by the checker, and how many breaches it would have."""
-    shop = plan.instance
-    waits = np.column_stack([shop._by_job("max_wait", stage) for stage in range(shop.stages)])
-    goes_on = np.cumsum((plan.machine >= 0)[:, ::-1], axis=1)[:, ::-1] > 1
-    is_held = np.isfinite(waits) & goes_on & (plan.machine >= 0)
-    pins = [cell for cell, pin in shop._pins.items() if "start" in pin]
-    is_floored = is_held.copy()
-    for cell in pins:
-        is_floored[cell] = True
-    times = [table * factors[:, [stage]] for stage, table in enumerate(shop.times)]
-    changed = shop.replace(times=times, max_wait=None, deadline=None, pinned=None)
-    engine = changed._counting(np.array([1e-6]))._engine
-    floors = [in_ticks(plan.start * is_floored * own, 10**6) for own in (0, 1)]
-    new = from_engine(
-        changed, _core.timetable_from(engine, claiming_rows(plan), *floors), scale=10**6
-    )
-    assert fs.check(new) == []
-    onward = np.column_stack([next_starts(new, stage) for stage in range(shop.stages)])
-    breaches = (is_held & (onward > new.end + waits + 1e-7)).sum()
-    breaches += sum(new.start[cell] > plan.start[cell] for cell in pins)
-    deadline = np.inf if shop.deadline is None else shop.deadline
-    return new, breaches + (new.end.max(axis=1) > deadline).sum()
-
-
-@pytest.mark.parametrize("draw", [shops.random_fields, shops.real_fields, shops.tied_fields])
-def test_it_agrees_with_a_changed_shop_under_all_rules_and_ties(draw):
+@pytest.mark.parametrize(
+    "draw",
+    [
+        shops.random_fields,
+        shops.real_fields,
+        shops.tied_fields,
+        partial(shops.real_fields, jobs=6, stages=3, machines=3),
+        partial(shops.tied_fields, jobs=6, stages=3),
+    ],
+)
+def test_it_agrees_with_an_independent_retiming_under_all_rules_and_ties(draw):
     compared = 0
-    for seed in range(150):
+    for seed in range(120):
         try:
             plan = fs.solve(fs.Instance(**draw(seed)), **QUICK).schedule
-            factors = np.random.default_rng(seed).choice([0.5, 1, 1.25], (3, *plan.machine.shape))
-            expected = [retimed(plan, own) for own in factors]
-        except (fs.InputError, fs.NoScheduleError):
+            factors = np.random.default_rng(seed).integers(0, 160, (3, *plan.machine.shape)) / 100
+            retiming = Retiming(draw(seed), plan)
+            expected = [retiming.under(own) for own in factors]
+        except (fs.InputError, fs.NoScheduleError, TooLateError):
             continue
         compared += 1
         found = plan.simulate(factors)
-        for at, (new, breaches) in enumerate(expected):
-            assert found.end[at] == pytest.approx(new.end.max(axis=1)), seed
-            assert {k: getattr(found, k)[at] for k in new.measures} == pytest.approx(new.measures)
-            assert found.breaches[at] == breaches, seed
-        on_time = np.mean([~(new.lateness > 0) for new, _ in expected], axis=0)
-        assert found.on_time == pytest.approx(on_time), seed
+        for at, (ends, setup, breaches) in enumerate(expected):
+            assert (found.end[at].tolist(), found.breaches[at]) == (ends, breaches), seed
+            for name in shops.OBJECTIVES:
+                assert getattr(found, name)[at] == pytest.approx(
+                    retiming.measure(name, ends, setup)
+                )
+        is_late = np.array([ends for ends, *_ in expected]) > np.array(draw(seed)["due"], float)
+        assert found.on_time == pytest.approx(1 - is_late.mean(axis=0)), seed
     assert compared > 60
+
+
+def test_a_blocked_job_leaves_its_machine_rather_than_deadlock():
+    """The second job has the operator while the first is in transfer, and may overrun that."""
+    rules = {"blocking": [True, False], "transfer": [5, 0], "needs": [{"resource": "Operator"}]}
+    shop = fs.Instance([[[2], [4]], [[3], [3]]], resources={"Operator": 1}, **rules)
+    plan = fs.Schedule(shop, [[0, 0]] * 2, [[0, 7], [2, 11]], [[2, 10], [6, 14]])
+    assert fs.check(plan) == []
+    found = plan.simulate([[[1, 1], [factor, 1]] for factor in (1, 1.25, 1.5, 30)])
+    assert found.end.tolist() == [[10, 14], [10, 15], [11, 16], [125, 130]]
+    assert found.breaches.tolist() == [0, 0, 1, 1]
+
+
+@pytest.mark.parametrize("seed", range(2, 4))
+def test_no_noise_makes_blocking_with_transfers_and_operators_endless(seed):
+    shop = fs.generate(
+        20, (3, 3, 3), seed=seed, kind="correlated", blocking=True, transfers=True, operators=3
+    )
+    plan = fs.solve(shop, max_iterations=300, threads=1).schedule
+    found = plan.simulate(np.random.default_rng(0).lognormal(0, 0.15, (200, 20, 3)))
+    assert found.makespan.max() < 1.5 * plan.makespan
+
+
+def test_it_takes_no_memory_beyond_its_result():
+    plan = fs.decode_order(fs.generate(30, (4, 4), due_dates=True), range(30))
+    factors = np.ones((20_000, 30, 2))
+    tracemalloc.start()
+    found = plan.simulate(factors)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.1 * sum(own.nbytes for own in vars(found).values())
 
 
 def test_work_before_a_longest_wait_is_not_begun_early():

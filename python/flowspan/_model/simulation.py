@@ -39,7 +39,8 @@ class Simulation:
     total_flow_time: Floats
     total_setup: Floats
     breaches: Ints
-    """By scenario, how many longest waits, pinned starts and deadlines are broken."""
+    """By scenario, how many longest waits, pinned starts and deadlines are broken, and how many
+    blocked jobs had to leave their machine to end a deadlock."""
     on_time: Floats
     """By job, the share of the scenarios in which it ends by its due time."""
 

@@ -5,7 +5,7 @@ use crate::control::Observer;
 use crate::decode::in_chunks;
 use crate::error::{InputError, require};
 use crate::model::{NEVER, NONE, Shop, Time};
-use crate::timing::{Retimer, Stuck};
+use crate::timing::{Retimed, Retimer, Stuck};
 use crate::{Operation, Plan};
 
 /// What follows the jobs' ends in a row of results: the makespan, total tardiness, most tardiness,
@@ -100,14 +100,14 @@ impl<'a> Simulation<'a> {
                         factors.iter().fold(true, |all, f| all & (0.0..=f64::MAX).contains(f));
                     let work =
                         |at: usize| (self.work[at].1 * factors[self.work[at].0] + 0.5) as Time;
-                    let spans = retimer.as_mut().filter(|_| are_good).map(|own| own.time(work));
-                    spans.map(|spans| self.sum_up(spans, ends, row)).is_some()
+                    let times = retimer.as_mut().filter(|_| are_good).map(|own| own.time(work));
+                    times.map(|times| self.sum_up(times, ends, row)).is_some()
                 })
             },
         )
     }
 
-    fn sum_up(&self, spans: &[(Time, Time)], ends: &mut [Time], row: &mut [f64]) {
+    fn sum_up(&self, Retimed { spans, unblocked }: Retimed, ends: &mut [Time], row: &mut [f64]) {
         let (shop, (own_ends, summary)) = (self.whole, row.split_at_mut(self.whole.jobs));
         let end_of = |at: usize| spans.get(at).map_or(0, |span| span.1);
         let (scale, never) = (shop.time_scale as f64, shop.last_moment());
@@ -118,7 +118,7 @@ impl<'a> Simulation<'a> {
         }
         let is_late = |limit: &&Limit| spans[limit.at].0 > end_of(limit.after) + limit.most;
         let missed = ends.iter().zip(&shop.deadline).filter(|(end, last)| end > last);
-        let breaches = self.limits.iter().filter(is_late).count() + missed.count();
+        let breaches = self.limits.iter().filter(is_late).count() + missed.count() + unblocked;
         let [mut makespan, mut tardiness, mut most, mut tardy, mut flow] = [0f64; 5];
         for (job, &end) in shop.lots.order_ends(ends).iter().enumerate() {
             let (weight, due, time) = (shop.weight[job] as f64, shop.due[job], ticks(end));

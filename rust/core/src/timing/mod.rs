@@ -24,7 +24,7 @@ pub(crate) use clock::{Clock, Wishes};
 pub(crate) use draft::{Draft, Offer};
 pub use floor::Floor;
 pub(crate) use network::Network;
-pub(crate) use retimer::Retimer;
+pub(crate) use retimer::{Retimed, Retimer};
 pub(crate) use settle::Patience;
 pub use settle::Stuck;
 pub use timer::Timed;

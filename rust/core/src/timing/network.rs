@@ -29,6 +29,8 @@ pub(super) struct Load {
     pub earliest: Time,
     pub slot: Slot,
     pub is_forbidden: bool,
+    /// Whether a blocked job before it keeps it off the machine. Only a simulation lifts this.
+    pub can_be_blocked: bool,
     /// Its neighbours on the machine.
     pub before: usize,
     pub after: usize,
@@ -181,6 +183,7 @@ impl Network {
                     earliest,
                     slot: Slot { setup, ..Slot::default() },
                     is_forbidden,
+                    can_be_blocked: true,
                     before,
                     after: NONE,
                 });

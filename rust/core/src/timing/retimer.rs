@@ -5,6 +5,9 @@ use super::{Clock, Patience, Slot, Stuck, Turn};
 use crate::model::{Calendar, NONE, Shop, Time};
 use crate::{Operation, Plan};
 
+/// Too few for times that rise in a circle to reach the cap, where they would seem to settle.
+const STEPS_BEFORE_DEADLOCK: usize = 1_000;
+
 /// The earliest times, but none past `.0`, which stands for work that never ends.
 struct Capped(Time);
 
@@ -50,6 +53,14 @@ struct Step<'a> {
     calendar: Option<&'a Calendar>,
 }
 
+/// A plan's times in one scenario.
+pub(crate) struct Retimed<'a> {
+    /// Each operation's start and end. [`Shop::last_moment`] stands for never.
+    pub spans: &'a [(Time, Time)],
+    /// How often a blocked job had to leave its machine with nowhere to go.
+    pub unblocked: usize,
+}
+
 /// A linked plan, for a shop without longest waits.
 pub(crate) struct Retimer<'a> {
     shop: &'a Shop,
@@ -77,39 +88,67 @@ impl<'a> Retimer<'a> {
         Ok(Self { shop, network, steps, spans: vec![(0, 0); plan.operations.len() + 1] })
     }
 
-    /// Each operation's start and end, where `work` gives its time by its place in the plan.
-    /// [`Shop::last_moment`] stands for never.
+    /// `work` gives each operation's time by its place in the plan.
     #[inline]
-    pub fn time(&mut self, work: impl Fn(usize) -> Time) -> &[(Time, Time)] {
-        let Self { shop, network, steps, spans } = self;
-        let clock = Capped(shop.last_moment());
-        for (at, step) in steps.iter().enumerate() {
+    pub fn time(&mut self, work: impl Fn(usize) -> Time) -> Retimed<'_> {
+        let clock = Capped(self.shop.last_moment());
+        for (at, step) in self.steps.iter().enumerate() {
             let turn = Turn {
-                free: spans[step.before].1.max(step.ready),
+                free: self.spans[step.before].1.max(step.ready),
                 crew: 0,
                 setup: step.setup,
-                arrival: (spans[step.previous].1 + step.transfer).max(step.earliest),
+                arrival: (self.spans[step.previous].1 + step.transfer).max(step.earliest),
                 work: work(at).min(clock.0),
             };
             let slot = clock.slot_of(turn, step.calendar);
-            spans[at + 1] = (slot.start, slot.end);
+            self.spans[at + 1] = (slot.start, slot.end);
         }
-        if steps.is_empty() {
-            for load in &mut network.loads {
-                (load.work, load.slot) = (0, Slot { setup: load.slot.setup, ..Slot::default() });
-            }
+        let mut unblocked = Some(0);
+        if self.steps.is_empty() {
+            let network = &mut self.network;
+            network.loads.iter_mut().for_each(|load| load.work = 0);
             for (at, visit) in network.visits.iter().enumerate() {
                 let longest = &mut network.loads[visit.load].work;
                 *longest = work(at).clamp(*longest, clock.0);
             }
-            network.left.iter_mut().for_each(|left| left.capacity = -1);
-            let patience = Patience::full(shop).open_ended(shop);
-            let is_timed = network.raise(shop, &clock, patience).is_ok();
-            for (span, slot) in spans[1..].iter_mut().zip(network.slots()) {
-                *span = if is_timed { (slot.start, slot.end) } else { (clock.0, clock.0) };
+            unblocked = self.settle_without_deadlock();
+            for (span, slot) in self.spans[1..].iter_mut().zip(self.network.slots()) {
+                *span = unblocked.map_or((clock.0, clock.0), |_| (slot.start, slot.end));
             }
         }
-        &spans[1..]
+        Retimed { spans: &self.spans[1..], unblocked: unblocked.unwrap_or(0) }
+    }
+
+    /// A blocked job leaves a transfer before its next start, and that start may wait for the work
+    /// that follows the job on its machine. Once such work outlasts the transfer, no times keep both
+    /// orders. The job then leaves at its end; this gives the number of such loads.
+    fn settle_without_deadlock(&mut self) -> Option<usize> {
+        let (count, mut unblocked) = (self.network.loads.len(), Vec::new());
+        while !self.settles(count, &unblocked) {
+            let (mut good, mut bad) = (unblocked.last().map_or(0, |last| last + 1), count);
+            if good == bad || !self.settles(good, &unblocked) {
+                return None;
+            }
+            while good + 1 < bad {
+                let middle = good.midpoint(bad);
+                *(if self.settles(middle, &unblocked) { &mut good } else { &mut bad }) = middle;
+            }
+            unblocked.push(good);
+        }
+        Some(unblocked.len())
+    }
+
+    /// Times the loads, where blocking holds only for the `first` few, less those `unblocked`.
+    fn settles(&mut self, first: usize, unblocked: &[usize]) -> bool {
+        let Self { shop, network, .. } = self;
+        for (at, load) in network.loads.iter_mut().enumerate() {
+            load.slot = Slot { setup: load.slot.setup, ..Slot::default() };
+            load.can_be_blocked = at < first;
+        }
+        unblocked.iter().for_each(|&at| network.loads[at].can_be_blocked = false);
+        network.left.iter_mut().for_each(|left| left.capacity = -1);
+        let patience = Patience { steps: STEPS_BEFORE_DEADLOCK, until: shop.last_moment() };
+        network.raise(shop, &Capped(shop.last_moment()), patience).is_ok()
     }
 }
 

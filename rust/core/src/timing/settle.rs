@@ -184,13 +184,16 @@ impl Network {
             let is_apart = before.stage == load.stage && stage.is_oven(load.machine);
             turn.arrival = turn.arrival.max(before.slot.start + Time::from(is_apart));
             let steps = &shop.stages[before.stage].steps;
-            for visit in self.members(load.before).take_while(|_| steps.blocking) {
+            for visit in
+                self.members(load.before).take_while(|_| steps.blocking && load.can_be_blocked)
+            {
                 let next_start = loads.get(visit.next).map_or(0, |next| next.slot.start);
                 turn.free = turn.free.max(steps.blocked_until(visit.job, next_start));
             }
         }
         for arc in self.arcs_in.of(at) {
             match (arc.is_hold, loads[arc.from].slot) {
+                (true, _) if !load.can_be_blocked => {}
                 (true, from) => turn.free = turn.free.max(from.start + arc.lag),
                 (false, from) => turn.arrival = turn.arrival.max(from.end + arc.lag),
             }
