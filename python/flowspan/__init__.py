@@ -26,7 +26,8 @@ from flowspan._verify.check import check
 
 if _typing.TYPE_CHECKING:
     from flowspan import reference
-    from flowspan._model.builder import Model
+    from flowspan._model.builder.model import Model
+    from flowspan._model.builder.parts import Job, Machine, Resource, Stage
     from flowspan._replanning.entry import replan
     from flowspan._replanning.report import Affected, Instruction, Move, Replan
     from flowspan._solve.many import BatchError, solve_many
@@ -35,7 +36,8 @@ else:
     # Loaded on first use, to keep the import and the command line quick.
     _LAZY = {
         "reference": "reference",
-        "Model": "_model.builder",
+        "Model": "_model.builder.model",
+        **dict.fromkeys(("Job", "Machine", "Resource", "Stage"), "_model.builder.parts"),
         "BatchError": "_solve.many",
         "solve_many": "_solve.many",
         "MILPModel": "_solve.milp.custom",
@@ -69,17 +71,21 @@ __all__ = [
     "InputError",
     "Instance",
     "Instruction",
+    "Job",
     "MILPModel",
+    "Machine",
     "MachineUse",
     "Model",
     "Move",
     "NoScheduleError",
     "Reason",
     "Replan",
+    "Resource",
     "Result",
     "Schedule",
     "Search",
     "Simulation",
+    "Stage",
     "__version__",
     "check",
     "decode",

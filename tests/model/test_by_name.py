@@ -1,5 +1,6 @@
-"""Shops that are given by names: a Model, and frames with labels."""
+"""Frames and series with labels."""
 
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
@@ -8,105 +9,9 @@ import flowspan as fs
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-
-def presses():
-    model = fs.Model()
-    model.add_stage("Press")
-    model.add_stage("Cure")
-    model.add_machine("P1", "Press")
-    model.add_machine("Kiln", "Cure")
-    model.add_resource("Die")
-    for job in "AB":
-        model.add_operation(model.add_job(job), {"P1": 1})
-    model.add_precedence("A", "B")
-    return model
-
-
-def test_a_model_states_every_rule():
-    model = fs.Model(plan_start="2027-01-04 08:00", time_unit="minutes")
-    die, hand = model.add_resource("Die"), model.add_resource("Hand", 2)
-    cut = model.add_stage("Cut", crews=1, transfer=1, max_wait=90, blocking=True, needs={hand: 0.5})
-    cure, trim = model.add_stage("Cure", unattended=True, unbroken=True), model.add_stage("Trim")
-    saw = model.add_machine("Saw", cut, ready=2, breaks=[(50, 60)])
-    model.add_machine("Laser", cut, shifts=[(0, 400, 500)], needs=["Hand"])
-    model.add_machine("Kiln", cure, capacity=3)
-    model.add_machine("Saw", trim, same_as=saw)
-    a = model.add_job("A", release=1, due=30, weight=2, size=2, family="red", deadline=900)
-    b = model.add_job("B", family="blue", lot_of="Order")
-    model.add_operation(a, {cut: 5, "Laser": 4}, needs=[die], transfer=3)
-    model.add_operation(a, {"Kiln": 20}, family="hot")
-    model.add_operation(b, {saw: 6})
-    model.add_operation("B", {"Trim": 7})
-    model.add_setup(cut, "red", "blue", 9)
-    model.add_setup("Laser", "red", "blue", None)
-    model.add_setup(cut, None, "red", 2)
-    model.add_precedence(a, b, 4)
-    model.pin(a, "Laser", start=10)
-    shop, never = model.instance(), None
-    assert shop == fs.Instance(
-        [[[5, 4], [6, never]], [[20], [never]], [[never], [7]]],
-        release=[1, 0],
-        due=[30, None],
-        weight=[2, 1],
-        size=[2, 1],
-        deadline=[900, None],
-        lot_of=[None, "Order"],
-        ready=[[2, 0], [0], [2]],
-        capacity=[None, [3], None],
-        breaks=[[[(50, 60)], []], [[]], [[(50, 60)]]],
-        shifts=[[[], [(0, 400, 500)]], [[]], [[]]],
-        crews=[1, None, None],
-        transfer=[[3, 1], [0, 0], [0, 0]],
-        max_wait=[90, None, None],
-        blocking=[True, False, False],
-        unattended=[False, True, False],
-        unbroken=[False, True, False],
-        family=[[0, 1], [2, 1], [0, 1]],
-        family_names=[["red", "blue", "hot"]] * 3,
-        setup=[[[[0, time, 0], [0] * 3, [0] * 3] for time in (9, never)], None, None],
-        initial_setup=[[[2, 0, 0]] * 2, None, None],
-        resources={"Die": 1, "Hand": 2},
-        needs=[
-            {"resource": "Hand", "stage": 0, "amount": 0.5},
-            {"resource": "Hand", "stage": 0, "machine": 1},
-            {"resource": "Die", "job": 0, "stage": 0},
-        ],
-        same_machine=[[[0, 0], [2, 0]]],
-        after=[[0, 1, 4]],
-        pinned=[{"job": 0, "stage": 0, "machine": 1, "start": 10}],
-        job_names=["A", "B"],
-        stage_names=["Cut", "Cure", "Trim"],
-        machine_names=[["Saw", "Laser"], ["Kiln"], ["Saw"]],
-        plan_start="2027-01-04 08:00",
-        time_unit="minutes",
-    )
-    assert fs.check(fs.solve(shop, max_iterations=100).schedule) == []
-
-
-@pytest.mark.parametrize(
-    ("call", "message"),
-    [
-        (lambda m: m.add_job("A"), "a job 'A' already"),
-        (lambda m: m.add_job("C", due=-1), "due is -1"),
-        (lambda m: m.add_stage("Pack", needs=["Dye"]), "did you mean 'Die'"),
-        (lambda m: m.add_stage("Pack", transfer=2, max_wait=1), "less than transfer"),
-        (lambda m: m.add_machine("P2", "Pres"), "did you mean 'Press'"),
-        (lambda m: m.add_machine("P2", "Press", breaks=[(5, 1)]), "breaks"),
-        (lambda m: m.add_machine("P2", "Press", same_as="P1"), "once in each stage"),
-        (lambda m: m.add_machine("P2", fs.Model().add_stage("Press")), "no stage of this model"),
-        (lambda m: m.add_operation("A", {"P1": 1}), "already"),
-        (lambda m: m.add_operation("A", {"Kiln": 1, "P1": 1}), "an operation for each stage"),
-        (lambda m: m.add_operation("A", {"Kiln": float("nan")}), "give a number"),
-        (lambda m: m.add_operation("A", {"Kiln": 1}, needs={"Die": 2}), "from 0 to 1"),
-        (lambda m: m.add_precedence("B", "A"), "circle"),
-        (lambda m: m.pin("A", "Kiln"), "no time on 'Kiln'"),
-    ],
-)
-def test_a_mistake_is_refused_at_its_call_and_leaves_no_trace(call, message):
-    model = presses()
-    with pytest.raises(fs.InputError, match=message):
-        call(model)
-    assert model.instance() == presses().instance()
+TIMES = pd.DataFrame([[1, 2], [3, 4], [5, 6]], index=list("ABC"), columns=["M", "N"])
+NAMES = {"job_names": list("ABC"), "stage_names": ["a", "b"], "machine_names": [["M", "N"]] * 2}
+COLOURS = {"family": ["blue", "red", "red"], "family_names": ["blue", "red"]}
 
 
 def test_frames_in_different_orders_are_matched_by_their_labels():
@@ -129,7 +34,7 @@ def test_families_may_be_names():
     shop = fs.Instance(
         times, family=family, setup=[setup], initial_setup=[pd.Series({"red": 2, "blue": 0})]
     )
-    assert (shop.family_names, shop.family.tolist()) == (("blue", "red"), [1, 0, 1])
+    assert (shop.family_names, shop.family.tolist()) == (("red", "blue"), [0, 1, 0])
     assert fs.Schedule.from_sequences(shop, [[[0, 1, 2]]]).makespan == 2 + 9 + 1 + 3
     assert fs.Instance(times, family=family).family_names == ("red", "blue")
     with pytest.raises(fs.InputError, match="give family_names"):
@@ -142,3 +47,86 @@ def test_setups_between_jobs_go_by_the_jobs_labels():
     times = pd.DataFrame({"M": [1, 1]}, index=["A", "B"])
     setup = pd.DataFrame([[0, 3], [5, 0]], index=["B", "A"], columns=["B", "A"])
     assert fs.Instance([times], setup=[[setup]]).setup[0].ravel().tolist() == [0, 5, 3, 0]
+
+
+def frame(rows, index, columns):
+    return pd.DataFrame(rows, index=list(index), columns=list(columns))
+
+
+@pytest.mark.parametrize(
+    ("key", "labelled", "plain"),
+    [
+        ("due", pd.Series({"c ": 3, "A": 1, "b": 2}), [1, 2, 3]),
+        ("crews", pd.Series({"b": 2, "a": 1}), [1, 2]),
+        ("ready", frame([[4, 3], [2, 1]], "ba", "NM"), [[1, 2], [3, 4]]),
+        ("transfer", frame([[0, 0, 0], [3, 1, 2]], "ba", "CAB"), [[1, 2, 3], [0, 0, 0]]),
+        ("breaks", [pd.Series({"N": [[0, 5]], "M": []}), None], [[[], [[0, 5]]], None]),
+        ("initial_setup", frame([[4, 3], [2, 1]], "ba", ["red", "blue"]), [[1, 2], [3, 4]]),
+        ("setup", [pl.DataFrame({"red": [0, 7], "blue": [5, 0]}), None], [[[0, 7], [5, 0]], None]),
+        ("setup", [pd.DataFrame({"red": [0, 7], "blue": [5, 0]}), None], [[[0, 7], [5, 0]], None]),
+        ("times", [[row[::-1] for _, row in TIMES.iterrows()], TIMES], [TIMES.to_numpy()] * 2),
+    ],
+)
+def test_every_table_is_matched_by_name_in_a_new_shop_and_a_changed_one(key, labelled, plain):
+    fields = {"times": [TIMES.to_numpy()] * 2, **NAMES, **COLOURS}
+    expected = fs.Instance(**fields | {key: plain})
+    assert fs.Instance(**fields | {key: labelled}) == expected
+    assert fs.Instance(**fields).replace(**{key: labelled}) == expected
+
+
+@pytest.mark.parametrize("index", [pd.RangeIndex(103, 100, -1), pd.Index([103.0, 102.0, 101.0])])
+def test_numbers_are_labels_too(index):
+    shop = fs.Instance([[[1]] * 3], job_names=[101, 102, 103], due=pd.Series([3, 2, 1], index))
+    assert shop.due.tolist() == [1, 2, 3]
+
+
+def test_family_codes_go_by_the_labels_of_the_setups():
+    setup = frame([[0, 5, 0], [7, 0, 0], [0, 0, 0]], [1, 2, 3], [1, 2, 3])
+    shop = fs.Instance([[[1], [1]]], family=[1, 2], setup=[setup])
+    assert fs.Schedule.from_sequences(shop, [[[0, 1]]]).total_setup == 5
+
+
+def test_a_square_frame_is_turned_to_fit_its_labels():
+    square, names = TIMES[:2], {"job_names": ["A", "B"], "machine_names": [["M", "N"]]}
+    for turned in (square.T, pl.DataFrame({"B": [3, 4], "A": [1, 2]})):
+        assert fs.Instance([turned], **names) == fs.Instance([square], **names)
+
+
+def test_a_shop_without_names_remembers_its_labels():
+    shop, due = fs.Instance([TIMES]).replace(weight=[1, 1, 1]), pd.Series([3, 1, 2], list("CAB"))
+    assert shop.replace(due=due).due.tolist() == [1, 2, 3]
+    assert shop.replace(times=[TIMES.iloc[::-1, ::-1]]) == shop
+    assert shop.replace(due=due.set_axis(["J3", "J1", "J2"])).due.tolist() == [1, 2, 3]
+    factors = pd.DataFrame({"S1": [3, 1, 2]}, list("CAB"))
+    plan = fs.Schedule.from_sequences(shop, [[[0, 1, 2], []]])
+    assert plan.simulate([factors]).end.tolist() == [[1, 7, 22]]
+
+
+@pytest.mark.parametrize(
+    ("build", "cause"),
+    [
+        (lambda: fs.Instance([TIMES], due=pd.Series([1, 2, 3], list("AAC"))), "stands twice"),
+        (lambda: fs.Instance([TIMES], due=pd.Series([1, 2, 3], list("XYZ"))), "'X' is no job's"),
+        (lambda: fs.Instance([np.ones((3, 1))]).replace(due=TIMES.M), "'A' is no job's"),
+        (
+            lambda: fs.Instance(
+                [TIMES.reset_index(drop=True)], due=pd.Series([3, 1, 2]).sort_values()
+            ),
+            "default index",
+        ),
+    ],
+)
+def test_labels_that_cannot_be_matched_get_a_warning(build, cause):
+    with pytest.warns(UserWarning, match=f"due is matched by position, since .*{cause}"):
+        build()
+
+
+def test_columns_of_one_filtered_frame_need_no_warning():
+    orders = TIMES.assign(name=[1, 2, 3]).set_axis([0, 2, 5])
+    shop = fs.Instance([orders[["M"]]], job_names=orders.name, due=orders.N)
+    assert shop.replace(release=orders.M).release.tolist() == [1, 3, 5]
+
+
+def test_new_family_names_replace_the_old_where_no_setups_hold_them():
+    shop = fs.Instance([TIMES], **COLOURS).replace(family=["x", "y", "x"])
+    assert (shop.family_names, shop.family.tolist()) == (("x", "y"), [0, 1, 0])

@@ -113,12 +113,27 @@ def test_work_that_can_never_end_has_an_infinite_end(factor, rules):
         (np.ones((1, 1, 2)), "the shape"),
         (np.ones((0, 2, 1)), "at least one"),
         ([[[1], [-1]]], r"factors\[0\]\[1\]\[0\] is -1"),
+        ([[[1], [np.inf]]], "is inf"),
         (np.full((9000, 2, 1), np.nan), "is nan"),
     ],
 )
 def test_bad_factors_are_refused(factors, message):
     with pytest.raises(fs.InputError, match=message):
         fs.decode_order(fs.Instance([[[1], [2]]]), [0, 1]).simulate(factors)
+
+
+def test_a_schedule_that_waits_for_itself_is_refused():
+    plan = fs.Schedule(
+        fs.Instance([[[5], [5]]], after=[[1, 0]]), [[0], [0]], [[0], [5]], [[5], [10]]
+    )
+    with pytest.raises(fs.InputError, match=r"job 'J1'.*mend what `check` lists"):
+        plan.simulate(np.ones((1, 2, 1)))
+
+
+def test_risk_keeps_short_times_and_slight_noise(tmp_path):
+    fs.write(fs.decode_order(fs.Instance([[[0.001]]]), [0]), tmp_path / "plan.json")
+    text = flowspan_here("risk", tmp_path / "plan.json", "--noise", "0.4%").stdout
+    assert "0.4% noise" in text and "0.001005" in text
 
 
 def test_risk_counts_an_order_by_its_last_lot(tmp_path):
@@ -130,7 +145,8 @@ def test_risk_counts_an_order_by_its_last_lot(tmp_path):
     assert order["on_time"] == pytest.approx(0.52, abs=0.02)
     assert order["end_90"] == pytest.approx(20 + 1.28 * 1.5 * 2**0.5, abs=0.15)
     assert undated["on_time"] is None
-    assert flowspan_here("risk", tmp_path / "plan.json", "--noise", "15").returncode == 2
+    for noise in ("15", "1"):
+        assert flowspan_here("risk", tmp_path / "plan.json", "--noise", noise).returncode == 2
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -28,7 +28,7 @@ def _share(text: str) -> float:
         share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError:
         share = math.nan
-    if not 0 <= share <= (3 if text.endswith("%") else 1):
+    if not 0 <= share <= 3 or (share >= 1 and not text.endswith("%")):
         raise InputError(f"--noise is {shown(text)}; write it as 15%, from 0% to 300%")
     return share
 
@@ -51,9 +51,10 @@ def _order_ends(plan: Schedule, noise: float, scenarios: int, seed: int) -> tupl
 
 
 def _rounded_up(plan: Schedule, time: float) -> float:
-    """To the minute, where it is shown as a date."""
-    shop = plan.instance
-    steps = UNIT_SECONDS[shop.time_unit] / 60 if shop.plan_start and shop.time_unit else 100
+    """A date to the minute, unless the plan counts seconds, and a number to four digits or more."""
+    shop, steps = plan.instance, 10 ** min(max(3 - math.floor(math.log10(time or 1)), 2), 6)
+    if shop.plan_start and shop.time_unit:
+        steps = max(UNIT_SECONDS[shop.time_unit] // 60, 1)
     return plain(round(math.ceil(round(time * steps, 4)) / steps, 6))
 
 
@@ -77,7 +78,7 @@ def risk(arguments: Namespace) -> None:
     if arguments.json:
         print(json.dumps({"scenarios": scenarios, "breach_share": broken, "orders": orders}))
     else:
-        print(_text(plan, orders, f"{scenarios:,} scenarios, with {noise:.0%} noise", broken))
+        print(_text(plan, orders, f"{scenarios:,} scenarios, with {100 * noise:g}% noise", broken))
 
 
 def _text(plan: Schedule, orders: list[dict[str, Any]], title: str, broken: float) -> str:
@@ -98,5 +99,11 @@ def _text(plan: Schedule, orders: list[dict[str, Any]], title: str, broken: floa
         ]
         for own in orders
     ]
-    note = f"\n\nA longest wait, a pin or a deadline is broken in {broken:.1%} of them."
-    return f"{title}\n\n{table(rows)}" + note * bool(broken)
+    notes = ["Each machine keeps its sequence, and starts its work as soon as the rules allow."]
+    if plan.now is not None:
+        notes.append("Work that had begun at the last replan keeps its end.")
+    if broken:
+        notes.append(
+            f"In {broken:.1%} of the scenarios, a longest wait, pin or deadline is broken."
+        )
+    return "\n\n".join([title, table(rows), "\n".join(notes)])

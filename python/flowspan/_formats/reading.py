@@ -46,11 +46,11 @@ def read(
     joins: Instance | Schedule | None = None,
     strict: bool = False,
 ) -> Instance:
-    """An instance from a file (JSON, xlsx, xls, ods, CSV, TSV, txt) or a pandas or polars frame.
+    """An instance from a file (JSON, xlsx, xls, ods, CSV, TSV, txt), a frame or a list of dicts.
 
     `columns` says what unusual headers mean, as `{"ch_id": "job"}`, and `stages` states the order
     of the stages. `machines`, `jobs`, `routings`, `setups`, `crews`, `breaks`, `shifts`,
-    `stage_rules` and `resources` are side tables, each a file or a frame; `machines` may also be a
+    `stage_rules` and `resources` are side tables, given in the same ways; `machines` may also be a
     dict of stage to machine names. `same_machines` says whether one name in several stages is one
     machine. `due_at` is the time of day for due dates that have none. New jobs for a replan take
     the machines, clock and routings of the plan that they are to join, `joins`. `strict` refuses

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from functools import cached_property
 from typing import Any, NoReturn
@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from flowspan._model.arrays import Floats, Ints, frozen
-from flowspan._model.by_name import by_name
+from flowspan._model.by_name import Earlier, Learnt, by_name, names_families
 from flowspan._model.clock import moment_text
 from flowspan._model.engine import core
 from flowspan._model.errors import (
@@ -48,7 +48,8 @@ RULES = [
     for module in (work, setups, crews, calendars, steps, ovens, labels, products, *_TIES)
 ]
 """Each may rely on those before it."""
-KEYS = tuple(key for rule in RULES for key in rule.keys)
+_RULE_NUMBERS = {key: at for at, rule in enumerate(RULES) for key in rule.keys}
+KEYS = tuple(_RULE_NUMBERS)
 
 
 class Instance(
@@ -71,6 +72,7 @@ class Instance(
     __module__ = "flowspan"
     _engine: core.Shop
     _goals: dict[str, Any]
+    _labels: Learnt
     _has_conflict = False
 
     def __init__(
@@ -113,17 +115,25 @@ class Instance(
         **unknown: NoReturn,
     ) -> None:
         arguments = locals()
-        for key in unknown:
-            raise InputError(f"{shown(key)} is not a key of an instance; {suggestion(key, KEYS)}")
-        if times is None:
-            remedy = ", or let fs.read(orders, routings=...) work them out" * (routings is not None)
+        _require_known(unknown)
+        self._read({key: value for key in KEYS if (value := arguments[key]) is not None})
+
+    def _read(self, given: Fields, earlier: Earlier | None = None) -> None:
+        if "times" not in given:
+            remedy = ", or let fs.read(orders, routings=...) work them out" * ("routings" in given)
             raise InputError(f"times is missing; give times[stage][job][machine]{remedy}")
-        given = {key: value for key in KEYS if (value := arguments[key]) is not None}
-        jobs, machines = count_machines(times)
-        given = by_name(given, len(machines))
+        jobs, machines = count_machines(times := given["times"])
+        given, labels = by_name(given, len(machines), earlier)
+        if given["times"] is not times:
+            jobs, machines = count_machines(given["times"])
         fields: Fields = {}
         self.__dict__.update(
-            jobs=jobs, stages=len(machines), machines=machines, _fields=fields, _goals={}
+            jobs=jobs,
+            stages=len(machines),
+            machines=machines,
+            _fields=fields,
+            _goals={},
+            _labels=labels,
         )
         for rule in self._rules_among(given):
             fields.update(rule.read(self, given))
@@ -132,13 +142,13 @@ class Instance(
             self._require_no_conflict()
         if self._engine.rounded:
             message = "some numbers have more than six decimal places, and were rounded to six"
-            warnings.warn(message, stacklevel=2)
+            warnings.warn(message, stacklevel=3)
             for key in fields.keys() - {"family", "quantity", "routings"}:
                 fields[key] = _to_six_places(fields[key])
 
     @staticmethod
     def _rules_among(fields: Fields) -> list[Rule]:
-        return [rule for rule in RULES if not fields.keys().isdisjoint(rule.keys)]
+        return [RULES[at] for at in sorted({_RULE_NUMBERS[key] for key in fields})]
 
     def _build_engine(self, moments: Floats | None) -> None:
         fields = {**self._fields, "machines": self.machines}
@@ -238,8 +248,15 @@ class Instance(
                 )
         if changes.get("routings", ()) is None:
             changes = {"product": None, "quantity": None, **changes}
+        _require_known(changes)
+        given = {key: own for key, own in (self._fields | changes).items() if own is not None}
+        keeps_names = "family_names" in changes or "setup" in given or "initial_setup" in given
+        if not keeps_names and names_families(changes.get("family")):
+            given.pop("family_names", None)
+        copy = Instance.__new__(Instance)
         with lenient(self._has_conflict):
-            return Instance(**{**self._fields, **changes})
+            copy._read(given, Earlier(self, self._labels, "times" not in changes))
+        return copy
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"an Instance cannot be changed; use replace({name}=...)")
@@ -264,6 +281,12 @@ class Instance(
 
     def __repr__(self) -> str:
         return f"Instance(jobs={self.jobs}, machines={self.machines})"
+
+
+def _require_known(keys: Iterable[str]) -> None:
+    for key in keys:
+        if key not in _RULE_NUMBERS:
+            raise InputError(f"{shown(key)} is not a key of an instance; {suggestion(key, KEYS)}")
 
 
 def fields_of_jobs(shop: Instance, jobs: Ints) -> Fields:

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from flowspan._model.arguments import thread_count
-from flowspan._model.arrays import Floats, Ints, float_table, require_all, shape_of
+from flowspan._model.arrays import Floats, Ints, float_table, shape_of, subscript
+from flowspan._model.axes import in_order
+from flowspan._model.by_name import Earlier, ShopAxes
 from flowspan._model.engine import core
 from flowspan._model.errors import InputError
 from flowspan._model.facts import BEGUN, Facts
@@ -68,10 +70,13 @@ class Simulator:
                 shop._engine, self._past, self._waits, factors.ravel(), thread_count(threads)
             )
         except core.OperationError as error:
-            raise shop._refusal(error) from None
+            cause = "the schedule's sequences have no valid times; mend what `check` lists"
+            raise shop._refusal(Exception(cause, *error.args[1:3])) from None
         if found is None:
-            is_good = np.isfinite(factors) & (factors >= 0)
-            require_all("factors", factors, is_good, "give a finite number of 0 or more")
+            for at in map(tuple, np.argwhere(~(np.isfinite(factors) & (factors >= 0)))[:1]):
+                raise InputError(
+                    f"factors{subscript(at)} is {factors[at]:g}; give a finite number of 0 or more"
+                )
             raise InputError("factors changed while they were being read; pass a copy")
         rows = found.reshape(len(factors), -1)
         end, (makespan, tardiness, most, tardy, flow, breaches) = (
@@ -92,6 +97,8 @@ class Simulator:
             )
         if type(factors) is np.ndarray and factors.dtype.kind in "iuf":
             return np.require(factors, np.float64, ["C", "A"])
+        axes = ShopAxes(shop._fields, shop.stages, Earlier(shop, shop._labels, False))
+        factors = in_order("factors", factors, [None, axes.of("job"), axes.of("stage")])
         return float_table("factors", factors, list(zip(shape, ("scenario", "job", "stage"))))
 
     def _on_time(self, end: Floats) -> Floats:

@@ -99,8 +99,8 @@ pub fn simulate<'py>(
     let (listed, past) = (operations(&situation.waiting)?, situation.read(shop)?);
     if past.waiting.operations != listed {
         return Err(InputError::new_err(
-            "the schedule has work on a barred machine, or a load that its oven cannot take; \
-             mend what `check` lists",
+            "the schedule has work on a machine that it may not use, or a load that its oven \
+             cannot take; mend what `check` lists",
         ));
     }
     let (waits, factors) = (cells(shop, &waits)?, factors.as_slice()?);

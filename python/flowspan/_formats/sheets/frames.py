@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import heapq
+import itertools
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from flowspan._formats.sheets.sheet import MAX_CELLS, Sheet, too_many_cells
 from flowspan._model.errors import InputError, shown
@@ -40,7 +44,7 @@ def _records_sheet(records: Sequence[Any]) -> Sheet:
     for index, record in enumerate(records):
         if not isinstance(record, Mapping):
             raise InputError(f"row {index} is {shown(record)}; give a dict of header: value")
-    header = list(dict.fromkeys(key for record in records for key in record))
+    header = _merged(dict.fromkeys(map(tuple, records)))
     if len(header) * len(records) > MAX_CELLS:
         raise too_many_cells()
     columns = (_flat([record.get(key) for record in records]) for key in header)
@@ -50,14 +54,43 @@ def _records_sheet(records: Sequence[Any]) -> Sheet:
     return Sheet("", [header, *rows], first_row=-1)
 
 
+def _merged(orders: Collection[tuple[Any, ...]]) -> list[Any]:
+    """Keys may be stages, so each row's order is kept. Where rows disagree, the first decides."""
+    keys = list(dict.fromkeys(itertools.chain.from_iterable(orders)))
+    numbers = {key: at for at, key in enumerate(keys)}
+    followers: list[set[int]] = [set() for _ in keys]
+    waits = [0] * len(keys)
+    for first, then in {pair for order in orders for pair in itertools.pairwise(order)}:
+        followers[numbers[first]].add(numbers[then])
+        waits[numbers[then]] += 1
+    free, merged = [at for at, count in enumerate(waits) if not count], []
+    while free:
+        merged.append(keys[first := heapq.heappop(free)])
+        for then in followers[first]:
+            waits[then] -= 1
+            if not waits[then]:
+                heapq.heappush(free, then)
+    return merged if len(merged) == len(keys) else keys
+
+
 def _flat(cells: list[Any]) -> list[Any]:
-    """A list in a cell becomes text, in which it may name machines and is no number."""
-    kinds = {kind for kind in set(map(type, cells)) if issubclass(kind, Collection)}
-    kinds = {kind for kind in kinds if not issubclass(kind, str)}
-    return [_listed(cell) if type(cell) in kinds else cell for cell in cells] if kinds else cells
+    """A list or dict in a cell becomes text, in which it may list names and is no number."""
+    odd = (Collection, np.datetime64, np.timedelta64)
+    kinds = {
+        own for own in set(map(type, cells)) if issubclass(own, odd) and not issubclass(own, str)
+    }
+    return [_plain(cell) if type(cell) in kinds else cell for cell in cells] if kinds else cells
 
 
-def _listed(cell: Any) -> Any:
+def _plain(cell: Any) -> Any:
+    if isinstance(cell, np.datetime64 | np.timedelta64):
+        return cell.astype(f"{type(cell).__name__}[us]").item()
     if getattr(cell, "ndim", 1) == 0:
         return cell.item()
-    return f"[{', '.join(map(str, cell))}]"
+    if isinstance(cell, Mapping):
+        return "{" + ", ".join(f"{_item(key)}: {value}" for key, value in cell.items()) + "}"
+    return f"[{', '.join(map(_item, cell))}]"
+
+
+def _item(item: Any) -> str:
+    return f'"{item}"' if isinstance(item, str) and "," in item else str(item)

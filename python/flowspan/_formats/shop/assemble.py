@@ -153,7 +153,8 @@ def _find_tables(source: Any, options: Options, has_mark: bool) -> dict[str, Tab
     tables = sorted_tables([s for s in sheets if s not in ours.values()], options, vocabulary)
     tables |= {kind: Table(sheet, -1, [], {}, []) for kind, sheet in ours.items()}
     for kind in SIDE_TABLES:
-        if (side := getattr(options, kind)) is not None:
+        side = getattr(options, kind)
+        if side is not None and not (isinstance(side, list | tuple) and not side):
             sheet = side_sheet(kind, side, options, vocabulary)
             if (table := find_table(sheet, vocabulary, is_matrix=kind == "setups")) is None:
                 raise InputError(f"{sheet.place()} is empty; fill it in, or leave it out")

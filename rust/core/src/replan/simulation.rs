@@ -66,8 +66,16 @@ impl<'a> Simulation<'a> {
         }
         let simulation = Self { whole, rest, plan, work, floors, limits, lasts };
         let renumbered = |stuck: Stuck| Stuck { job: simulation.rest.job(stuck.job), ..stuck };
-        simulation.retimer().map(drop).map_err(renumbered)?;
+        simulation.require_times().map_err(renumbered)?;
         Ok(simulation)
+    }
+
+    /// An edited plan may wait for itself, and would then never end in any scenario.
+    fn require_times(&self) -> Result<(), Stuck> {
+        let mut retimer = self.retimer()?;
+        let spans = retimer.time(|at| self.work[at].1 as Time).spans;
+        let endless = spans.iter().position(|span| span.1 >= self.rest.shop.last_moment());
+        endless.map_or(Ok(()), |at| Err(Stuck::at(self.plan.operations[at])))
     }
 
     fn retimer(&self) -> Result<Retimer<'_>, Stuck> {

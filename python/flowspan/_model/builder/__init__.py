@@ -1,0 +1,1 @@
+"""A shop that is stated piece by piece, by names."""
