@@ -25,7 +25,7 @@ lint: $(VENV)/built $(VENV)/test-tools $(VENV)/lint-tools
 
 bench: $(VENV)/built $(VENV)/test-tools
 	$(BIN)/pip install --quiet -r benches/requirements.txt
-	$(BIN)/pytest -q benches --ignore benches/test_milp.py --benchmark-max-time 0.1 --benchmark-quiet
+	$(BIN)/pytest -q benches --ignore benches/test_milp.py
 
 $(BIN)/maturin:
 	$(PYTHON) -m venv $(VENV)

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import flowspan as fs
+from figures import CALLS, SCENARIOS, SOLVES, STARTS
 
 SHOP = fs.generate(30, (4, 4), seed=1)
 HARD = fs.generate(50, (4, 4), kind="correlated", setups=True)
@@ -18,12 +19,20 @@ HARD = fs.generate(50, (4, 4), kind="correlated", setups=True)
 def test_one_chromosome(measure):
     keys = np.random.default_rng(1).random((1000, 1, 60))
     rows = list(keys)
-    measure("evaluate, one chromosome", lambda: [fs.evaluate(SHOP, row) for row in rows], len(rows))
+    measure(
+        (CALLS, "evaluate, one chromosome", ""),
+        lambda: [fs.evaluate(SHOP, row) for row in rows],
+        len(rows),
+    )
 
 
 def test_building_an_instance(measure):
     arrays = {"times": list(SHOP.times), "release": SHOP.release, "ready": list(SHOP.ready)}
-    measure("Instance from arrays", lambda: [fs.Instance(**arrays) for _ in range(100)], 100)
+    measure(
+        (CALLS, "Instance from arrays", ""),
+        lambda: [fs.Instance(**arrays) for _ in range(100)],
+        100,
+    )
 
 
 def solve_once(_):
@@ -41,7 +50,9 @@ def solve_once(_):
 def test_two_solves(measure, name, executor, count):
     """Processes share no GIL, so they show what the machine itself allows."""
     with executor(count) as pool:
-        measure(f"solves on {count} {name}", lambda: list(pool.map(solve_once, range(2))), rounds=5)
+        measure(
+            (SOLVES, f"{name}: {count}", ""), lambda: list(pool.map(solve_once, range(2))), rounds=5
+        )
 
 
 @pytest.mark.parametrize("name", ["import numpy", "flowspan solve"])
@@ -50,7 +61,7 @@ def test_start_to_exit(measure, name):
     example = Path(__file__).parents[1] / "examples" / "paper.json"
     words = ["-c", name] if name == "import numpy" else ["-m", "flowspan", "solve", example]
     measure(
-        name,
+        (STARTS, name, ""),
         lambda: subprocess.run([sys.executable, *words], capture_output=True, check=True),
         rounds=5,
     )
@@ -69,6 +80,8 @@ def test_scenarios(measure, way):
             fs.Schedule.from_sequences(shop.replace(times=times), sequences)
 
     if way == "loop":
-        measure("a scenario, by replace and from_sequences", loop, 50)
+        measure((SCENARIOS, "replace and from_sequences", ""), loop, 50)
     else:
-        measure("a scenario, by simulate", lambda: plan.simulate(factors, threads=1), len(factors))
+        measure(
+            (SCENARIOS, "simulate", ""), lambda: plan.simulate(factors, threads=1), len(factors)
+        )

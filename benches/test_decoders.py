@@ -8,14 +8,19 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.problem import Problem
 
 import flowspan as fs
+from figures import DECODERS, GENERATIONS, GROWTH, OBJECTIVES, THREADS
 from flowspan._verify.floor import Floor
 from flowspan.reference import _decode
 
 SHOP = fs.generate(30, (4, 4), seed=1)
 KEYS = np.random.default_rng(1).random((16_384, 60))
-CALENDARS = {"breaks": [[20, 30]], "shifts": [[0, 16, 24]]}
+SHOPS = {
+    "plain": (SHOP, "makespan"),
+    "setups": (fs.generate(30, (4, 4), seed=1, setups=True, due_dates=True), "total_tardiness"),
+    "breaks": (SHOP.replace(breaks=[[[[20, 30]]] * 4] * 2), "makespan"),
+    "shifts": (SHOP.replace(shifts=[[[[0, 16, 24]]] * 4] * 2), "makespan"),
+}
 each_decoder = pytest.mark.parametrize("decoder", ["assign_first", "sequence_first"])
-each_level = pytest.mark.parametrize("level", ["off", "portable", "avx2", "avx512"])
 
 
 def reference_makespans(keys, decoder):
@@ -28,46 +33,28 @@ def reference_makespans(keys, decoder):
     return makespans
 
 
-def use(level, monkeypatch):
+@pytest.mark.parametrize("level", ["off", "portable", "avx2", "avx512"])
+@pytest.mark.parametrize("decoder", ["assign_first", "sequence_first", "job orders"])
+@pytest.mark.parametrize("rules", SHOPS)
+def test_decoding(measure, monkeypatch, rules, decoder, level):
     monkeypatch.setenv("FLOWSPAN_SIMD", level)
     if fs._core.vector_level() != level:
         pytest.skip(f"this CPU has no {level}")
-
-
-@each_decoder
-@each_level
-def test_path(measure, monkeypatch, decoder, level):
-    use(level, monkeypatch)
-    measure(f"{decoder} {level}", lambda: fs.evaluate(SHOP, KEYS, decoder, threads=1), len(KEYS))
-
-
-@each_level
-@pytest.mark.parametrize("decoder", ["assign_first", "sequence_first", "orders"])
-def test_setups_and_due_dates(measure, monkeypatch, decoder, level):
-    use(level, monkeypatch)
-    shop, orders = (
-        fs.generate(30, (4, 4), seed=1, setups=True, due_dates=True),
-        KEYS[:, :30].argsort(),
-    )
-    call = (
-        partial(fs.evaluate_orders, shop, orders)
-        if decoder == "orders"
-        else partial(fs.evaluate, shop, KEYS, decoder)
-    )
-    measure(
-        f"{decoder} with setups {level}",
-        partial(call, objective="total_tardiness", threads=1),
-        len(KEYS),
-    )
+    shop, objective = SHOPS[rules]
+    call = partial(fs.evaluate, shop, KEYS, decoder)
+    if decoder == "job orders":
+        call = partial(fs.evaluate_orders, shop, KEYS[:, :30].argsort())
+    cell = DECODERS, f"{rules}, {decoder}", level.replace("off", "scalar")
+    measure(cell, partial(call, objective=objective, threads=1), len(KEYS))
 
 
 @each_decoder
 def test_reference(measure, decoder):
-    measure(f"{decoder} reference", lambda: reference_makespans(KEYS[:50], decoder), 50)
-
-
-def test_reading_the_keys(measure):
-    measure("reading the keys (numpy's max)", KEYS.max, len(KEYS))
+    measure(
+        (DECODERS, f"plain, {decoder}", "Python"),
+        lambda: reference_makespans(KEYS[:50], decoder),
+        50,
+    )
 
 
 @each_decoder
@@ -75,20 +62,22 @@ def test_reading_the_keys(measure):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_threads(measure, decoder, size, threads):
     keys = KEYS[:100] if size == "small" else np.tile(KEYS, (4, 1))
-    name = f"{decoder} {size} batch, {threads} threads"
-    measure(name, lambda: fs.evaluate(SHOP, keys, decoder, threads=threads), len(keys))
+    cell = THREADS, f"{decoder}, {len(keys):,} rows", f"threads: {threads}"
+    measure(cell, lambda: fs.evaluate(SHOP, keys, decoder, threads=threads), len(keys))
 
 
 @each_decoder
 @pytest.mark.parametrize("jobs", [1_000, 10_000])
 def test_growth(measure, decoder, jobs):
     shop, keys = fs.generate(jobs, (4, 4)), np.random.default_rng(1).random((16, 2 * jobs))
-    measure(f"{decoder} {jobs} jobs", lambda: fs.evaluate(shop, keys, decoder, threads=1), 16)
+    measure(
+        (GROWTH, decoder, f"{jobs:,} jobs"), lambda: fs.evaluate(shop, keys, decoder, threads=1), 16
+    )
 
 
 def test_our_generation(measure):
     run = fs.GA(population=100).start(SHOP, threads=1)
-    measure("GA generation", lambda: run.step(200), 200)
+    measure((GENERATIONS, "flowspan", ""), lambda: run.step(200), 200)
 
 
 def test_pymoos_generation(measure):
@@ -99,7 +88,7 @@ def test_pymoos_generation(measure):
     ga = GA(pop_size=100, eliminate_duplicates=False)
     ga.setup(Line(n_var=60, n_obj=1, xl=0.0, xu=1.0), termination=("n_gen", 10**6), seed=1)
     ga.next()
-    measure("pymoo generation", ga.next)
+    measure((GENERATIONS, "pymoo around the reference", ""), ga.next)
 
 
 @pytest.mark.parametrize("count", [1, 3])
@@ -109,18 +98,5 @@ def test_several_objectives(measure, decoder, setups, count):
     shop = fs.generate(30, (4, 4), seed=1, setups=setups, due_dates=True)
     objectives = ["total_tardiness", "makespan", "total_flow_time"][:count]
     call = partial(fs.evaluate, shop, KEYS, decoder, objective=objectives, threads=1)
-    measure(f"{decoder}{' with setups' * setups}, {count} objectives", call, len(KEYS))
-
-
-@each_level
-@pytest.mark.parametrize("rule", CALENDARS)
-@pytest.mark.parametrize("decoder", ["assign_first", "sequence_first", "orders"])
-def test_calendars(measure, monkeypatch, decoder, rule, level):
-    use(level, monkeypatch)
-    shop, orders = SHOP.replace(**{rule: [[CALENDARS[rule]] * 4] * 2}), KEYS[:, :30].argsort()
-    call = (
-        partial(fs.evaluate_orders, shop, orders)
-        if decoder == "orders"
-        else partial(fs.evaluate, shop, KEYS, decoder)
-    )
-    measure(f"{decoder} with {rule} {level}", partial(call, threads=1), len(KEYS))
+    row = f"{'setups' if setups else 'plain'}, {decoder}"
+    measure((OBJECTIVES, row, f"objectives: {count}"), call, len(KEYS))

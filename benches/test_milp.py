@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import flowspan as fs
+from figures import MILP
 
 LINES = (
     (Path(__file__).parents[1] / "tests" / "saved" / "paper-small.jsonl").read_text().splitlines()
@@ -26,4 +27,4 @@ def test_formulation(measure, lap, formulation):
         )
 
     fs.solve(SHOPS[0], fs.MILP())
-    measure(f"MILP {formulation}", prove_all, rounds=1)
+    measure((MILP, formulation, ""), prove_all, rounds=1)

@@ -50,6 +50,7 @@ RULES = [
 """Each may rely on those before it."""
 _RULE_NUMBERS = {key: at for at, rule in enumerate(RULES) for key in rule.keys}
 KEYS = tuple(_RULE_NUMBERS)
+_KEYS_THAT_CAN_MISS = ("deadline", "pinned", "setup", "initial_setup")
 
 
 class Instance(
@@ -138,7 +139,7 @@ class Instance(
         for rule in self._rules_among(given):
             fields.update(rule.read(self, given))
         self._build_engine(None)
-        if self._can_miss:
+        if not fields.keys().isdisjoint(_KEYS_THAT_CAN_MISS) and self._can_miss:
             self._require_no_conflict()
         if self._engine.rounded:
             message = "some numbers have more than six decimal places, and were rounded to six"
