@@ -99,7 +99,5 @@ before = set(sys.modules)
 import flowspan
 print(*{name.split(".")[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)
 """
-    assert {name for name in python(script).stdout.split() if name[0] != "_"} == {
-        "flowspan",
-        "numpy",
-    }
+    loaded = {name for name in python(script).stdout.split() if name[0] != "_"}
+    assert loaded - {"cython_runtime"} == {"flowspan", "numpy"}  # numpy 1 brings that along.
