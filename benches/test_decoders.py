@@ -17,8 +17,8 @@ KEYS = np.random.default_rng(1).random((16_384, 60))
 SHOPS = {
     "plain": (SHOP, "makespan"),
     "setups": (fs.generate(30, (4, 4), seed=1, setups=True, due_dates=True), "total_tardiness"),
-    "breaks": (SHOP.replace(breaks=[[[[20, 30]]] * 4] * 2), "makespan"),
-    "shifts": (SHOP.replace(shifts=[[[[0, 16, 24]]] * 4] * 2), "makespan"),
+    "breaks": (fs.generate(30, (4, 4), seed=1, kind="correlated", breaks=True), "makespan"),
+    "shifts": (fs.generate(30, (4, 4), seed=1, kind="correlated", shifts=True), "makespan"),
 }
 each_decoder = pytest.mark.parametrize("decoder", ["assign_first", "sequence_first"])
 

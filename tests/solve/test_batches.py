@@ -56,8 +56,11 @@ def test_vectors_give_the_scalar_values_under_breaks_and_shifts(monkeypatch, lev
                 [[[*span, 24] for span in spans(k % 3)] for k in range(1, count + 1)]
                 for count in machines
             ]
+        if seed % 6 == 3:
+            fields["shifts"] = [[stage[0]] * len(stage) for stage in fields["shifts"]]
         shop = fs.Instance(**fields)
         keys = draw.random((20, shop.jobs * shop.stages))
+        keys[:2] = [[0], [1]]  # One machine does all, and ends as late as any row can.
         wanted = {"objective": ["makespan", "total_flow_time", "total_setup"]}
         values = []
         for own in ("off", level):

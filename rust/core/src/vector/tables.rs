@@ -1,6 +1,6 @@
 //! A shop's data in the form that the kernels read. Times are shifted left by `low_bits`.
 
-use super::hours::Hours;
+use super::hours::{Hours, decoding_horizon};
 use crate::model::{BARRED, Shop, Stage, Time};
 
 /// Past these sizes the sorting network and the loops over machines lose to the scalar path.
@@ -71,7 +71,8 @@ impl Tables {
         let widest = shop.stages.iter().map(|stage| stage.machines).max()?;
         // The pattern of all ones is never a machine: it stands for a skipped stage.
         let low_bits = bits_for((shop.jobs - 1).max(widest));
-        let fits = shop.horizon < Time::from(i32::MAX >> low_bits);
+        let horizon = decoding_horizon(shop)?;
+        let fits = horizon < Time::from(i32::MAX >> low_bits);
         let is_stated = |stage: &Stage| {
             let entries =
                 stage.setups.as_ref().map_or(0, |s| s.families * s.families * stage.machines);
@@ -79,7 +80,6 @@ impl Tables {
         };
         if !fits
             || shop.is_tied()
-            || !Hours::can_state(shop)
             || !shop.stages.iter().all(is_stated)
             || shop.jobs > MOST_JOBS
             || widest > MOST_MACHINES
@@ -108,7 +108,7 @@ impl Tables {
             stages: shop
                 .stages
                 .iter()
-                .map(|stage| StageTables::new(stage, low_bits, shop.horizon))
+                .map(|stage| StageTables::new(stage, low_bits, horizon))
                 .collect(),
             candidates,
             choices: choices.map(|&count| count.into()).collect(),

@@ -157,6 +157,11 @@ impl Calendar {
         self.staffed.run(earliest, setup)
     }
 
+    /// Machines of a stage that follow one another with the same hours share one calendar.
+    pub(crate) fn is_copy_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.staffed, &other.staffed)
+    }
+
     /// Whether all work pauses when the machine does, and goes on sooner or later.
     pub(crate) fn only_pauses(&self) -> bool {
         self.unattended.is_none() && !self.is_unbroken && self.gone_from.is_none()
