@@ -62,5 +62,13 @@ def test_page(page, tmp_path, monkeypatch):
             for flag, name in itertools.pairwise(words):
                 if flag == "-o" and words[1] in ("solve", "replan") and name.endswith(SAVED):
                     assert fs.check(fs.read_schedule(name)) == []
-    for link in re.findall(r"\]\(([^):#]+)[)#]", page.read_text("utf-8")):
-        assert (page.parent / link).exists()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_links(page):
+    for path, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", own).replace(" ", "-") for own in headings]

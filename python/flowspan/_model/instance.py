@@ -66,7 +66,7 @@ class Instance(
     """A flow line and its jobs. Immutable, and safe to share between threads.
 
     `times[stage][job][machine]` is all that is needed; `None`, infinity or a masked entry bars
-    the machine. docs/python.md describes every field. Each can be read back as an attribute:
+    the machine. docs/rules.md describes every field. Each can be read back as an attribute:
     numbers as read-only float arrays in the user's unit, with infinity for `None`.
     """
 
