@@ -101,6 +101,8 @@ def test_a_model_states_every_rule():
         (lambda m: m.add_operation("A", {"Kiln": float("nan")}), "give a number"),
         (lambda m: m.add_operation("A", {"Kiln": 1}, needs={"Die": 2}), "from 0 to 1"),
         (lambda m: m.add_operation("A", {"Kiln": None}), "at least one machine"),
+        (lambda m: m.add_operation("A", {"Cure": 1, "Kiln": None}), "at least one machine"),
+        (lambda m: m.add_operation("A", {}), "one time for each machine"),
         (lambda m: m.add_setup("Cur", "A", "B", 1), "did you mean 'Cure'"),
         (lambda m: m.add_precedence("A", "A"), "circle"),
         (lambda m: m.add_precedence("B", "A"), "circle"),

@@ -1,5 +1,7 @@
 """Frames and series with labels."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -11,6 +13,8 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 TIMES = pd.DataFrame([[1, 2], [3, 4], [5, 6]], index=list("ABC"), columns=["M", "N"])
 NAMES = {"job_names": list("ABC"), "stage_names": ["a", "b"], "machine_names": [["M", "N"]] * 2}
+PLAIN = TIMES.reset_index(drop=True)
+SORTED = PLAIN.iloc[[1, 2, 0]]
 COLOURS = {"family": ["blue", "red", "red"], "family_names": ["blue", "red"]}
 
 
@@ -80,20 +84,67 @@ def test_numbers_are_labels_too(index):
     assert shop.due.tolist() == [1, 2, 3]
 
 
-def test_family_codes_go_by_the_labels_of_the_setups():
-    setup = frame([[0, 5, 0], [7, 0, 0], [0, 0, 0]], [1, 2, 3], [1, 2, 3])
-    shop = fs.Instance([[[1], [1]]], family=[1, 2], setup=[setup])
-    assert fs.Schedule.from_sequences(shop, [[[0, 1]]]).total_setup == 5
+def test_the_default_names_of_jobs_are_labels_too():
+    due = pd.Series({"J3": 3, "J1": 1, "J2": 2})
+    assert fs.Instance([np.ones((3, 1))], due=due).due.tolist() == [1, 2, 3]
 
 
-def test_a_square_frame_is_turned_to_fit_its_labels():
+def test_family_numbers_count_from_zero_and_warn_where_they_look_like_labels():
+    setup = frame([[0, 5, 0], [7, 0, 3], [0, 0, 0]], [1, 2, 3], [1, 2, 3])
+
+    def total(family, setup=setup):
+        shop = fs.Instance([[[1], [1]]], family=family, setup=[setup])
+        return fs.Schedule.from_sequences(shop, [[[0, 1]]]).total_setup
+
+    with pytest.warns(UserWarning, match="give them as text"):
+        assert total([1, 2]) == 3
+    assert total(["1", "2"]) == total([0, 1]) == 5
+    assert total([0, 1], frame([[0, 7], [5, 0]], [1, 0], [1, 0])) == 5
+
+
+def test_a_square_frame_is_turned_only_if_both_its_axes_show_it():
     square, names = TIMES[:2], {"job_names": ["A", "B"], "machine_names": [["M", "N"]]}
-    for turned in (square.T, pl.DataFrame({"B": [3, 4], "A": [1, 2]})):
-        assert fs.Instance([turned], **names) == fs.Instance([square], **names)
+    assert fs.Instance([square.T], **names) == fs.Instance([square], **names)
+    numbered = pd.DataFrame([[1, 2], [3, 4]], columns=[1, 2])
+    assert fs.Instance([numbered], job_names=[1, 2]).times[0].tolist() == [[1, 2], [3, 4]]
+    transfer = frame([[1, 0], [2, 0]], "AB", "xy")
+    shop = fs.Instance([square] * 2, stage_names=["x", "y"], transfer=transfer)
+    assert shop.transfer[0].tolist() == [1, 2]
+
+
+def test_a_pivot_is_matched_by_the_level_that_varies():
+    long = pd.DataFrame({"job": list("AABB"), "machine": ["Saw", "Laser"] * 2, "t": [4, 3, 6, 9]})
+    shop = fs.Instance(
+        [long.pivot(index="job", columns="machine")], machine_names=[["Saw", "Laser"]]
+    )
+    assert shop.times[0].tolist() == [[4, 3], [6, 9]]
+
+
+def test_nulls_in_a_frame_of_setups_get_a_warning():
+    with pytest.warns(UserWarning, match="setup has nulls, which forbid"):
+        fs.Instance([[[1], [1]]], setup=[pd.DataFrame([[None, 1], [2, None]], dtype=float)])
+
+
+def test_rows_of_ties_and_periods_go_by_their_headers():
+    after, shifts = (
+        pd.DataFrame({"then": [0], "first": [1]}),
+        {"from": [0], "every": [24], "to": [8]},
+    )
+    shop = fs.Instance([[[1], [1]]], after=after, shifts=[[pl.DataFrame(shifts)]])
+    assert (shop.after, shop.shifts[0][0].tolist()) == (((1, 0, 0),), [[0, 8, 24]])
+
+
+@pytest.mark.parametrize("names", [None, [["M", "N"]]])
+def test_new_jobs_go_by_the_labels_of_their_machines(names):
+    plan = fs.decode_order(fs.Instance([TIMES], machine_names=names), range(3))
+    new = fs.Instance([pd.DataFrame({"N": [1], "M": [50]})])
+    update = fs.replan(plan, 0, new_jobs=new, max_iterations=1)
+    assert update.schedule.instance.times[0][-1].tolist() == [50, 1]
 
 
 def test_a_shop_without_names_remembers_its_labels():
     shop, due = fs.Instance([TIMES]).replace(weight=[1, 1, 1]), pd.Series([3, 1, 2], list("CAB"))
+    shop = pickle.loads(pickle.dumps(shop))
     assert shop.replace(due=due).due.tolist() == [1, 2, 3]
     assert shop.replace(times=[TIMES.iloc[::-1, ::-1]]) == shop
     assert shop.replace(due=due.set_axis(["J3", "J1", "J2"])).due.tolist() == [1, 2, 3]
@@ -107,6 +158,16 @@ def test_a_shop_without_names_remembers_its_labels():
     [
         (lambda: fs.Instance([TIMES], due=pd.Series([1, 2, 3], list("AAC"))), "stands twice"),
         (lambda: fs.Instance([TIMES], due=pd.Series([1, 2, 3], list("XYZ"))), "'X' is no job's"),
+        (
+            lambda: fs.Instance([np.ones((3, 1))], job_names=[*"XYZ"], due=TIMES.M),
+            "'A' is no job's",
+        ),
+        (lambda: fs.Instance([SORTED[["M"]]], job_names=SORTED.N, due=PLAIN.M), "default index"),
+        (
+            lambda: fs.Instance([np.ones((3, 1))], job_names=PLAIN.N + 9, due=SORTED.M),
+            "default index",
+        ),
+        (lambda: fs.Instance([SORTED[["M"]]]).replace(due=PLAIN.M), "default index"),
         (lambda: fs.Instance([np.ones((3, 1))]).replace(due=TIMES.M), "'A' is no job's"),
         (
             lambda: fs.Instance(
@@ -125,6 +186,13 @@ def test_columns_of_one_filtered_frame_need_no_warning():
     orders = TIMES.assign(name=[1, 2, 3]).set_axis([0, 2, 5])
     shop = fs.Instance([orders[["M"]]], job_names=orders.name, due=orders.N)
     assert shop.replace(release=orders.M).release.tolist() == [1, 3, 5]
+    assert fs.Instance([np.ones((3, 1))]).replace(due=orders.N).due.tolist() == [2, 4, 6]
+
+
+def test_reordering_the_jobs_in_a_changed_shop_warns_of_what_stays_behind():
+    shop = fs.Instance([TIMES], job_names=TIMES.index, due=[1, 2, 3])
+    with pytest.warns(UserWarning, match="what you do not replace is matched by position"):
+        shop.replace(times=[TIMES[::-1]], job_names=TIMES.index[::-1])
 
 
 def test_new_family_names_replace_the_old_where_no_setups_hold_them():

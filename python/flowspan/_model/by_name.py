@@ -3,13 +3,24 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from typing import Any, NamedTuple
 
 from flowspan._model.arrays import entries, is_nested, shape_of
-from flowspan._model.axes import Axis, Names, has_frames, in_order, labels_of, texts
+from flowspan._model.axes import (
+    Axis,
+    Names,
+    has_frames,
+    in_order,
+    labels_of,
+    permutation,
+    straightened,
+    taken,
+    texts,
+)
 from flowspan._model.errors import InputError, shown, suggestion
-from flowspan._model.frames import is_frame
-from flowspan._model.names import Named
+from flowspan._model.frames import frame_entries, is_frame
+from flowspan._model.names import Named, numbered
 from flowspan._model.sizes import Fields
 
 _OF_JOBS = ("release", "due", "weight", "size", "deadline", "lot_of", "product", "quantity")
@@ -24,7 +35,12 @@ _BY_STAGE = {
 }
 """The axes of each stage's entry."""
 _DEPTHS = {key: 1 + len(_BY_STAGE.get(key, ())) for key in ("times", *_OF_JOBS, *_BY_STAGE)}
+_DEPTHS |= {"breaks": 4, "shifts": 4, "after": 2}
 """The most axes of each key. The first labelled table, in this order, sets the order."""
+_COLUMNS = {
+    "after": ("first", "then", "lag"),
+    **dict.fromkeys(("breaks", "shifts"), ("from", "to", "every")),
+}
 
 Learnt = dict[tuple[str, int], Names]
 """By axis and stage, labels that are no names. Tables that come later are matched to them."""
@@ -45,9 +61,7 @@ class ShopAxes:
 
     @property
     def learnt(self) -> Learnt:
-        new = {key: axis.learnt for key, axis in self._axes.items() if axis.learnt}
-        if beside_names := labels_of(self._given.get("job_names")):
-            new["job", 0] = beside_names
+        new = {key: axis.labels for key, axis in self._axes.items() if axis.labels}
         return (self._earlier.learnt if self._earlier else {}) | new
 
     def of(self, what: str, stage: int = 0) -> Axis:
@@ -64,15 +78,20 @@ class ShopAxes:
             is_listed = is_nested(names) and any(map(is_nested, names := _listed(names)))
             return _parts(names, self._stages)[stage] if is_listed else names
 
-        stated = self._given.get(f"{what}_names")
-        names = own(stated)
-        namings = [texts(_listed(names)) if is_nested(names) else None, labels_of(stated)]
-        if self._earlier is None:
-            return Axis(what, *namings)
-        namings.append(self._earlier.learnt.get((what, stage)))
-        if stated is None and what != "family":
-            namings.append(own(getattr(self._earlier.names, f"{what}_names")))
-        return Axis(what, *namings, is_open=what == "family" or not self._earlier.keeps_times)
+        stated, earlier = self._given.get(f"{what}_names"), self._earlier
+        names = texts(_listed(own(stated))) if is_nested(own(stated)) else None
+        labels = labels_of(stated) or (earlier.learnt.get((what, stage)) if earlier else None)
+        axis = Axis(what, names, labels, what == "family" or not (earlier and earlier.keeps_times))
+        axis.has_default_index = hasattr(stated, "iloc") and labels_of(stated) is None
+        axis.counts_from_zero = what == "family" and not names_families(self._given["family"])
+        if what == "job" and stated is None and not has_frames(times := self._given["times"], 3):
+            axis.default_names = list(numbered("J", len(times[0])))
+        if earlier and what != "family":
+            old = list(own(getattr(earlier.names, f"{what}_names")) or ())
+            axis.default_names = old if stated is None else None
+            if names != old and permutation(names, old):
+                axis.warn("what you do not replace", f"the {what}s' names are in another order")
+        return axis
 
 
 def by_name(given: Fields, stages: int, earlier: Earlier | None) -> tuple[Fields, Learnt]:
@@ -86,12 +105,44 @@ def by_name(given: Fields, stages: int, earlier: Earlier | None) -> tuple[Fields
     for key in labelled:
         if key in _OF_JOBS or (key == "family" and not _is_by_stage(given[key], stages)):
             given[key] = in_order(key, given[key], [axes.of("job")])
-        else:
+        elif key in _BY_STAGE:
             given[key] = _stages_in_order(key, given[key], axes, stages)
-    if "family" in given:
+        for frame in _frames(given[key]) if key in _SETUPS else ():
+            _doubt_nulls(key, frame)
+        if key in _COLUMNS:
+            given[key] = _with_columns(given[key], _COLUMNS[key], _DEPTHS[key])
+    if names_families(given.get("family")):
         _number_families(given, axes, stages)
+    elif "family" in given and not {"family", *_SETUPS}.isdisjoint(labelled):
+        _doubt_family_numbers(given["family"], axes, stages)
     are_named = given.get("family_names") is not None
     return given, {k: own for k, own in axes.learnt.items() if not are_named or k[0] != "family"}
+
+
+def _frames(value: Any) -> list[Any]:
+    if has_frames(value, 4) and not is_frame(value):
+        return [frame for part in value for frame in _frames(part)]
+    return [value] if is_frame(value) else []
+
+
+def _doubt_nulls(key: str, frame: Any) -> None:
+    """A pivot leaves them for the pairs that nobody listed."""
+    rows = frame_entries(frame)
+    if any(cell is None for row in rows for cell in (row if type(row) is list else [row])):
+        warnings.warn(
+            f"{key} has nulls, which forbid those changeovers; fill them with 0 for no setup, or "
+            "with inf to confirm it",
+            stacklevel=2,
+        )
+
+
+def _with_columns(value: Any, headers: tuple[str, ...], depth: int) -> Any:
+    """Rows whose cells have a fixed order, from frames that head them in any."""
+    if is_frame(value) and len(value.shape) == depth == 2:
+        return taken(value, permutation(labels_of(value, 1), [*headers[: value.shape[1]]]), 1)
+    if depth > 2 and isinstance(value, list | tuple):
+        return [_with_columns(part, headers, depth - 1) for part in value]
+    return value
 
 
 def _listed(value: Any) -> list[Any]:
@@ -110,8 +161,12 @@ def _is_by_stage(family: Any, stages: int) -> bool:
 def _stages_in_order(key: str, value: Any, axes: ShopAxes, stages: int) -> Any:
     if len(value) != stages:
         return value
-    value, inner = in_order(key, value, [axes.of("stage")]), _BY_STAGE[key]
-    if inner and is_frame(value) and len(value.shape) == 2:
+    inner = _BY_STAGE[key]
+    is_whole = inner and is_frame(value) and len(value.shape) == 2
+    if is_whole:
+        value = straightened(value, axes.of("stage"), axes.of(inner[-1]))
+    value = in_order(key, value, [axes.of("stage")])
+    if is_whole:
         rows = (in_order(key, value, [None, axes.of(inner[-1], at)]) for at in range(stages))
         return [_listed(frame)[at] for at, frame in enumerate(rows)]
     parts = _listed(value)
@@ -128,13 +183,9 @@ def names_families(family: Any) -> bool:
 
 
 def _numbered(place: str, family: Any, axis: Axis, has_tables: bool) -> tuple[Any, Names | None]:
-    names = next(iter(axis.namings), None)
+    names = axis.names or axis.labels
     if not names_families(family):
-        # Numbers are places in the tables, unless the tables are labelled with just such numbers.
-        is_coded = names and names is axis.learnt and names != texts(range(len(names)))
-        if not (is_coded and is_nested(family) and {*texts(_listed(family))} <= {*(names or ())}):
-            return family, None
-        family = texts(_listed(family))
+        return family, None
     family = _listed(family)
     if names is None and has_tables:
         raise InputError(
@@ -148,10 +199,26 @@ def _numbered(place: str, family: Any, axis: Axis, has_tables: bool) -> tuple[An
     return [numbers[own] for own in family], names
 
 
+def _doubt_family_numbers(family: Any, axes: ShopAxes, stages: int) -> None:
+    rows = _listed(family) if _is_by_stage(family, stages) else [family]
+    for stage, row in enumerate(rows):
+        axis = axes.of("family", stage)
+        names, numbers = (
+            axis.names or axis.labels or [],
+            texts(_listed(row)) if is_nested(row) else [],
+        )
+        places = {name: str(at) for at, name in enumerate(names)}
+        if {*numbers} <= places.keys() and any(places[own] != own for own in numbers):
+            warnings.warn(
+                "family has numbers, which count the rows of the setups from 0; if they are the "
+                "families' names or labels, give them as text",
+                stacklevel=2,
+            )
+            return
+
+
 def _number_families(given: Fields, axes: ShopAxes, stages: int) -> None:
     family = given["family"]
-    if not names_families(family) and not any(what == "family" for what, _ in axes.learnt):
-        return
     has_tables = [
         any(_parts(given.get(key), stages)[stage] is not None for key in _SETUPS)
         for stage in range(stages)

@@ -266,11 +266,12 @@ class Instance(
         raise AttributeError(f"an Instance cannot be changed; use replace({name}=None)")
 
     def __getstate__(self) -> Fields:
-        return self._fields
+        return self._fields | {"labels": self._labels} if self._labels else self._fields
 
-    def __setstate__(self, fields: Fields) -> None:
+    def __setstate__(self, state: Fields) -> None:
         with lenient():
-            Instance.__init__(self, **fields)
+            Instance.__init__(self, **{key: state[key] for key in state if key != "labels"})
+        self.__dict__["_labels"] = state.get("labels", {})
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):

@@ -97,7 +97,7 @@ class Simulator:
             )
         if type(factors) is np.ndarray and factors.dtype.kind in "iuf":
             return np.require(factors, np.float64, ["C", "A"])
-        axes = ShopAxes(shop._fields, shop.stages, Earlier(shop, shop._labels, False))
+        axes = ShopAxes(shop._fields, shop.stages, Earlier(shop, shop._labels, keeps_times=False))
         factors = in_order("factors", factors, [None, axes.of("job"), axes.of("stage")])
         return float_table("factors", factors, list(zip(shape, ("scenario", "job", "stage"))))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from flowspan._model.arguments import of_type
 from flowspan._model.arrays import Ints
+from flowspan._model.axes import Axis, permutation
 from flowspan._model.clock import in_units
 from flowspan._model.errors import InputError
 from flowspan._model.instance import RULES, Instance, are_equal, fields_of_jobs
@@ -18,7 +19,7 @@ from flowspan._model.sizes import UNIT_SECONDS, Fields
 
 def add_jobs(fields: Fields, shop: Instance, new: Any, now: float) -> Fields:
     """`fields` are from `fields_of_jobs`."""
-    of_type("new_jobs", new, Instance)
+    new = _with_machine_names(shop, of_type("new_jobs", new, Instance))
     for key in (key for rule in RULES for key in rule.fixed if key in new._fields):
         if not are_equal(getattr(new, key), getattr(shop, key)):
             raise InputError(
@@ -46,6 +47,22 @@ def is_repeat(shop: Instance, jobs: Ints, new: Any, now: float) -> bool:
         return [*limits, own.weight[job], own.size[job], own.lot_of[job], families, times]
 
     return all(traits(shop, twin) == traits(alone, job) for job, twin in enumerate(twins))
+
+
+def _with_machine_names(shop: Instance, new: Instance) -> Instance:
+    """New jobs from frames may know their machines only by the labels of their columns."""
+    if "machine_names" in new._fields or new.machines != shop.machines or not new._labels:
+        return new
+    names = [list(own) for own in shop.machine_names]
+    for stage, own in enumerate(names):
+        theirs = new._labels.get(("machine", stage))
+        order = permutation(own, theirs) or permutation(
+            shop._labels.get(("machine", stage)), theirs
+        )
+        if theirs and not order:
+            Axis("machine", own).warn("new_jobs", "its columns are not the plan's machines")
+        names[stage] = [own[at] for at in order or range(len(own))]
+    return new.replace(machine_names=names, stage_names=None)
 
 
 def _their_stages(shop: Instance, new: Instance) -> list[int | None]:

@@ -37,14 +37,18 @@ def _names_in(setups: list[Setup]) -> list[str]:
     return [name for _, *pair, _ in setups for name in pair if isinstance(name, str)]
 
 
+def _sharing(outline: Outline, stage: Stage) -> set[Stage]:
+    """The stages that have any of its machines, itself included."""
+    own = {outline.originals[machine] for machine in outline.machines[stage]}
+    return {machine.stage for machine, original in outline.originals.items() if original in own}
+
+
 def _families(outline: Outline, stage: Stage, setups: dict[Stage, list[Setup]]) -> list[str]:
     """A job without a family is one by itself only where a changeover names it.
 
     Elsewhere that would keep it out of other jobs' loads.
     """
-    own = {outline.originals[machine] for machine in outline.machines[stage]}
-    sharing = {machine.stage for machine, original in outline.originals.items() if original in own}
-    named = {name for other in sharing for name in _names_in(setups.get(other, []))}
+    named = {name for own in _sharing(outline, stage) for name in _names_in(setups.get(own, []))}
     return [
         outline.rules.get((job, stage), {}).get("family")
         or outline.rules[job].get("family", job.name if job.name in named else _NO_FAMILY)
@@ -72,12 +76,15 @@ def family_fields(outline: Outline) -> Fields:
     names = list(dict.fromkeys([*used, *in_setups]))
     if names == [_NO_FAMILY]:
         return {}
-    for spare in names[len(used) :][:1]:
-        warnings.warn(
-            f"a setup names {shown(spare)}, which is no job's family, so it never applies; "
-            + suggestion(spare, used),
-            stacklevel=4,
-        )
+    for stage, own in setups.items():
+        sharing = _sharing(outline, stage)
+        there = {name for other, row in zip(stages, families) if other in sharing for name in row}
+        for spare in [name for name in _names_in(own) if name not in there][:1]:
+            warnings.warn(
+                f"a setup names {shown(spare)}, which is no job's family in stage "
+                f"{shown(stage.name)}, so it never applies; {suggestion(spare, sorted(there))}",
+                stacklevel=4,
+            )
     fields: Fields = {"family": families[0], "family_names": names}
     if any(own != families[0] for own in families):
         fields = {"family": families, "family_names": [names] * len(stages)}

@@ -21,6 +21,7 @@ from flowspan._model.builder.parts import (
     stage_of,
 )
 from flowspan._model.errors import InputError, shown
+from flowspan._model.frames import is_null
 from flowspan._model.instance import Instance
 from flowspan._model.names import name_list
 from flowspan._model.sizes import Fields
@@ -137,17 +138,20 @@ class Model:
         """
         outline = self._outline
         job = outline.find(Job, job)
-        if not isinstance(times, Mapping):
+        if not hasattr(times, "items"):
             raise InputError(f"times is {shown(times)}; give a dict of machine: time")
         found = {outline.find_place(k): _time(f"times[{shown(k)}]", t) for k, t in times.items()}
-        if min(found.values(), default=math.inf) == math.inf:
-            raise InputError(f"times is {shown(times)}; give a time on at least one machine")
+        if len(found) < len(times) or not found:
+            raise InputError(f"times is {shown(dict(times))}; give one time for each machine")
         stage, *others = dict.fromkeys(map(stage_of, found))
         if others:
             raise InputError(
                 f"times has machines of {shown(stage.name)} and of {shown(others[0].name)}; "
                 "add an operation for each stage"
             )
+        usual = found.get(stage, math.inf)
+        if min([found.get(own, usual) for own in outline.machines[stage]] or [usual]) == math.inf:
+            raise InputError(f"times is {shown(dict(times))}; give a time on at least one machine")
         if (job, stage) in outline.rules:
             raise InputError(
                 f"job {shown(job.name)} has an operation in stage {shown(stage.name)} already; "
@@ -239,10 +243,10 @@ class Model:
         return any(rules.get("family") == name for rules in self._outline.rules.values())
 
     def _amounts(self, needs: Needs) -> tuple[tuple[Resource, float], ...]:
-        listed: Any = [needs] if isinstance(needs, str | Part) else needs
+        listed: Any = [needs] if isinstance(needs, str | Part) else () if needs is None else needs
         if not isinstance(listed, Iterable):
             raise InputError(f"needs is {shown(needs)}; give a list of resources")
-        pairs = listed.items() if isinstance(listed, Mapping) else ((key, 1) for key in listed)
+        pairs = listed.items() if hasattr(listed, "items") else ((key, 1) for key in listed)
         found = []
         for key, amount in pairs:
             resource = self._outline.find(Resource, key)
@@ -255,11 +259,11 @@ class Model:
 
 
 def _numbers(**given: Any) -> Fields:
-    return {key: real_number(key, value) for key, value in given.items() if value is not None}
+    return {key: real_number(key, value) for key, value in given.items() if not is_null(value)}
 
 
 def _time(place: str, time: Any) -> float:
-    return math.inf if time is None else real_number(place, time)
+    return math.inf if is_null(time) else real_number(place, time)
 
 
 def _name(what: str, name: Any) -> str:
