@@ -84,6 +84,14 @@ def test_numbers_are_labels_too(index):
     assert shop.due.tolist() == [1, 2, 3]
 
 
+def test_damaged_families_are_refused():
+    circle = []
+    circle.append(circle)
+    for fields in ({"family": circle}, {"family": ["a", "b", "c"], "family_names": 5}):
+        with pytest.raises(fs.InputError, match="family"):
+            fs.Instance([TIMES], **fields)
+
+
 def test_the_default_names_of_jobs_are_labels_too():
     due = pd.Series({"J3": 3, "J1": 1, "J2": 2})
     assert fs.Instance([np.ones((3, 1))], due=due).due.tolist() == [1, 2, 3]

@@ -176,10 +176,14 @@ def _stages_in_order(key: str, value: Any, axes: ShopAxes, stages: int) -> Any:
     return parts
 
 
-def names_families(family: Any) -> bool:
-    if not is_nested(family) or getattr(getattr(family, "dtype", None), "kind", "O") in "iuf":
+def names_families(family: Any, depth: int = 2) -> bool:
+    if (
+        not depth
+        or not is_nested(family)
+        or getattr(getattr(family, "dtype", None), "kind", "O") in "iuf"
+    ):
         return False
-    return any(isinstance(own, str) or names_families(own) for own in _listed(family))
+    return any(isinstance(own, str) or names_families(own, depth - 1) for own in _listed(family))
 
 
 def _numbered(place: str, family: Any, axis: Axis, has_tables: bool) -> tuple[Any, Names | None]:
@@ -219,6 +223,7 @@ def _doubt_family_numbers(family: Any, axes: ShopAxes, stages: int) -> None:
 
 def _number_families(given: Fields, axes: ShopAxes, stages: int) -> None:
     family = given["family"]
+    entries("family_names", given.get("family_names", []), None, "family")
     has_tables = [
         any(_parts(given.get(key), stages)[stage] is not None for key in _SETUPS)
         for stage in range(stages)

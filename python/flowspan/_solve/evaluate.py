@@ -39,8 +39,12 @@ def evaluate(
     A list of objectives gives an array [row][objective], from one decoding of each row.
     """
     own: Any = objective
-    is_list = type(own) in _LISTS
-    goals = _engines(instance, own) if is_list else goal_of(instance, own).engines
+    # For one row, even the call to goal_of would add a twentieth.
+    if type(own) is str and type(instance) is Instance and own in instance._goals:
+        is_list, goals = False, instance._goals[own].engines
+    else:
+        is_list = type(own) in _LISTS
+        goals = _engines(instance, own) if is_list else goal_of(instance, own).engines
     if instance._ties:
         instance._refuse_ties("the decoders")
     if threads is not None:
