@@ -196,6 +196,15 @@ impl<V: Lanes> Block<'_, V> {
     /// Job orders: each operation goes to the machine that would finish it soonest.
     #[inline(always)]
     pub fn soonest_end_machine(&mut self, stage: usize, orders: &[[i32; MAX_LANES]]) -> V {
+        // Asking about rules for each job and machine would cost plain shops a twentieth.
+        match self.tables.stages[stage].is_plain {
+            true => self.soonest_ends::<false>(stage, orders),
+            false => self.soonest_ends::<true>(stage, orders),
+        }
+    }
+
+    #[inline(always)]
+    fn soonest_ends<const RULES: bool>(&mut self, stage: usize, orders: &[[i32; MAX_LANES]]) -> V {
         let (tables, (low_mask, time_mask)) = (&self.tables.stages[stage], self.masks());
         let nothing = V::splat(i32::MAX);
         for at in 0..self.shop.jobs {
@@ -212,12 +221,16 @@ impl<V: Lanes> Block<'_, V> {
             let (family, mut soonest, mut its_setup) =
                 (look_up(&tables.family, job), nothing, V::ZERO);
             for (machine, column) in tables.columns.iter().enumerate() {
-                let (time, setup) = (
-                    V::look_up(column, job),
-                    look_up(&tables.setups, self.rows[machine].add(family)),
-                );
-                let turn = (self.free[machine], setup);
-                let end = tables.hours.end(V::splat(machine as i32), turn, arrival, time);
+                let (time, free) = (V::look_up(column, job), self.free[machine]);
+                let (setup, end) = if RULES {
+                    let setup = look_up(&tables.setups, self.rows[machine].add(family));
+                    (
+                        setup,
+                        tables.hours.end(V::splat(machine as i32), (free, setup), arrival, time),
+                    )
+                } else {
+                    (V::ZERO, free.max(arrival).add(time))
+                };
                 let end = V::select(time.eq(nothing), nothing, end);
                 (its_setup, soonest) =
                     (V::select(end.lt(soonest), setup, its_setup), soonest.min(end));
