@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import flowspan as fs
-from flowspan._replanning.arrivals import fields_of_jobs
+from flowspan._model.instance import fields_of_jobs
 
 FACTORY = Path(__file__).parent / "sets" / "factory"
 DUE = {"total_tardiness": 10, "makespan": 1}

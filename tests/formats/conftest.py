@@ -1,8 +1,13 @@
+import re
+import shlex
+from pathlib import Path
+
 import openpyxl
 import pytest
 
 import flowspan as fs
 from flowspan._formats.options import SIDE_TABLES
+from support import flowspan_here
 
 
 @pytest.fixture
@@ -18,6 +23,24 @@ def read(tmp_path):
         return fs.read(tmp_path / "shop.csv", **options)
 
     return read
+
+
+@pytest.fixture
+def solve_case(monkeypatch):
+    """Solves a file of `cases`, where a bare flag such as --setups stands for its side file.
+
+    Gives the finished command, and its warnings and errors.
+    """
+    monkeypatch.chdir(Path(__file__).with_name("cases"))
+
+    def solve_case(command):
+        words = shlex.split(command)
+        for flag in [word for word in words if word[2:] in SIDE_TABLES]:
+            words.insert(words.index(flag) + 1, words[0].replace(".csv", f".{flag[2:]}.csv"))
+        done = flowspan_here("solve", *words, "--json", "--threads", 1)
+        return done, re.findall("^(?:warning|error): .*", done.stderr, re.MULTILINE)
+
+    return solve_case
 
 
 @pytest.fixture

@@ -2,13 +2,8 @@
 
 import json
 import re
-import shlex
-from pathlib import Path
 
 import pytest
-
-from flowspan._formats.options import SIDE_TABLES
-from support import flowspan_here
 
 DATED = "--plan-start '2027-01-04 {}:00' --breaks"
 CASES = [
@@ -60,13 +55,8 @@ CASES = [
 
 
 @pytest.mark.parametrize(("command", "makespan", "message"), CASES, ids=[c[0] for c in CASES])
-def test_the_result_is_right_or_a_message_names_the_cell(monkeypatch, command, makespan, message):
-    monkeypatch.chdir(Path(__file__).with_name("cases"))
-    words = shlex.split(command)
-    for flag in [word for word in words if word[2:] in SIDE_TABLES]:
-        words.insert(words.index(flag) + 1, words[0].replace(".csv", f".{flag[2:]}.csv"))
-    done = flowspan_here("solve", *words, "--json", "--threads", 1)
-    messages = re.findall("^(?:warning|error): .*", done.stderr, re.MULTILINE)
+def test_the_result_is_right_or_a_message_names_the_cell(solve_case, command, makespan, message):
+    done, messages = solve_case(command)
     assert len(messages) == bool(message) and re.search(message, "".join(messages))
     assert done.returncode == (2 if makespan is None else 0)
     assert makespan is None or json.loads(done.stdout)["objective"] == makespan

@@ -11,7 +11,6 @@ import pytest
 
 import flowspan as fs
 from flowspan._formats.columns import declared, spoken
-from flowspan._formats.options import SIDE_TABLES
 from flowspan._formats.sheets.surveyor import Surveyor
 from support import flowspan_here
 
@@ -53,15 +52,8 @@ ORDER = "job,product,quantity\nA,Pin,200"
 
 
 @pytest.mark.parametrize(("command", "objective", "message"), CASES, ids=[c[0] for c in CASES])
-def test_the_result_is_right_or_a_message_names_the_cell(monkeypatch, command, objective, message):
-    monkeypatch.chdir(Path(__file__).with_name("cases"))
-    words = shlex.split(command)
-    for flag in [word for word in words if word[2:] in SIDE_TABLES]:
-        words.insert(words.index(flag) + 1, words[0].replace(".csv", f".{flag[2:]}.csv"))
-    with warnings.catch_warnings():
-        warnings.simplefilter("always")
-        done = flowspan_here("solve", *words, "--json", "--threads", 1, "--max-iterations", 2000)
-    messages = re.findall("^(?:warning|error): .*", done.stderr, re.MULTILINE)
+def test_the_result_is_right_or_a_message_names_the_cell(solve_case, command, objective, message):
+    done, messages = solve_case(f"{command} --max-iterations 2000")
     assert len(messages) == bool(message) and re.search(message, "".join(messages))
     assert (json.loads(done.stdout)["objective"] if done.stdout else None) == objective
 

@@ -6,6 +6,10 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+BY_PIECE = ("time_a_piece", "pieces_an_hour")
+TIMINGS = (*BY_PIECE, "fixed_time")
+"""The meanings that make up the time of an order's step."""
+
 
 class Column(NamedTuple):
     about: str

@@ -21,11 +21,10 @@ from flowspan._model.axes import (
 from flowspan._model.errors import InputError, shown, suggestion
 from flowspan._model.frames import frame_entries, is_frame
 from flowspan._model.names import Named, numbered
+from flowspan._model.rules.setups import DEPTHS as _SETUPS
 from flowspan._model.sizes import Fields
 
 _OF_JOBS = ("release", "due", "weight", "size", "deadline", "lot_of", "product", "quantity")
-_SETUPS = {"setup": 2, "initial_setup": 1}
-"""How many of their axes are families. They may have one for machines before those."""
 _BY_STAGE = {
     "times": ("job", "machine"),
     **dict.fromkeys(("family", "transfer", "max_wait"), ("job",)),

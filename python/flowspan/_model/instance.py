@@ -50,7 +50,6 @@ RULES = [
 """Each may rely on those before it."""
 _RULE_NUMBERS = {key: at for at, rule in enumerate(RULES) for key in rule.keys}
 KEYS = tuple(_RULE_NUMBERS)
-_KEYS_THAT_CAN_MISS = ("deadline", "pinned", "setup", "initial_setup")
 
 
 class Instance(
@@ -139,7 +138,7 @@ class Instance(
         for rule in self._rules_among(given):
             fields.update(rule.read(self, given))
         self._build_engine(None)
-        if not fields.keys().isdisjoint(_KEYS_THAT_CAN_MISS) and self._can_miss:
+        if self._can_miss:
             self._require_no_conflict()
         if self._engine.rounded:
             message = "some numbers have more than six decimal places, and were rounded to six"
@@ -174,12 +173,12 @@ class Instance(
                 raise self._refusal(error) from None
             self.__dict__["_has_conflict"] = True
 
-    @cached_property
+    @property
     def _can_miss(self) -> bool:
         """Whether a plan can run, and yet break a rule."""
-        return (
-            not self._fields.keys().isdisjoint(("deadline", "pinned")) or self._forbids_changeovers
-        )
+        keys = self._fields.keys()
+        has_setups = not keys.isdisjoint(setups.DEPTHS)
+        return "deadline" in keys or "pinned" in keys or (has_setups and self._forbids_changeovers)
 
     @cached_property
     def _ties(self) -> list[str]:
@@ -251,7 +250,7 @@ class Instance(
             changes = {"product": None, "quantity": None, **changes}
         _require_known(changes)
         given = {key: own for key, own in (self._fields | changes).items() if own is not None}
-        keeps_names = "family_names" in changes or "setup" in given or "initial_setup" in given
+        keeps_names = "family_names" in changes or not given.keys().isdisjoint(setups.DEPTHS)
         if not keeps_names and names_families(changes.get("family")):
             given.pop("family_names", None)
         copy = Instance.__new__(Instance)

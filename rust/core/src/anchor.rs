@@ -26,6 +26,13 @@ pub(crate) struct Limit<'a> {
     pub most_moves: usize,
 }
 
+impl Limit<'_> {
+    /// Frozen operations that give way, and moves past the limit.
+    pub fn excess(&self, moves: usize, thawed: usize) -> usize {
+        thawed + moves.saturating_sub(self.most_moves)
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Moves {
     /// Places in a `[job][stage]` table.

@@ -19,9 +19,8 @@ from flowspan._formats.export.cells import (
 from flowspan._formats.export.order_tables import (
     own_families,
     own_sizes,
-    rounds_down,
+    rounding_of,
     routing_rows,
-    with_own_times,
 )
 from flowspan._formats.export.rule_tables import (
     family_columns,
@@ -110,14 +109,14 @@ def _wide_rows(shop: Instance, jobs: Sequence[int], facts: dict[str, list[Any]])
     return rows
 
 
-def _job_sheets(shop: Instance) -> dict[str, Rows]:
+def _job_sheets(shop: Instance, with_own_times: list[int]) -> dict[str, Rows]:
     facts = _job_columns(shop, are_orders=bool(shop._routings))
     if not shop._routings:
         return {"Jobs": _wide_rows(shop, range(shop.jobs), facts)}
     orders: Rows = [["job", *facts], *map(list, zip(shop.job_names, *facts.values()))]
     sheets = {"Orders": orders, "Routings": routing_rows(shop)}
-    if jobs := with_own_times(shop):
-        sheets["Own times"] = _wide_rows(shop, jobs, {})
+    if with_own_times:
+        sheets["Own times"] = _wide_rows(shop, with_own_times, {})
     return sheets
 
 
@@ -127,7 +126,8 @@ def workbook_sheets(shop: Instance) -> dict[str, Rows]:
         for stage, names in enumerate(shop.machine_names)
         for machine, name in enumerate(names)
     ]
-    sheets = _job_sheets(shop)
+    rounds_down, with_own_times = rounding_of(shop)
+    sheets = _job_sheets(shop, with_own_times)
     sheets["Machines"] = [["stage", "machine", "ready"]]
     breaks: Rows = []
     for stage, machine, *where in machines:
@@ -159,5 +159,5 @@ def workbook_sheets(shop: Instance) -> dict[str, Rows]:
         sheets[name_sheet.TITLE] = names
     clock: Rows = [["plan start", plan_start_cell(shop)], ["time unit", shop.time_unit]]
     sheets["Settings"] = [["setting", "value"], *clock]
-    sheets["Settings"] += [["rounding", "down"]] * rounds_down(shop)
+    sheets["Settings"] += [["rounding", "down"]] * rounds_down
     return sheets

@@ -24,16 +24,13 @@ def _other_times(shop: Instance, is_down: bool) -> list[int]:
     return jobs
 
 
-def rounds_down(shop: Instance) -> bool:
-    """Whether that is how its times follow from its routings."""
+def rounding_of(shop: Instance) -> tuple[bool, list[int]]:
+    """Whether its times follow from its routings by rounding down, and the jobs whose do not."""
     if not shop._routings:
-        return False
-    return len(_other_times(shop, True)) < len(_other_times(shop, False)) + has_calendars(shop)
-
-
-def with_own_times(shop: Instance) -> list[int]:
-    """The jobs whose times do not follow from a routing."""
-    return _other_times(shop, rounds_down(shop))
+        return False, []
+    down, up = _other_times(shop, True), _other_times(shop, False)
+    is_down = len(down) < len(up) + has_calendars(shop)
+    return is_down, down if is_down else up
 
 
 def own_sizes(shop: Instance) -> list[float | None]:

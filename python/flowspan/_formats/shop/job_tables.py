@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from flowspan._formats.columns import BY_PIECE
 from flowspan._formats.shop import machine_cells
 from flowspan._formats.shop.draft import Draft, Spot
 from flowspan._formats.shop.job_rows import count_row, doubt_last_job, job_rows, wide_job_rows
@@ -16,7 +17,6 @@ from flowspan._formats.shop.machine_columns import machine_columns
 from flowspan._formats.shop.registers import Facts
 from flowspan._formats.shop.ties import note_needs
 from flowspan._formats.shop.times import Given, as_times, fill_times
-from flowspan._formats.shop.timing_columns import BY_PIECE
 from flowspan._formats.shop.timings import long_times
 from flowspan._formats.shop.visits import Steps, lay_out, stages_of_machines, step_numbers
 from flowspan._formats.tables.cells import Cells

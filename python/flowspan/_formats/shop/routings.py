@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from flowspan._formats.columns import TIMINGS
 from flowspan._formats.name_lists import needs_in, needs_text
 from flowspan._formats.shop.draft import Draft, Spot
 from flowspan._formats.shop.job_rows import without_totals
@@ -22,7 +23,6 @@ from flowspan._formats.tables.cells import Cells
 from flowspan._formats.tables.clock_times import is_clock
 from flowspan._formats.tables.headers import bracketed, text_of
 from flowspan._formats.tables.left_out import warn_of_unused
-from flowspan._formats.tables.ratios import TIMINGS
 from flowspan._formats.tables.table import Row, Table, and_more, first_positions
 from flowspan._formats.words import means_any
 from flowspan._model.arrays import Ints

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from flowspan._formats.columns import column_flag
+from flowspan._formats.columns import BY_PIECE, TIMINGS, column_flag
 from flowspan._formats.doubts import doubt
 from flowspan._formats.options import unit_named
 from flowspan._formats.tables.contents import is_answer
@@ -18,7 +18,6 @@ from flowspan._formats.tables.headers import (
 )
 from flowspan._formats.tables.ratios import (
     FACTOR,
-    TIMINGS,
     base_quantity_in,
     ratio_in,
     timing_in,
@@ -27,8 +26,6 @@ from flowspan._formats.tables.ratios import (
 from flowspan._formats.tables.table import Table, and_more
 from flowspan._formats.words import is_word
 from flowspan._model.errors import InputError, shown
-
-BY_PIECE = TIMINGS[:2]
 
 
 def claim_timings(table: Table) -> None:

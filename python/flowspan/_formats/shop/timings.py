@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flowspan._formats.columns import BY_PIECE
 from flowspan._formats.order_times import rounded_down
 from flowspan._formats.shop.draft import Draft
 from flowspan._formats.shop.orders import quantities
@@ -76,7 +77,7 @@ def long_times(
     if table.roles.keys().isdisjoint(("setup", "fixed_time", "quantity", "capable")):
         return np.where(np.isnan(times), np.inf, times)
     each, rate, fixed, is_barred = read_timings(cells, table, rows)
-    if not table.roles.keys().isdisjoint(("time_a_piece", "pieces_an_hour")):
+    if not table.roles.keys().isdisjoint(BY_PIECE):
         hour = 3600 / UNIT_SECONDS[cells.unit or "minutes"]
         each = _added(each, hour / rate)
         times = _added(times, each * _quantities(cells, table, rows, jobs, each > 0))

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from flowspan._formats.columns import declared, spoken
+from flowspan._formats.columns import TIMINGS, declared, spoken
 from flowspan._formats.options import unit_named
 from flowspan._formats.words import first_meanings, is_word, meaning_of, strict_key
 from flowspan._model.clock import date_text
@@ -23,7 +23,6 @@ _NUMBER = re.compile(r"[0-9][0-9.,:]*")
 NAMES_A_CLOCK = re.compile("h:mm|mm:ss", re.IGNORECASE)
 _CLOCK_FORM = re.compile(r"\s*[(\[](h?h:mm(:ss)?|mm:ss)[)\]]$", re.IGNORECASE)
 _TIMED = ("time", "setup", "release", "due", "ready")
-_PARTS_OF_TIME = ("time_a_piece", "pieces_an_hour", "fixed_time")
 IGNORED = "ignore"
 
 
@@ -124,7 +123,7 @@ class Vocabulary:
             word = str(header).strip().lower()
             # "count" is a common header too, and only a column of machines can be taken for one.
             is_reversed = role not in roles or (role == "count" and word != "machine")
-            is_retold = word in ("time", "setup") and _meaning_named(role)[0] in _PARTS_OF_TIME
+            is_retold = word in ("time", "setup") and _meaning_named(role)[0] in TIMINGS
             if word in roles and is_reversed and not is_retold:
                 header, role = str(meaning), word
             named, unit = _meaning_named(role)

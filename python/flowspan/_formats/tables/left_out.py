@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Collection, Iterable
 
-from flowspan._formats.columns import column_flag, columns_of, declared, spoken
+from flowspan._formats.columns import BY_PIECE, column_flag, columns_of, declared, spoken
 from flowspan._formats.doubts import doubt
 from flowspan._formats.options import unit_named
 from flowspan._formats.tables.contents import answer_in, is_answer, is_status
@@ -70,8 +70,8 @@ def _texts_by(table: Table, column: int, *roles: str) -> Collection[set[str]]:
 def _would_be_read(table: Table, column: int, meaning: str) -> bool:
     if meaning in (*table.roles, "size", "count", "quantity"):
         return False
-    if meaning in ("time_a_piece", "pieces_an_hour"):
-        return table.roles.keys().isdisjoint(("time", "time_a_piece", "pieces_an_hour"))
+    if meaning in BY_PIECE:
+        return table.roles.keys().isdisjoint(("time", *BY_PIECE))
     if meaning in ("base_quantity", "is_fixed"):
         return "time_a_piece" in table.roles
     if meaning == "capable":

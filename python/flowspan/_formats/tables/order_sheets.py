@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 
+from flowspan._formats.columns import TIMINGS
 from flowspan._formats.doubts import doubt
 from flowspan._formats.options import Options
 from flowspan._formats.tables.headers import key_of, split_unit
-from flowspan._formats.tables.ratios import TIMINGS, timing_in
+from flowspan._formats.tables.ratios import timing_in
 from flowspan._formats.tables.table import Table
 from flowspan._formats.words import meaning_of
 from flowspan._model.errors import InputError

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from flowspan._formats.columns import TIMINGS
 from flowspan._formats.options import unit_named
 from flowspan._formats.tables.headers import split_unit
 from flowspan._formats.words import is_word, meaning_of
 
-TIMINGS = ("time_a_piece", "pieces_an_hour", "fixed_time")
 FACTOR = re.compile(r"[0-9]{2}|\bk\b|thousand|hundred|dozen|[천千万]", re.IGNORECASE)
 _PER = r"(?: ?/ ?|[ _](?:per|an?|je|pro|par|por)[ _])"
 _WORD = r"[^\W\d_]+"

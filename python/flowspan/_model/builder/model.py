@@ -16,6 +16,7 @@ from flowspan._model.builder.parts import (
     Outline,
     P,
     Part,
+    Place,
     Resource,
     Stage,
     stage_of,
@@ -149,8 +150,7 @@ class Model:
                 f"times has machines of {shown(stage.name)} and of {shown(others[0].name)}; "
                 "add an operation for each stage"
             )
-        usual = found.get(stage, math.inf)
-        if min([found.get(own, usual) for own in outline.machines[stage]] or [usual]) == math.inf:
+        if not any(_can_do(found, own) for own in outline.machines[stage] or [stage]):
             raise InputError(f"times is {shown(dict(times))}; give a time on at least one machine")
         if (job, stage) in outline.rules:
             raise InputError(
@@ -200,7 +200,7 @@ class Model:
         outline = self._outline
         job, machine = outline.find(Job, job), outline.find(Machine, machine)
         times = outline.rules.get((job, machine.stage), {}).get("times", {})
-        if times.get(machine, times.get(machine.stage, math.inf)) == math.inf:
+        if not _can_do(times, machine):
             raise InputError(
                 f"job {shown(job.name)} has no time on {shown(machine.name)}; add that first"
             )
@@ -264,6 +264,10 @@ def _numbers(**given: Any) -> Fields:
 
 def _time(place: str, time: Any) -> float:
     return math.inf if is_null(time) else real_number(place, time)
+
+
+def _can_do(times: Mapping[Place, float], where: Place) -> bool:
+    return times.get(where, times.get(stage_of(where), math.inf)) < math.inf
 
 
 def _name(what: str, name: Any) -> str:

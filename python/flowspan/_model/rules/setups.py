@@ -32,7 +32,8 @@ from flowspan._model.sizes import (
     check_size,
 )
 
-_DEPTHS = {"setup": 2, "initial_setup": 1}
+DEPTHS = {"setup": 2, "initial_setup": 1}
+"""How many axes of each table are families. It may have one for machines before those."""
 
 
 class Families(NamedTuple):
@@ -71,11 +72,11 @@ class HasSetups(HasLabels):
         return isinstance(self._fields.get("family"), tuple)
 
     def _has_tables(self, stage: int) -> bool:
-        return any(key in self._fields and self._fields[key][stage] is not None for key in _DEPTHS)
+        return any(key in self._fields and self._fields[key][stage] is not None for key in DEPTHS)
 
     @cached_property
     def _forbids_changeovers(self) -> bool:
-        tables = (table for key in _DEPTHS for table in self._fields.get(key, ()))
+        tables = (table for key in DEPTHS for table in self._fields.get(key, ()))
         return any(table is not None and table.max() == np.inf for table in tables)
 
     @cached_property
@@ -106,7 +107,7 @@ def _sides(shop: Stated, given: Fields, family: Any) -> list[int]:
         own, its_names = family, names
         if isinstance(family, tuple):
             own, its_names = family[stage], names and names[stage]
-        shapes = [shape_of(given[key][stage]) for key in _DEPTHS if key in given]
+        shapes = [shape_of(given[key][stage]) for key in DEPTHS if key in given]
         stated = [shape[-1] for shape in shapes if shape and shape[-1]] + [len(its_names or ())]
         sides.append(shop.jobs if own is None else stated[0] or int(own.max()) + 1)
     return sides
@@ -154,7 +155,7 @@ def _read_table(shop: Stated, place: str, stage: int, value: Any, axes: Axes) ->
 
 def _read(shop: HasSetups, given: Fields) -> Fields:
     tables = {
-        key: list(entries(key, given[key], shop.stages, "stage")) for key in _DEPTHS if key in given
+        key: list(entries(key, given[key], shop.stages, "stage")) for key in DEPTHS if key in given
     }
     shapes = [
         shape_of(table) for stages in tables.values() for table in stages if table is not None
@@ -178,9 +179,7 @@ def _read(shop: HasSetups, given: Fields) -> Fields:
         for key, stages in tables.items():
             if stages[stage] is not None:
                 place = f"{key}[{stage}]"
-                stages[stage] = _read_table(
-                    shop, place, stage, stages[stage], [axis] * _DEPTHS[key]
-                )
+                stages[stage] = _read_table(shop, place, stage, stages[stage], [axis] * DEPTHS[key])
     return fields | {key: tuple(stages) for key, stages in tables.items()}
 
 
@@ -280,7 +279,7 @@ def _with_jobs(shop: Any, fields: Fields, arrival: Arrival) -> Fields:
             for (old, its_names), theirs, is_listed in zip(olds, arrival.stages, are_listed)
         ]
         changes["family"], changes["family_names"] = zip(*stages)
-    for key in _DEPTHS.keys() & fields.keys():
+    for key in DEPTHS.keys() & fields.keys():
         tables = [table if is_listed else None for table, is_listed in zip(fields[key], are_listed)]
         changes[key] = tables if any(are_listed) else None
     return changes
@@ -292,6 +291,6 @@ RULE = Rule(
     for_engine=_for_engine,
     of_jobs=_of_jobs,
     with_jobs=_with_jobs,
-    fixed=tuple(_DEPTHS),
+    fixed=tuple(DEPTHS),
     long=("setup",),
 )

@@ -63,9 +63,8 @@ impl<'a> Tether<'a> {
         Self { shop, layout, limit, homes, is_away, count, price: f32::NAN, listed, cells }
     }
 
-    /// Frozen operations that give way, and moves past the limit.
     pub fn excess(&self, count: Count) -> usize {
-        count.thawed + count.moves.saturating_sub(self.limit.most_moves)
+        self.limit.excess(count.moves, count.thawed)
     }
 
     /// What the guide is charged. A move past the limit counts twice.

@@ -72,7 +72,7 @@ struct Walk<'a> {
 impl Steady<'_> {
     /// The excess, and the moves.
     fn count(&self, moves: &Moves) -> (usize, usize) {
-        (moves.thawed + moves.cells.len().saturating_sub(self.limit.most_moves), moves.cells.len())
+        (self.limit.excess(moves.cells.len(), moves.thawed), moves.cells.len())
     }
 
     /// Operations without a machine get the best one. `None` if the plan has no valid times.
